@@ -1,0 +1,10 @@
+//! `instanton export`.
+
+use super::Failure;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args) -> Result<(), Failure> {
+    Err(Failure::failed("this command is not built yet"))
+}

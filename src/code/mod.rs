@@ -1,0 +1,5 @@
+//! Codes: the Tanner graph, constructions, file formats, rank, girth and symmetry.
+
+mod graph;
+
+pub use graph::{Code, GraphError};

@@ -1,0 +1,3 @@
+//! Figures for papers. They draw a result, and compute nothing.
+
+pub(crate) mod rates;

@@ -1,0 +1,31 @@
+//! Finds why and how often an error-correcting decoder fails.
+
+// Each group may use only the groups above it.
+mod input;
+
+mod code;
+
+mod channel;
+mod decoder;
+
+mod problem;
+
+mod theory;
+
+mod rate;
+mod search;
+
+mod run;
+
+mod figure;
+mod ui;
+
+mod cli;
+
+pub use channel::{ChannelKind, ChannelSettings};
+#[doc(hidden)]
+pub use cli::main;
+pub use code::{Code, GraphError};
+pub use decoder::{DecoderSettings, Quantize, Rule, Schedule};
+pub use input::{InputError, SettingError};
+pub use search::{AnnealSettings, Ending, Instanton, Method, Progress, SearchSettings};

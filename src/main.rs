@@ -1,0 +1,5 @@
+//! The `instanton` command.
+
+fn main() -> std::process::ExitCode {
+    instanton::main()
+}

@@ -1,0 +1,116 @@
+//! What a search reports: its rows, its counters and what each worker is doing.
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::Sparse;
+
+/// One row of the leaderboard: a family of instantons with the same weight and sorted noise values.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Instanton {
+    /// l² on the Gaussian channel, Σ|φ| on the Laplace channel, flips on the binary symmetric one.
+    pub weight: f64,
+    /// The bit whose magnetization is zero.
+    pub bit: u32,
+    /// `(bit, φ)`, with zeros left out.
+    pub noise: Sparse,
+    /// A noise on which the decoder really fails, and which weighs at most 1e-6 more (relative).
+    pub witness: Sparse,
+    /// Whether this passed the test for a local minimum. If not, its weight is only an upper bound on one.
+    #[serde(default = "assumed_converged")]
+    pub converged: bool,
+    /// Restarts that ended in this family.
+    #[serde(default)]
+    pub hits: u64,
+    /// Members seen that no symmetry of the problem maps to each other.
+    #[serde(default)]
+    pub orbits: Option<u64>,
+    /// Those members times their orbit sizes.
+    #[serde(default)]
+    pub copies: Option<u64>,
+    /// How many of the orbits were hit only once, and how many twice: these tell how many are unseen.
+    #[serde(default)]
+    pub rare_orbits: [u64; 2],
+    /// The period of the cycle that the decoder's decisions lock into, if they do.
+    #[serde(default)]
+    pub period: Option<u32>,
+    /// When the family was first met, in seconds of search.
+    #[serde(default)]
+    pub found_at: f64,
+}
+
+fn assumed_converged() -> bool {
+    true
+}
+
+/// Work done since the start of the run.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Restarts that have ended.
+    pub restarts: u64,
+    /// Noise vectors decoded.
+    pub decodes: u64,
+    /// Time spent searching, without pauses.
+    pub seconds: f64,
+}
+
+/// Why a search ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Ending {
+    /// It made all its restarts.
+    Restarts,
+    /// Its time ran out.
+    Seconds,
+    /// It reached the target weight.
+    Target,
+    /// It was told to stop.
+    Stopped,
+}
+
+/// A weight at a moment of the search.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    pub seconds: f64,
+    pub weight: f64,
+}
+
+/// What one worker is doing.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Worker {
+    /// One word, such as `amoeba`, `descent`, `kick`, or `idle`.
+    pub activity: String,
+    /// The iteration count of its rung of the ladder.
+    pub iterations: u32,
+    /// The stage of the annealing, from 1 to `stages`.
+    pub stage: u32,
+    pub stages: u32,
+    pub temperature: f64,
+    /// The size of the simplex or of the kick.
+    pub size: f64,
+    /// The weight of its current failing noise.
+    pub weight: Option<f64>,
+    /// That weight earlier in this restart, oldest first; at most 64 values.
+    pub trail: Vec<f64>,
+    pub noise: Sparse,
+    /// The bit that fails there, where the method knows it.
+    pub bit: Option<u32>,
+}
+
+/// A search at one moment.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct View {
+    pub progress: Progress,
+    /// Lightest first.
+    pub rows: Vec<Instanton>,
+    /// Every fall of the best weight, oldest first.
+    pub records: Vec<Sample>,
+    /// Where restarts ended: a few hundred, spread over the whole run and denser near the present.
+    pub restarts: Vec<Sample>,
+    pub workers: Vec<Worker>,
+    pub paused: bool,
+    pub ending: Option<Ending>,
+}

@@ -1,0 +1,1 @@
+//! Error rates against signal-to-noise ratio.

@@ -1,0 +1,9 @@
+//! Tests of the `instanton` command and the public API, as users see them.
+
+mod support;
+
+mod codes;
+mod explain;
+mod rates;
+mod runs;
+mod search;
