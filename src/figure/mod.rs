@@ -1,3 +1,5 @@
 //! Figures for papers. They draw a result, and compute nothing.
 
+pub(crate) mod plot;
 pub(crate) mod rates;
+pub(crate) mod svg;
