@@ -2,3 +2,9 @@
 
 pub(crate) mod explanation;
 pub(crate) mod rates;
+mod terminal;
+pub(crate) mod theme;
+
+#[cfg(test)]
+pub(crate) use terminal::picture;
+pub(crate) use terminal::{Input, Screen, give_back_now};

@@ -1,0 +1,138 @@
+//! Settings from a TOML file and from `--set`, with errors that point at where a value was set.
+
+mod document;
+mod keys;
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::channel::ChannelSettings;
+use crate::code::{CodeSettings, Loaded};
+use crate::decoder::DecoderSettings;
+use crate::input::{InputError, SettingError};
+use crate::search::{AnnealSettings, SearchSettings};
+use document::Document;
+
+/// Every setting of a command, each within its range.
+#[derive(Debug, Clone)]
+pub(crate) struct Config {
+    pub code: CodeSettings,
+    pub decoder: DecoderSettings,
+    /// Its `s2` is unset where `ebn0_db` is set: [`Self::problem`] converts.
+    pub channel: ChannelSettings,
+    pub ebn0_db: Option<f64>,
+    pub search: SearchSettings,
+    pub anneal: AnnealSettings,
+    document: Document,
+}
+
+impl Config {
+    /// The defaults, then the file, then each `section.key=value` in turn.
+    pub(crate) fn load(file: Option<&Path>, overrides: &[String]) -> Result<Self, InputError> {
+        Self::build(file.map(Document::read).transpose()?.unwrap_or_default(), overrides)
+    }
+
+    /// The same config with more overrides.
+    pub(crate) fn with(&self, overrides: &[String]) -> Result<Self, InputError> {
+        Self::build(self.document.clone(), overrides)
+    }
+
+    fn build(mut document: Document, overrides: &[String]) -> Result<Self, InputError> {
+        document.check_names()?;
+        for assignment in overrides {
+            document.set(assignment)?;
+        }
+        let mut config = Self {
+            code: document.section("code", &[])?,
+            decoder: document.section("decoder", &[])?,
+            channel: document.section("channel", &["ebn0_db"])?,
+            ebn0_db: document.value("channel", "ebn0_db")?,
+            search: document.section("search", &[])?,
+            anneal: document.section("anneal", &[])?,
+            document,
+        };
+        config.settle_noise_level().and_then(|()| config.validate()).map_err(|error| config.locate(error))?;
+        Ok(config)
+    }
+
+    /// `s2` and `ebn0_db` say the same thing, so an override of one replaces the file's other.
+    fn settle_noise_level(&mut self) -> Result<(), SettingError> {
+        if self.channel.s2.is_none() || self.ebn0_db.is_none() {
+            return Ok(());
+        }
+        match ["channel.s2", "channel.ebn0_db"].map(|key| self.document.is_overridden(key)) {
+            [true, false] => self.ebn0_db = None,
+            [false, true] => self.channel.s2 = None,
+            _ => {
+                return Err(SettingError::new("channel.ebn0_db", "is set, and so is channel.s2", "keep one"));
+            }
+        }
+        Ok(())
+    }
+
+    fn validate(&self) -> Result<(), SettingError> {
+        self.decoder.validate()?;
+        self.channel.validate()?;
+        SettingError::within("channel.ebn0_db", self.ebn0_db.unwrap_or(0.0), -50.0..=50.0)?;
+        self.search.validate()?;
+        self.anneal.validate()
+    }
+
+    /// The error, with the file and line or the override where its setting was given.
+    pub(crate) fn locate(&self, error: SettingError) -> InputError {
+        self.document.locate(error.key, error.into())
+    }
+
+    /// Builds or reads the code.
+    pub(crate) fn load_code(&self) -> Result<Loaded, InputError> {
+        self.code.load(self.document.base_of("code.source")).map_err(|error| {
+            if error.file.is_some() {
+                return error;
+            }
+            let lists = ["code.punctured", "code.shortened"];
+            let key = lists.into_iter().find(|key| error.to_string().contains(key));
+            self.document.locate(key.unwrap_or("code.source"), error)
+        })
+    }
+
+    /// Every setting in force, as a config that means the same from any directory.
+    pub(crate) fn to_toml(&self) -> String {
+        #[derive(Serialize)]
+        struct Channel<'a> {
+            #[serde(flatten)]
+            rest: &'a ChannelSettings,
+            ebn0_db: Option<f64>,
+        }
+        #[derive(Serialize)]
+        struct Sections<'a> {
+            code: CodeSettings,
+            decoder: &'a DecoderSettings,
+            channel: Channel<'a>,
+            search: SearchSettings,
+            anneal: &'a AnnealSettings,
+        }
+        let mut code = self.code.clone();
+        if !code.is_built_in() {
+            let path = self.document.base_of("code.source").join(&code.source);
+            code.source = std::path::absolute(&path).unwrap_or(path).to_string_lossy().into_owned();
+        }
+        let mut search = self.search.clone();
+        search.seconds = search.seconds.or(Some(search.time_limit()).filter(|limit| limit.is_finite()));
+        let channel = Channel { rest: &self.channel, ebn0_db: self.ebn0_db };
+        toml::to_string(&Sections { code, decoder: &self.decoder, channel, search, anneal: &self.anneal })
+            .expect("settings that were read from TOML can be written as TOML")
+    }
+
+    /// Every setting in force, a line for each section.
+    pub(crate) fn lines(&self) -> Vec<String> {
+        let section = |text: &str| {
+            let (header, keys) = text.trim().split_once('\n').unwrap_or((text, ""));
+            crate::input::printable(&format!("{header:<9} {}", keys.replace(" = ", "=").replace('\n', " ")))
+        };
+        self.to_toml().split("\n\n").map(section).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests;
