@@ -1,0 +1,173 @@
+//! Verdicts on sixteen frames at once, with finished lanes refilled while the others go on.
+
+use fearless_simd::{Level, Simd, dispatch};
+
+use super::lanes::{Block, Integers, LANES, LaneSet, Pack, lanes_in};
+use super::schedule::{CheckRule, Messages, codewords};
+use super::units::Digitizer;
+
+/// Decodes one frame in each of [`LANES`] lanes, in single precision. A decoder's frames are fields, and
+/// an error surface's are points.
+pub(crate) trait Prober {
+    /// Starts every lane afresh: `frames[coordinate]` holds that coordinate in each lane.
+    fn load_all(&mut self, frames: &[Pack<f32>], lanes: LaneSet);
+
+    /// Starts one lane afresh and leaves the others going.
+    fn load(&mut self, lane: usize, frame: &[f32]);
+
+    /// Decodes until some lanes finish, and returns those. Returns 0 when none is going.
+    fn advance(&mut self) -> LaneSet;
+
+    /// The finished lanes in which the decoder failed.
+    fn failed(&self) -> LaneSet;
+
+    /// The iterations that a finished lane ran.
+    fn iterations(&self, lane: usize) -> u32;
+
+    /// For each bit, the failed lanes that ended with it wrong.
+    fn wrong_bits(&self) -> &[LaneSet];
+
+    /// Decodes a frame in each of `lanes` to the end, and returns the lanes that fail.
+    fn probe(&mut self, frames: &[Pack<f32>], lanes: LaneSet) -> LaneSet {
+        self.load_all(frames, lanes);
+        while self.advance() != 0 {}
+        self.failed()
+    }
+}
+
+/// The state of each lane.
+pub(super) struct Verdicts {
+    pub going: LaneSet,
+    pub failed: LaneSet,
+    pub iterations: [u32; LANES],
+    pub wrong_bits: Vec<LaneSet>,
+}
+
+impl Verdicts {
+    pub fn new(bits: usize) -> Self {
+        Self { going: 0, failed: 0, iterations: [0; LANES], wrong_bits: vec![0; bits] }
+    }
+
+    /// Forgets the verdicts in `reset`, and sets `going` going.
+    pub fn restart(&mut self, reset: LaneSet, going: LaneSet) {
+        if self.failed & reset != 0 {
+            self.wrong_bits.iter_mut().for_each(|wrong| *wrong &= !reset);
+        }
+        self.failed &= !reset;
+        self.going = self.going & !reset | going;
+        lanes_in(reset).for_each(|lane| self.iterations[lane] = 0);
+    }
+}
+
+/// How single-precision fields become a decoder's numbers.
+pub(super) trait Intake<B: Block> {
+    fn one(&self, field: f32) -> B::Scalar;
+    fn all(&self, fields: &Pack<f32>) -> B;
+}
+
+pub(super) struct Unchanged;
+
+impl Intake<Pack<f32>> for Unchanged {
+    #[inline(always)]
+    fn one(&self, field: f32) -> f32 {
+        field
+    }
+
+    #[inline(always)]
+    fn all(&self, fields: &Pack<f32>) -> Pack<f32> {
+        *fields
+    }
+}
+
+impl Intake<Integers> for Digitizer {
+    #[inline(always)]
+    fn one(&self, field: f32) -> i16 {
+        self.level(field)
+    }
+
+    #[inline(always)]
+    fn all(&self, fields: &Pack<f32>) -> Integers {
+        let mut levels = Integers::ZERO;
+        for (level, &field) in levels.0.iter_mut().zip(&fields.0) {
+            *level = self.level(field);
+        }
+        levels
+    }
+}
+
+/// A message-passing decoder in SIMD lanes.
+pub(super) struct Batch<'a, R: CheckRule, I> {
+    level: Level,
+    messages: Messages<'a, R>,
+    intake: I,
+    depth: u32,
+    early_stop: bool,
+    wrong_now: Vec<LaneSet>,
+    verdicts: Verdicts,
+}
+
+impl<'a, R: CheckRule, I> Batch<'a, R, I> {
+    pub fn new(level: Level, messages: Messages<'a, R>, intake: I, depth: u32, early_stop: bool) -> Self {
+        let bits = messages.code.bits();
+        Self { level, messages, intake, depth, early_stop, wrong_now: vec![0; bits], verdicts: Verdicts::new(bits) }
+    }
+
+    /// One iteration. Returns the lanes that it finishes.
+    #[inline(always)]
+    fn iterate<S: Simd>(&mut self, simd: S) -> LaneSet {
+        self.messages.iterate::<S, false>(simd, &mut []);
+        let Verdicts { going, failed, iterations, wrong_bits } = &mut self.verdicts;
+        let mut finished = 0;
+        for (lane, count) in iterations.iter_mut().enumerate() {
+            *count += u32::from(*going >> lane & 1);
+            finished |= LaneSet::from(*count == self.depth) << lane & *going;
+        }
+        if finished == 0 && !self.early_stop {
+            return 0;
+        }
+        let erring = self.messages.decide(simd, &mut self.wrong_now) & *going;
+        if self.early_stop {
+            finished |= *going & !erring | codewords(self.messages.code, &self.wrong_now, erring & !finished);
+        }
+        let lost = finished & erring;
+        if lost != 0 {
+            wrong_bits.iter_mut().zip(&self.wrong_now).for_each(|(wrong, now)| *wrong |= now & lost);
+        }
+        *failed |= lost;
+        *going &= !finished;
+        finished
+    }
+}
+
+impl<R: CheckRule, I: Intake<R::Block>> Prober for Batch<'_, R, I> {
+    fn load_all(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
+        let intake = &self.intake;
+        dispatch!(self.level, _ => self.messages.load_all(fields.iter().map(|pack| intake.all(pack))));
+        self.verdicts.restart(LaneSet::MAX, lanes);
+    }
+
+    fn load(&mut self, lane: usize, fields: &[f32]) {
+        self.messages.load(lane, fields.iter().map(|&field| self.intake.one(field)));
+        self.verdicts.restart(1 << lane, 1 << lane);
+    }
+
+    fn advance(&mut self) -> LaneSet {
+        let mut finished = 0;
+        while finished == 0 && self.verdicts.going != 0 {
+            finished = dispatch!(self.level, simd => self.iterate(simd));
+        }
+        finished
+    }
+
+    fn failed(&self) -> LaneSet {
+        self.verdicts.failed
+    }
+
+    fn iterations(&self, lane: usize) -> u32 {
+        self.verdicts.iterations[lane]
+    }
+
+    fn wrong_bits(&self) -> &[LaneSet] {
+        &self.verdicts.wrong_bits
+    }
+}
