@@ -26,6 +26,7 @@ pub use channel::{ChannelKind, ChannelSettings};
 #[doc(hidden)]
 pub use cli::main;
 pub use code::{Code, GraphError};
-pub use decoder::{DecoderSettings, Quantize, Rule, Schedule};
+pub use decoder::{Decoder, DecoderSettings, Quantize, Rule, Schedule};
 pub use input::{InputError, SettingError};
+pub use problem::Problem;
 pub use search::{AnnealSettings, Ending, Instanton, Method, Progress, SearchSettings};

@@ -109,7 +109,15 @@ pub(super) struct Batch<'a, R: CheckRule, I> {
 impl<'a, R: CheckRule, I> Batch<'a, R, I> {
     pub fn new(level: Level, messages: Messages<'a, R>, intake: I, depth: u32, early_stop: bool) -> Self {
         let bits = messages.code.bits();
-        Self { level, messages, intake, depth, early_stop, wrong_now: vec![0; bits], verdicts: Verdicts::new(bits) }
+        Self {
+            level,
+            messages,
+            intake,
+            depth,
+            early_stop,
+            wrong_now: vec![0; bits],
+            verdicts: Verdicts::new(bits),
+        }
     }
 
     /// One iteration. Returns the lanes that it finishes.

@@ -1,16 +1,29 @@
 //! Decoders: from fields to a verdict.
 
+mod batch;
+mod engine;
+mod gallager;
+mod lanes;
 mod lp;
+mod min_sum;
+mod plain;
+mod schedule;
+mod serial;
 mod settings;
+mod settle;
+mod sum_product;
+#[cfg(test)]
+mod tests;
+mod tracer;
+mod units;
 
+pub(crate) use batch::Prober;
+pub use engine::Decoder;
+pub(crate) use engine::Engine;
+pub(crate) use lanes::{Block, Floats, LANES, LaneSet, Pack, TRACED_LANES, lanes_in};
+pub(crate) use plain::Iteration;
+pub(crate) use schedule::layers;
 pub use settings::{DecoderSettings, Quantize, Rule, Schedule};
-
-/// Frames that the fast decoder works on at once.
-pub(crate) const LANES: usize = 16;
-/// A set of lanes, with lane k as bit k.
-pub(crate) type LaneSet = u16;
-
-/// One value for each lane, aligned for SIMD loads.
-#[derive(Debug, Clone, Copy)]
-#[repr(C, align(64))]
-pub(crate) struct Pack<T>(pub [T; LANES]);
+pub(crate) use settle::{Failure, Trace};
+pub(crate) use tracer::{Margin, Tracer};
+pub(crate) use units::{CERTAIN, ExactUnits, as_typed};

@@ -57,7 +57,8 @@ pub(super) fn decode<N: Number>(
     for _ in 0..settings.iterations {
         let Iteration { to_checks, to_bits, magnetizations } = &mut now;
         for (index, bits) in code.checks().enumerate() {
-            let (inputs, outputs) = (&mut to_checks[code.edges_of(index)], &mut to_bits[code.edges_of(index)]);
+            let (inputs, outputs) =
+                (&mut to_checks[code.edges_of(index)], &mut to_bits[code.edges_of(index)]);
             for ((input, old), &bit) in inputs.iter_mut().zip(&*outputs).zip(bits) {
                 input.clone_from(&magnetizations[bit as usize]);
                 *input -= old;
@@ -77,7 +78,8 @@ pub(super) fn decode<N: Number>(
             }
         }
         watch(&now);
-        let wrong = |bits: &[u32]| bits.iter().filter(|&&bit| !now.magnetizations[bit as usize].is_right()).count();
+        let wrong =
+            |bits: &[u32]| bits.iter().filter(|&&bit| !now.magnetizations[bit as usize].is_right()).count();
         if settings.early_stop && code.checks().all(|bits| wrong(bits) % 2 == 0) {
             break;
         }
@@ -118,7 +120,9 @@ pub(super) fn sum_product(llr_per_field: f64, clip: f64) -> impl FnMut(&[u32], &
     let mut before = Vec::new();
     move |_, inputs, outputs| {
         before.clear();
-        before.extend(inputs.iter().scan(None, |sum, &input| Some(std::mem::replace(sum, join(*sum, llr(input))))));
+        before.extend(
+            inputs.iter().scan(None, |sum, &input| Some(std::mem::replace(sum, join(*sum, llr(input))))),
+        );
         let mut after = None;
         for k in (0..inputs.len()).rev() {
             outputs[k] = join(before[k], after).unwrap_or(0.0) / llr_per_field;
@@ -128,7 +132,10 @@ pub(super) fn sum_product(llr_per_field: f64, clip: f64) -> impl FnMut(&[u32], &
 }
 
 /// Gallager A on fields of ±1, with messages of ±2 from the checks.
-pub(super) fn gallager_a<'a>(code: &'a Code, fields: &'a [i32]) -> impl FnMut(&[u32], &[i32], &mut [i32]) + 'a {
+pub(super) fn gallager_a<'a>(
+    code: &'a Code,
+    fields: &'a [i32],
+) -> impl FnMut(&[u32], &[i32], &mut [i32]) + 'a {
     let says_wrong = move |bit: u32, rest: i32| {
         let (field, others) = (fields[bit as usize], voters(code, bit as usize) as i32 - 1);
         let outvoted = others > 0 && rest - field == -2 * others * field;
@@ -137,6 +144,9 @@ pub(super) fn gallager_a<'a>(code: &'a Code, fields: &'a [i32]) -> impl FnMut(&[
     move |bits, inputs, outputs| {
         let votes = || bits.iter().zip(inputs).map(|(&bit, &rest)| says_wrong(bit, rest));
         let odd = votes().filter(|&wrong| wrong).count() % 2 == 1;
-        outputs.iter_mut().zip(votes()).for_each(|(output, wrong)| *output = if odd == wrong { 2 } else { -2 });
+        outputs
+            .iter_mut()
+            .zip(votes())
+            .for_each(|(output, wrong)| *output = if odd == wrong { 2 } else { -2 });
     }
 }

@@ -14,7 +14,12 @@ pub(super) trait CheckRule {
 
     /// What a bit sends, given its magnetization without this check's last message.
     #[inline(always)]
-    fn bit_message<S: Simd>(&self, rest: Vector<Self, S>, _fields: &[Self::Block], _bit: usize) -> Vector<Self, S> {
+    fn bit_message<S: Simd>(
+        &self,
+        rest: Vector<Self, S>,
+        _fields: &[Self::Block],
+        _bit: usize,
+    ) -> Vector<Self, S> {
         rest
     }
 
@@ -132,7 +137,11 @@ impl<'a, R: CheckRule> Messages<'a, R> {
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const LAYERED: bool, const RECORD: bool>(&mut self, simd: S, mut marks: &mut [R::Mark]) {
+    fn sweep<S: Simd, const LAYERED: bool, const RECORD: bool>(
+        &mut self,
+        simd: S,
+        mut marks: &mut [R::Mark],
+    ) {
         let fresh = Mask::<R::Block, S>::from_bitmask(simd, self.fresh.into());
         let (fields, inputs) = (&self.fields[..], &mut self.inputs[..]);
         let (totals, next_totals) = (&mut self.totals[..], &mut self.next_totals[..]);

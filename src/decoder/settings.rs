@@ -105,7 +105,7 @@ impl DecoderSettings {
     /// The setting that makes the verdict depend on the size of the LLRs, if one does.
     pub(crate) fn scale_dependence(&self) -> Option<&'static str> {
         [
-            (self.rule == Rule::SumProduct, "decoder.rule"),
+            (matches!(self.rule, Rule::SumProduct | Rule::Custom), "decoder.rule"),
             (self.offset != 0.0, "decoder.offset"),
             (self.clip.is_some(), "decoder.clip"),
             (self.quantize.is_some(), "decoder.quantize"),

@@ -47,7 +47,8 @@ impl<B: Floats> SumProduct<B> {
         let mut before = zero;
         for ((input, incoming), outgoing) in inputs.iter().zip(&mut self.incoming).zip(&mut self.outgoing) {
             let size = input.load(simd).abs().min(self.clip);
-            let lowered = size.simd_eq(least.first).select(first_lowered, second_lowered + (size * to_llr - second));
+            let lowered =
+                size.simd_eq(least.first).select(first_lowered, second_lowered + (size * to_llr - second));
             let e = B::exp(zero - lowered.max(floor).min(ceiling));
             incoming.store(e);
             outgoing.store(before);
@@ -122,7 +123,8 @@ impl Differentiable for SumProduct<Doubles> {
         let mut after = zero;
         for k in (0..inputs.len()).rev() {
             let input = inputs[k].load(simd);
-            let divisor = twice_sinh(self.incoming[k].load(simd)).copysign(Doubles::sign_product(least.sign, input));
+            let divisor =
+                twice_sinh(self.incoming[k].load(simd)).copysign(Doubles::sign_product(least.sign, input));
             let slope = (slopes[k].load(simd) + after) / divisor;
             slopes[k].store(input.abs().simd_gt(self.clip).select(zero, slope));
             after += self.outgoing[k].load(simd);

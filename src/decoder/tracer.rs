@@ -206,7 +206,8 @@ impl<R: Differentiable> Tracer for Tape<'_, R> {
         let Some(last) = asked.iter().flatten().map(|&(reading, _)| reading).max() else { return };
         for iteration in (0..=self.first_reading + last).rev() {
             for (lane, ask) in asked.iter().enumerate() {
-                if let Some((_, bit)) = ask.filter(|&(reading, _)| self.first_reading + reading == iteration) {
+                if let Some((_, bit)) = ask.filter(|&(reading, _)| self.first_reading + reading == iteration)
+                {
                     self.slopes.in_totals[bit as usize].0[lane] = 1.0;
                     self.slopes.reach(self.messages.code, bit);
                 }

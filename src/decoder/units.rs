@@ -74,7 +74,9 @@ impl Digitizer {
         match self {
             _ if field >= CERTAIN as f32 => CERTAIN_LEVEL,
             Self::Sign => 2 * i16::from(field > 0.0) - 1,
-            Self::Steps { per_field, largest } => ((field.abs() * per_field).min(largest) + 0.5).copysign(field) as i16,
+            Self::Steps { per_field, largest } => {
+                ((field.abs() * per_field).min(largest) + 0.5).copysign(field) as i16
+            }
         }
     }
 }

@@ -1,5 +1,10 @@
 //! A code, a decoder and a channel, joined into an error surface.
 
+mod definition;
+mod fields;
 mod surface;
 
-pub(crate) use surface::{Prober, Sparse, Surface};
+pub use definition::Problem;
+pub(crate) use surface::{Level, Sparse, Surface, Terrain};
+
+pub(crate) use crate::decoder::{Failure, Margin, Prober, Trace, Tracer};

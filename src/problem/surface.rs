@@ -6,11 +6,34 @@
 use std::sync::Arc;
 
 use crate::channel::ChannelKind;
-use crate::decoder::{LaneSet, Pack};
+use crate::code::Code;
+use crate::decoder::{Failure, Prober, Tracer};
 use crate::input::SettingError;
 
 /// `(index, value)` pairs in ascending order of index, with zeros left out.
 pub(crate) type Sparse = Vec<(u32, f64)>;
+
+/// The shape of the border between success and failure.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Terrain {
+    /// Made of flat pieces, which the tracer gives.
+    Faceted,
+    /// Smooth, with the tracer's gradients.
+    Curved,
+    /// The verdict changes only where a coordinate enters another of these levels, which ascend.
+    Terraced(Vec<Level>),
+    /// Nothing is known but verdicts.
+    Unknown,
+}
+
+/// A range of values of a coordinate that the decoder cannot tell apart.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Level {
+    /// The end nearest to zero, which may itself lie just outside.
+    pub edge: f64,
+    /// A value well inside. It is 0 for the level of no noise.
+    pub inside: f64,
+}
 
 /// A space of noise, split into the part that a decoder corrects and the part where it fails.
 pub(crate) trait Surface: Send + Sync {
@@ -32,8 +55,28 @@ pub(crate) trait Surface: Send + Sync {
     /// A fast decoder for verdicts alone.
     fn prober(&self, depth: u32) -> Box<dyn Prober + '_>;
 
-    /// Decodes a noise exactly, where the arithmetic allows. If it fails, the bit that fails by the least.
-    fn failing_bit(&self, noise: &[(u32, f64)]) -> Option<u32>;
+    /// A decoder with gradients. On a [`Terrain::Terraced`] surface it decodes a smooth likeness of it.
+    fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {
+        None
+    }
+
+    /// What a search may assume of the border between success and failure.
+    fn terrain(&self) -> Terrain {
+        Terrain::Unknown
+    }
+
+    /// A graph on the bits, in which sets with few odd checks are likely to fail.
+    fn graph(&self) -> Option<&Code> {
+        None
+    }
+
+    /// Decodes a noise exactly, where the arithmetic allows, and tells how it fails if it does.
+    fn failure(&self, noise: &[(u32, f64)]) -> Option<Failure>;
+
+    /// The bit of [`Self::failure`].
+    fn failing_bit(&self, noise: &[(u32, f64)]) -> Option<u32> {
+        self.failure(noise).map(|failure| failure.bit)
+    }
 
     /// The noise at a point.
     fn noise(&self, point: &[f64]) -> Sparse;
@@ -47,32 +90,4 @@ pub(crate) trait Surface: Send + Sync {
 
     /// For each bit, the lowest bit that a symmetry maps it to.
     fn bit_classes(&self) -> Vec<u32>;
-}
-
-/// Decodes one point in each of [`LANES`](crate::decoder::LANES) lanes, in single precision.
-pub(crate) trait Prober {
-    /// Starts every lane afresh: `points[coordinate]` holds that coordinate in each lane.
-    fn load_all(&mut self, points: &[Pack<f32>], lanes: LaneSet);
-
-    /// Starts one lane afresh and leaves the others going.
-    fn load(&mut self, lane: usize, point: &[f32]);
-
-    /// Decodes until some lanes finish, and returns those. Returns 0 when none is going.
-    fn advance(&mut self) -> LaneSet;
-
-    /// The finished lanes in which the decoder failed.
-    fn failed(&self) -> LaneSet;
-
-    /// The iterations that a finished lane ran.
-    fn iterations(&self, lane: usize) -> u32;
-
-    /// For each bit, the failed lanes that ended with it wrong.
-    fn wrong_bits(&self) -> &[LaneSet];
-
-    /// Decodes a point in each of `lanes` to the end, and returns the lanes that fail.
-    fn probe(&mut self, points: &[Pack<f32>], lanes: LaneSet) -> LaneSet {
-        self.load_all(points, lanes);
-        while self.advance() != 0 {}
-        self.failed()
-    }
 }

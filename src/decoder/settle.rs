@@ -1,0 +1,215 @@
+//! The last word on a frame: the plain decoder, in exact arithmetic wherever the rule allows it.
+
+use dashu_int::ops::{Abs, Gcd};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::engine::{DOUBLE_CEILING, Engine};
+use super::plain::{self, Iteration, Number};
+use super::schedule::layers;
+use super::settings::{DecoderSettings, Quantize, Rule, Schedule};
+use super::units::{CERTAIN, CERTAIN_LEVEL, ExactUnits, FixedUnits};
+
+/// Up to this many bits, integers in one common unit are faster than fractions in lowest terms.
+const COMMON_UNIT_BITS: usize = 4096;
+
+/// How a decoder failed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Failure {
+    /// The most wrong bit, at the reading of the decisions that came nearest to success.
+    pub bit: u32,
+    /// The period of the cycle that the decisions lock into, if they do.
+    pub period: Option<u32>,
+}
+
+/// Every iteration up to the decoder's stop, in units of the field.
+pub(crate) type Trace = Vec<Iteration<RBig>>;
+
+/// Decodes fields, and shows a watcher the magnetizations after each iteration.
+type FloatDecoder<'a> = Box<dyn FnMut(&[f64], &mut dyn FnMut(&[f64])) + 'a>;
+
+impl Engine {
+    /// How the decoder fails on these fields, if it does.
+    pub fn failure(&self, fields: &[RBig]) -> Option<Failure> {
+        let early_stop = self.settings.early_stop;
+        match (self.settings.rule, self.settings.quantize) {
+            (Rule::MinSum, None) => self.exact_failure(fields),
+            (Rule::MinSum, Some(quantize)) => {
+                let mut readings = Readings::new(early_stop);
+                let levels = self.levels(fields, quantize);
+                self.fixed_point(&self.settings, &levels, quantize, |now| readings.add(&now.magnetizations));
+                readings.failure()
+            }
+            _ => {
+                let mut readings = Readings::new(early_stop);
+                let fields: Vec<f64> = fields.iter().map(|field| field.to_f64().value()).collect();
+                self.float_decoder(self.depth())(&fields, &mut |magnetizations| readings.add(magnetizations));
+                readings.failure()
+            }
+        }
+    }
+
+    /// Every message of min-sum without quantization.
+    pub fn trace(&self, fields: &[RBig]) -> Option<Trace> {
+        (self.settings.rule == Rule::MinSum && self.settings.quantize.is_none()).then(|| {
+            let mut trace = Trace::new();
+            self.in_fractions(fields, |now| trace.push(now.clone()));
+            trace
+        })
+    }
+
+    /// The plain decoder in double precision, with magnetizations in units of the field.
+    pub fn float_decoder(&self, depth: u32) -> FloatDecoder<'_> {
+        let settings = DecoderSettings { iterations: depth, ..self.settings.clone() };
+        let (code, clip, offset, llr) =
+            (&*self.code, self.clip(DOUBLE_CEILING), self.offset(), self.llr_per_field());
+        let in_fields = |levels: &[i32], unit: f64| {
+            levels.iter().map(|&level| f64::from(level) * unit).collect::<Vec<_>>()
+        };
+        match (settings.rule, settings.quantize, &self.custom) {
+            (_, _, Some(decoder)) => Box::new(move |fields, watch| {
+                let llrs: Vec<f64> = fields.iter().map(|field| field * llr).collect();
+                let mut magnetizations = vec![0.0; llrs.len()];
+                decoder.decode(code, &llrs, &mut magnetizations);
+                magnetizations.iter_mut().for_each(|magnetization| *magnetization /= llr);
+                watch(&magnetizations);
+            }),
+            (Rule::SumProduct, ..) => Box::new(move |fields, watch| {
+                plain::decode(code, &settings, fields, plain::sum_product(llr, clip), |now| {
+                    watch(&now.magnetizations)
+                });
+            }),
+            (Rule::GallagerA, ..) => Box::new(move |fields, watch| {
+                let sign = |&field: &f64| {
+                    if field >= CERTAIN { CERTAIN_LEVEL.into() } else { 2 * i32::from(field > 0.0) - 1 }
+                };
+                let signs: Vec<i32> = fields.iter().map(sign).collect();
+                let check = plain::gallager_a(code, &signs);
+                plain::decode(code, &settings, &signs, check, |now| {
+                    watch(&in_fields(&now.magnetizations, 1.0))
+                });
+            }),
+            (_, Some(quantize), _) => Box::new(move |fields, watch| {
+                let fields: Vec<RBig> =
+                    fields.iter().map(|&field| field.try_into().unwrap_or_default()).collect();
+                let (levels, step) = (self.levels(&fields, quantize), quantize.step / llr);
+                self.fixed_point(&settings, &levels, quantize, |now| {
+                    watch(&in_fields(&now.magnetizations, step))
+                });
+            }),
+            _ => Box::new(move |fields, watch| {
+                let check = plain::min_sum(|least: f64| (settings.scale * least.min(clip) - offset).max(0.0));
+                plain::decode(code, &settings, fields, check, |now| watch(&now.magnetizations));
+            }),
+        }
+    }
+
+    fn in_fractions(&self, fields: &[RBig], watch: impl FnMut(&Iteration<RBig>)) {
+        let ExactUnits { scale, offset, clip, .. } = ExactUnits::new(&self.settings, self.s2);
+        let shrink = |least: RBig| (at_most(least, &clip) * &scale - &offset).max(RBig::ZERO);
+        plain::decode(&self.code, &self.settings, fields, plain::min_sum(shrink), watch);
+    }
+
+    fn exact_failure(&self, fields: &[RBig]) -> Option<Failure> {
+        let ExactUnits { scale, offset, clip, .. } = ExactUnits::new(&self.settings, self.s2);
+        // Each check in a chain of updates divides by the scale's denominator once.
+        let chain = match self.settings.schedule {
+            Schedule::Layered if !scale.is_int() => {
+                layers(&self.code).into_iter().max().unwrap_or(0) as usize + 1
+            }
+            _ => 1,
+        };
+        let divisions = chain * self.settings.iterations as usize;
+        let denominator_bits = (scale.denominator().to_f64().value()).log2().ceil() as usize;
+        if divisions * denominator_bits > COMMON_UNIT_BITS {
+            let mut readings = Readings::new(self.settings.early_stop);
+            self.in_fractions(fields, |now| readings.add(&now.magnetizations));
+            return readings.failure();
+        }
+        let multiple =
+            |unit: UBig, value: &RBig| &unit / (&unit).gcd(value.denominator()) * value.denominator();
+        let unit = fields.iter().chain(&clip).fold(offset.denominator().clone(), multiple)
+            * scale.denominator().pow(divisions);
+        let whole = |value: &RBig| value.numerator() * (&unit / value.denominator());
+        let (fields, offset, clip) =
+            (fields.iter().map(whole).collect::<Vec<_>>(), whole(&offset), clip.as_ref().map(whole));
+        let shrink = |least: IBig| {
+            (at_most(least, &clip) * scale.numerator() / scale.denominator() - &offset).max(IBig::ZERO)
+        };
+        let mut readings = Readings::new(self.settings.early_stop);
+        plain::decode(&self.code, &self.settings, &fields, plain::min_sum(shrink), |now| {
+            readings.add(&now.magnetizations)
+        });
+        readings.failure()
+    }
+
+    /// Fields in steps of the quantizer.
+    fn levels(&self, fields: &[RBig], quantize: Quantize) -> Vec<i32> {
+        let step = ExactUnits::new(&self.settings, self.s2).step.unwrap_or(RBig::ONE);
+        let level = |field: &RBig| {
+            if field.to_f64_fast() >= CERTAIN {
+                return CERTAIN_LEVEL.into();
+            }
+            let size = (field.clone().abs() / &step).round().min(quantize.largest().into());
+            i32::try_from(size).unwrap_or_default() * if field.is_negative() { -1 } else { 1 }
+        };
+        fields.iter().map(level).collect()
+    }
+
+    fn fixed_point(
+        &self,
+        settings: &DecoderSettings,
+        levels: &[i32],
+        quantize: Quantize,
+        watch: impl FnMut(&Iteration<i32>),
+    ) {
+        let FixedUnits { scale, offset, clip } = FixedUnits::new(settings, quantize);
+        let shrink =
+            |least: i32| (least.min(clip.into()) * i32::from(scale) / 256 - i32::from(offset)).max(0);
+        plain::decode(&self.code, settings, levels, plain::min_sum(shrink), watch);
+    }
+}
+
+fn at_most<N: Ord + Clone>(value: N, limit: &Option<N>) -> N {
+    limit.as_ref().filter(|&limit| *limit < value).cloned().unwrap_or(value)
+}
+
+/// What the decisions were after each iteration.
+struct Readings<N> {
+    early_stop: bool,
+    nearest: Option<(N, u32)>,
+    /// A hash of each set of wrong bits, which is 0 for none.
+    decisions: Vec<u64>,
+}
+
+impl<N: Number> Readings<N> {
+    fn new(early_stop: bool) -> Self {
+        Self { early_stop, nearest: None, decisions: Vec::new() }
+    }
+
+    fn add(&mut self, magnetizations: &[N]) {
+        let (mut least, mut hash) = (None::<(&N, u32)>, 0u64);
+        for (value, bit) in magnetizations.iter().zip(0..).filter(|(value, _)| !value.is_right()) {
+            hash = (hash ^ u64::from(bit)).rotate_left(23).wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
+            least = least.filter(|(least, _)| *least <= value).or(Some((value, bit)));
+        }
+        self.decisions.push(hash);
+        if let Some((value, bit)) = least
+            && (!self.early_stop || self.nearest.as_ref().is_none_or(|(nearest, _)| value >= nearest))
+        {
+            self.nearest = Some((value.clone(), bit));
+        }
+    }
+
+    fn failure(self) -> Option<Failure> {
+        let (_, bit) = self.nearest.filter(|_| self.decisions.last() != Some(&0))?;
+        Some(Failure { bit, period: period(&self.decisions) })
+    }
+}
+
+/// The least period with which the second half of the decisions repeats, at least three times over.
+fn period(decisions: &[u64]) -> Option<u32> {
+    let tail = &decisions[decisions.len() / 2..];
+    let repeats = |period: &usize| tail.iter().zip(&tail[*period..]).all(|(early, late)| early == late);
+    (1..=tail.len() / 3).filter(|_| tail.len() >= 8).find(repeats).map(|period| period as u32)
+}

@@ -1,0 +1,1 @@
+//! The SIMD decoders against the plain ones.

@@ -1,0 +1,252 @@
+//! The problem that a user names: an LDPC code, a decoder and a channel.
+
+use std::fmt;
+use std::sync::Arc;
+
+use dashu_ratio::RBig;
+use serde::{Deserialize, Serialize};
+
+use super::fields::{Layout, OnPoints};
+use super::surface::{Level, Sparse, Surface, Terrain};
+use crate::channel::{ChannelKind, ChannelSettings};
+use crate::code::Code;
+use crate::decoder::{Decoder, DecoderSettings, Engine, Failure, Prober, Rule, Trace, Tracer};
+use crate::input::SettingError;
+
+/// A code, a decoder and a channel that make sense together. Cloning is cheap.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(try_from = "Listing", into = "Listing")]
+pub struct Problem {
+    engine: Engine,
+    layout: Arc<Layout>,
+    scalar: bool,
+}
+
+/// A problem as a leaderboard spells it.
+#[derive(Serialize, Deserialize)]
+struct Listing {
+    code: Arc<Code>,
+    decoder: DecoderSettings,
+    channel: ChannelSettings,
+}
+
+impl Problem {
+    /// The problem with one of the built-in decoders.
+    pub fn new(code: Code, decoder: DecoderSettings, channel: ChannelSettings) -> Result<Self, SettingError> {
+        Listing { code: Arc::new(code), decoder, channel }.try_into()
+    }
+
+    /// The problem with a decoder of your own. The channel's `s2` must be set, since it gives the LLRs their size.
+    pub fn with_decoder(
+        code: Code,
+        decoder: impl Decoder + 'static,
+        channel: ChannelSettings,
+    ) -> Result<Self, SettingError> {
+        let settings = DecoderSettings { rule: Rule::Custom, iterations: 1, ..DecoderSettings::default() };
+        Self::join(Arc::new(code), settings, channel, Some(Arc::new(decoder)))
+    }
+
+    fn join(
+        code: Arc<Code>,
+        decoder: DecoderSettings,
+        channel: ChannelSettings,
+        custom: Option<Arc<dyn Decoder>>,
+    ) -> Result<Self, SettingError> {
+        channel.validate()?;
+        let engine = Engine::new(code, decoder, channel.s2, custom)?;
+        let layout = Arc::new(Layout::new(&engine, channel));
+        Ok(Self { engine, layout, scalar: false })
+    }
+
+    /// The code.
+    pub fn code(&self) -> &Code {
+        self.engine.code()
+    }
+
+    /// The decoder's settings.
+    pub fn decoder(&self) -> &DecoderSettings {
+        self.engine.settings()
+    }
+
+    /// The channel.
+    pub fn channel(&self) -> &ChannelSettings {
+        &self.layout.channel
+    }
+
+    /// Whether the decoder fails on this noise of `(bit, φ)` pairs, in exact arithmetic if its rule allows.
+    pub fn fails(&self, noise: &[(u32, f64)]) -> bool {
+        self.failure(noise).is_some()
+    }
+
+    /// The same problem, with verdicts from the plain scalar decoder instead of the SIMD one.
+    pub(crate) fn without_simd(&self) -> Self {
+        Self { scalar: true, ..self.clone() }
+    }
+
+    /// The first setting that differs, as `key: ours against theirs`.
+    pub(crate) fn difference(&self, other: &Self) -> Option<String> {
+        let (ours, theirs) = (self.code(), other.code());
+        let size = |code: &Code| format!("{} bits and {} checks", code.bits(), code.check_count());
+        if ours.punctured() != theirs.punctured() {
+            return Some("code.punctured: other bits".into());
+        } else if ours.shortened() != theirs.shortened() {
+            return Some("code.shortened: other bits".into());
+        } else if ours != theirs {
+            return Some(format!(
+                "code.source: a matrix of {} against another of {}",
+                size(ours),
+                size(theirs)
+            ));
+        }
+        let settings = |problem: &Self| {
+            let channel =
+                ChannelSettings { correlation: Some(problem.channel().rho()), ..*problem.channel() };
+            [("decoder", serde_json::json!(problem.decoder())), ("channel", serde_json::json!(channel))]
+        };
+        settings(self).into_iter().zip(settings(other)).find_map(|((section, ours), (_, theirs))| {
+            let mut keys = [&ours, &theirs]
+                .into_iter()
+                .filter_map(|table| table.as_object())
+                .flat_map(|table| table.keys());
+            let key = keys.find(|&key| ours[key] != theirs[key])?;
+            let show =
+                |value: &serde_json::Value| if value.is_null() { "unset".into() } else { value.to_string() };
+            Some(format!("{section}.{key}: {} against {}", show(&ours[key]), show(&theirs[key])))
+        })
+    }
+
+    /// The fields under a noise. A bit that the decoder knows to be right has [`CERTAIN`](crate::decoder::CERTAIN).
+    pub(crate) fn exact_fields(&self, noise: &[(u32, RBig)]) -> Vec<RBig> {
+        self.layout.exact_fields(noise)
+    }
+
+    /// Every message of min-sum without quantization.
+    pub(crate) fn trace_exact(&self, noise: &[(u32, RBig)]) -> Option<Trace> {
+        self.engine.trace(&self.exact_fields(noise))
+    }
+
+    /// The magnetizations after each iteration up to the decoder's stop, in units of the field.
+    pub(crate) fn magnetizations(&self, noise: &[(u32, f64)]) -> Vec<Vec<f64>> {
+        let fields: Vec<f64> =
+            self.exact_fields(&exactly(noise)).iter().map(|field| field.to_f64().value()).collect();
+        let mut readings = Vec::new();
+        self.engine.float_decoder(self.depth())(&fields, &mut |magnetizations| {
+            readings.push(magnetizations.to_vec())
+        });
+        readings
+    }
+
+    /// The ranges of φ between the fields at which a digital decoder's input changes.
+    fn levels(&self, thresholds: &[f64]) -> Vec<Level> {
+        let width = thresholds.get(1).map_or(1.0, |second| second - thresholds[0]);
+        let reachable =
+            |edge: &f64| self.channel().kind != ChannelKind::Laplace || (0.0..=2.0).contains(edge);
+        let edges = thresholds.iter().rev().map(|threshold| 1.0 - threshold).filter(reachable);
+        let level = |edge: f64| Level { edge, inside: edge + width / if edge < 0.0 { -2.0 } else { 2.0 } };
+        let mut levels: Vec<Level> = edges.map(level).collect();
+        levels.insert(levels.partition_point(|level| level.edge < 0.0), Level { edge: 0.0, inside: 0.0 });
+        levels
+    }
+}
+
+fn exactly(noise: &[(u32, f64)]) -> Vec<(u32, RBig)> {
+    noise.iter().map(|&(bit, value)| (bit, value.try_into().unwrap_or_default())).collect()
+}
+
+impl Surface for Problem {
+    fn dimension(&self) -> usize {
+        self.layout.dimension()
+    }
+
+    fn bits(&self) -> usize {
+        self.code().bits()
+    }
+
+    fn channel(&self) -> ChannelKind {
+        self.layout.channel.kind
+    }
+
+    fn depth(&self) -> u32 {
+        self.engine.depth()
+    }
+
+    fn at_s2(&self, s2: f64) -> Result<Option<Arc<dyn Surface>>, SettingError> {
+        if self.decoder().scale_dependence().is_none() {
+            return Ok(None);
+        }
+        let channel = ChannelSettings { s2: Some(s2), ..self.layout.channel };
+        let other =
+            Self::join(self.engine.code().clone(), self.decoder().clone(), channel, self.engine.custom())?;
+        Ok(Some(Arc::new(Self { scalar: self.scalar, ..other })))
+    }
+
+    fn prober(&self, depth: u32) -> Box<dyn Prober + '_> {
+        let decoder = if self.scalar { self.engine.scalar_prober(depth) } else { self.engine.prober(depth) };
+        Box::new(OnPoints::<_, f32>::new(&self.layout, decoder))
+    }
+
+    fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {
+        Some(Box::new(OnPoints::<_, f64>::new(&self.layout, self.engine.tracer()?)))
+    }
+
+    fn terrain(&self) -> Terrain {
+        if self.layout.channel.kind == ChannelKind::Bsc {
+            return Terrain::Terraced([0.0, 2.0].map(|value| Level { edge: value, inside: value }).into());
+        }
+        match (self.engine.thresholds(), self.decoder().rule) {
+            (Some(thresholds), _) if self.layout.channel.rho() == 0.0 => {
+                Terrain::Terraced(self.levels(&thresholds))
+            }
+            (None, Rule::MinSum | Rule::Lp) => Terrain::Faceted,
+            (None, Rule::SumProduct) => Terrain::Curved,
+            _ => Terrain::Unknown,
+        }
+    }
+
+    fn graph(&self) -> Option<&Code> {
+        Some(self.code())
+    }
+
+    fn failure(&self, noise: &[(u32, f64)]) -> Option<Failure> {
+        self.engine.failure(&self.exact_fields(&exactly(noise)))
+    }
+
+    fn noise(&self, point: &[f64]) -> Sparse {
+        self.layout.noise(point)
+    }
+
+    fn point(&self, noise: &[(u32, f64)]) -> Vec<f64> {
+        self.layout.point(noise)
+    }
+
+    fn copies(&self, noise: &[(u32, f64)], _limit: usize) -> Option<Vec<Sparse>> {
+        Some(vec![noise.to_vec()])
+    }
+
+    fn bit_classes(&self) -> Vec<u32> {
+        (0..self.bits() as u32).collect()
+    }
+}
+
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Problem");
+        fields.field("bits", &self.bits()).field("decoder", self.decoder()).field("channel", self.channel());
+        fields.finish_non_exhaustive()
+    }
+}
+
+impl From<Problem> for Listing {
+    fn from(problem: Problem) -> Self {
+        let (decoder, channel) = (problem.decoder().clone(), problem.channel().clone());
+        Self { code: problem.engine.code().clone(), decoder, channel }
+    }
+}
+
+impl TryFrom<Listing> for Problem {
+    type Error = SettingError;
+
+    fn try_from(listing: Listing) -> Result<Self, SettingError> {
+        Self::join(listing.code, listing.decoder, listing.channel, None)
+    }
+}

@@ -1,0 +1,209 @@
+//! From points to the fields that a decoder sees, and from its gradients back.
+
+use dashu_ratio::RBig;
+
+use super::surface::Sparse;
+use crate::channel::{ChannelKind, ChannelSettings};
+use crate::decoder::{CERTAIN, Engine, LANES, LaneSet, Margin, Pack, Prober, TRACED_LANES, Tracer};
+
+/// Correlated noise has a tail on every later bit. Values below this are left out.
+const NEGLIGIBLE: f64 = 1e-14;
+
+/// Which coordinate feeds which bit.
+pub(super) struct Layout {
+    pub channel: ChannelSettings,
+    /// The bit of each coordinate.
+    sent: Vec<u32>,
+    /// The coordinate of each bit that has one.
+    coordinates: Vec<Option<u32>>,
+    /// The bits whose field ignores the channel, and those fields.
+    fixed: Vec<(u32, f64)>,
+}
+
+impl Layout {
+    pub fn new(engine: &Engine, channel: ChannelSettings) -> Self {
+        let code = engine.code();
+        let (sent, mut coordinates) = (code.sent_bits(), vec![None; code.bits()]);
+        sent.iter().zip(0..).for_each(|(&bit, coordinate)| coordinates[bit as usize] = Some(coordinate));
+        let erased = code.punctured().iter().map(|&bit| (bit, 0.0));
+        let fixed = erased.chain(engine.certain_bits().into_iter().map(|bit| (bit, CERTAIN))).collect();
+        Self { channel, sent, coordinates, fixed }
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.sent.len()
+    }
+
+    fn bits(&self) -> usize {
+        self.coordinates.len()
+    }
+
+    pub fn noise(&self, point: &[f64]) -> Sparse {
+        let mut values = point.to_vec();
+        self.channel.correlate(&mut values);
+        self.sent.iter().copied().zip(values).filter(|(_, value)| value.abs() > NEGLIGIBLE).collect()
+    }
+
+    pub fn point(&self, noise: &[(u32, f64)]) -> Vec<f64> {
+        let mut point = vec![0.0; self.sent.len()];
+        for &(bit, value) in noise {
+            if let Some(&Some(coordinate)) = self.coordinates.get(bit as usize) {
+                point[coordinate as usize] = value;
+            }
+        }
+        self.channel.whiten(&mut point);
+        point
+    }
+
+    pub fn exact_fields(&self, noise: &[(u32, RBig)]) -> Vec<RBig> {
+        let mut fields = vec![RBig::ONE; self.bits()];
+        for (bit, value) in noise.iter().filter(|(bit, _)| (*bit as usize) < self.bits()) {
+            let field = RBig::ONE - value;
+            let clipped = self.channel.kind == ChannelKind::Laplace;
+            fields[*bit as usize] = if clipped { field.clamp(RBig::NEG_ONE, RBig::ONE) } else { field };
+        }
+        for &(bit, field) in &self.fixed {
+            fields[bit as usize] = field.try_into().unwrap_or_default();
+        }
+        fields
+    }
+
+    /// Writes the fields at a point.
+    pub fn fields<F: Float>(&self, point: &[F], fields: &mut [F]) {
+        let (kind, (rho, fresh)) = (self.channel.kind, self.channel.mixture());
+        if rho == 0.0 && self.sent.len() == fields.len() {
+            fields.iter_mut().zip(point).for_each(|(field, value)| *field = value.field(kind));
+        } else {
+            let mut noise = point[0];
+            for (index, (&bit, &value)) in self.sent.iter().zip(point).enumerate() {
+                noise = if index == 0 { value } else { noise.mix(rho, value, fresh) };
+                fields[bit as usize] = noise.field(kind);
+            }
+        }
+        self.fixed.iter().for_each(|&(bit, field)| fields[bit as usize] = F::constant(field));
+    }
+
+    /// Turns a gradient in the fields into one in the point. Laplace noise is taken to lie from 0 to 2.
+    fn pull_back(&self, gradient: &mut Sparse) {
+        gradient.retain_mut(|(index, slope)| {
+            let coordinate = self.coordinates[*index as usize];
+            (*index, *slope) = (coordinate.unwrap_or(0), -*slope);
+            coordinate.is_some()
+        });
+        if self.channel.rho() != 0.0 {
+            let mut dense = vec![0.0; self.sent.len()];
+            gradient.drain(..).for_each(|(index, slope)| dense[index as usize] = slope);
+            self.channel.pull_back(&mut dense);
+            gradient.extend((0..).zip(dense).filter(|(_, slope)| slope.abs() > NEGLIGIBLE));
+        }
+    }
+}
+
+/// A number, or a lane of numbers, that noise passes through.
+pub(super) trait Float: Copy {
+    fn constant(value: f64) -> Self;
+    fn field(self, kind: ChannelKind) -> Self;
+    fn mix(self, share: f64, other: Self, other_share: f64) -> Self;
+}
+
+macro_rules! scalar_float {
+    ($float:ty) => {
+        impl Float for $float {
+            fn constant(value: f64) -> Self {
+                value as $float
+            }
+
+            #[inline]
+            fn field(self, kind: ChannelKind) -> Self {
+                if kind == ChannelKind::Laplace { (1.0 - self).clamp(-1.0, 1.0) } else { 1.0 - self }
+            }
+
+            #[inline]
+            fn mix(self, share: f64, other: Self, other_share: f64) -> Self {
+                self * share as $float + other * other_share as $float
+            }
+        }
+    };
+}
+
+scalar_float!(f32);
+scalar_float!(f64);
+
+impl Float for Pack<f32> {
+    fn constant(value: f64) -> Self {
+        Pack([value as f32; LANES])
+    }
+
+    #[inline]
+    fn field(self, kind: ChannelKind) -> Self {
+        Pack(self.0.map(|value| value.field(kind)))
+    }
+
+    #[inline]
+    fn mix(self, share: f64, other: Self, other_share: f64) -> Self {
+        Pack(std::array::from_fn(|lane| self.0[lane].mix(share, other.0[lane], other_share)))
+    }
+}
+
+/// A decoder of fields, seen as a decoder of points.
+pub(super) struct OnPoints<'a, D: ?Sized, F> {
+    layout: &'a Layout,
+    decoder: Box<D>,
+    frame: Vec<F>,
+    frames: Vec<Pack<f32>>,
+}
+
+impl<'a, D: ?Sized, F: Float> OnPoints<'a, D, F> {
+    pub fn new(layout: &'a Layout, decoder: Box<D>) -> Self {
+        Self { layout, decoder, frame: vec![F::constant(0.0); layout.bits()], frames: Vec::new() }
+    }
+}
+
+impl<D: Prober + ?Sized> Prober for OnPoints<'_, D, f32> {
+    fn load_all(&mut self, points: &[Pack<f32>], lanes: LaneSet) {
+        self.frames.resize(self.layout.bits(), Pack::constant(0.0));
+        self.layout.fields(points, &mut self.frames);
+        self.decoder.load_all(&self.frames, lanes);
+    }
+
+    fn load(&mut self, lane: usize, point: &[f32]) {
+        self.layout.fields(point, &mut self.frame);
+        self.decoder.load(lane, &self.frame);
+    }
+
+    fn advance(&mut self) -> LaneSet {
+        self.decoder.advance()
+    }
+
+    fn failed(&self) -> LaneSet {
+        self.decoder.failed()
+    }
+
+    fn iterations(&self, lane: usize) -> u32 {
+        self.decoder.iterations(lane)
+    }
+
+    fn wrong_bits(&self) -> &[LaneSet] {
+        self.decoder.wrong_bits()
+    }
+}
+
+impl<D: Tracer + ?Sized> Tracer for OnPoints<'_, D, f64> {
+    fn load(&mut self, lane: usize, point: &[f64]) {
+        self.layout.fields(point, &mut self.frame);
+        self.decoder.load(lane, &self.frame);
+    }
+
+    fn run(&mut self, lanes: LaneSet, depth: u32) {
+        self.decoder.run(lanes, depth);
+    }
+
+    fn margins(&self, lane: usize) -> &[Margin] {
+        self.decoder.margins(lane)
+    }
+
+    fn gradients(&mut self, asked: &[Option<(usize, u32)>; TRACED_LANES], slopes: &mut [Sparse]) {
+        self.decoder.gradients(asked, slopes);
+        slopes.iter_mut().for_each(|gradient| self.layout.pull_back(gradient));
+    }
+}
