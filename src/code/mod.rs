@@ -5,11 +5,13 @@ mod format;
 mod graph;
 mod rank;
 mod settings;
+mod symmetry;
 mod warnings;
 
 pub use format::Format;
 pub use graph::{Code, GraphError};
 pub use settings::{BitRange, CodeSettings, Loaded};
+pub(crate) use symmetry::Symmetry;
 
 #[cfg(test)]
 pub(crate) mod testing {
