@@ -1,8 +1,53 @@
 //! Configs, run directories, resuming and merging, and signals.
 
+mod board;
 mod config;
+mod directory;
 mod files;
+mod observer;
+mod saved;
 pub(crate) mod signals;
+mod snapshot;
+mod status;
 
-pub(crate) use config::Config;
+pub(crate) use board::Row;
+pub(crate) use config::{Config, NamedProblem, granted_threads};
+pub(crate) use directory::RunDir;
 pub(crate) use files::{WriteError, write_atomic};
+pub(crate) use observer::Observer;
+pub(crate) use saved::Saved;
+pub(crate) use snapshot::Snapshot;
+pub(crate) use status::{RunState, Status};
+
+use crate::input::{InputError, SettingError};
+
+/// The version of every file in a run directory.
+const FORMAT: u64 = 1;
+
+/// Why a run could not start, or could not be saved at its end.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RunError {
+    #[error(transparent)]
+    Input(#[from] InputError),
+    #[error("{cause}\n  help: {}", rescue_note(rescued.as_ref()))]
+    Unsaved { cause: WriteError, rescued: Option<RunDir> },
+    #[error("cannot start a thread or catch a signal: {0}")]
+    System(#[from] std::io::Error),
+    #[error(
+        "the search broke down\n  help: its last checkpoint is intact in {0}; please report the message above"
+    )]
+    Panicked(RunDir),
+}
+
+impl From<SettingError> for RunError {
+    fn from(error: SettingError) -> Self {
+        Self::Input(error.into())
+    }
+}
+
+fn rescue_note(rescued: Option<&RunDir>) -> String {
+    match rescued {
+        Some(dir) => format!("the run is saved in {dir} instead; make room, and merge it back"),
+        None => "the files of the last good save are intact; make room, and resume".into(),
+    }
+}

@@ -11,6 +11,7 @@ use crate::channel::ChannelSettings;
 use crate::code::{CodeSettings, Loaded};
 use crate::decoder::DecoderSettings;
 use crate::input::{InputError, SettingError};
+use crate::problem::Problem;
 use crate::search::{AnnealSettings, SearchSettings};
 use document::Document;
 
@@ -25,6 +26,25 @@ pub(crate) struct Config {
     pub search: SearchSettings,
     pub anneal: AnnealSettings,
     document: Document,
+}
+
+/// A problem, with what its user should be told about it.
+#[derive(Clone)]
+pub(crate) struct NamedProblem {
+    pub problem: Problem,
+    /// The code's built-in name or the name of its file, safe to print.
+    pub name: String,
+    /// Warnings about the matrix, safe to print.
+    pub notes: Vec<String>,
+}
+
+/// The threads that `search.threads` stands for. 0 is every core that this process may use, and no more than
+/// Slurm has granted: a cluster need not confine its jobs to their cores.
+pub(crate) fn granted_threads(requested: usize) -> usize {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let count = |name| std::env::var(name).ok()?.parse().ok().filter(|&count: &usize| count > 0);
+    let granted = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"].into_iter().find_map(count);
+    if requested > 0 { requested } else { cores.min(granted.unwrap_or(cores)) }
 }
 
 impl Config {
@@ -82,6 +102,18 @@ impl Config {
     /// The error, with the file and line or the override where its setting was given.
     pub(crate) fn locate(&self, error: SettingError) -> InputError {
         self.document.locate(error.key, error.into())
+    }
+
+    /// Loads the code and joins it to the decoder and the channel.
+    pub(crate) fn problem(&self) -> Result<NamedProblem, InputError> {
+        let Loaded { code, name, notes, .. } = self.load_code()?;
+        let mut channel = self.channel.clone();
+        if let Some(ebn0_db) = self.ebn0_db {
+            channel.s2 = Some(channel.kind.s2_at_ebn0(ebn0_db, code.rate()?));
+        }
+        let problem =
+            Problem::new(code, self.decoder.clone(), channel).map_err(|error| self.locate(error))?;
+        Ok(NamedProblem { problem, name, notes })
     }
 
     /// Builds or reads the code.
