@@ -82,6 +82,10 @@ impl Engine {
         }
     }
 
+    pub fn without_early_stop(&self) -> Self {
+        Self { settings: DecoderSettings { early_stop: false, ..self.settings.clone() }, ..self.clone() }
+    }
+
     pub fn code(&self) -> &Arc<Code> {
         &self.code
     }

@@ -58,11 +58,31 @@ impl Engine {
         })
     }
 
+    /// The same as [`Self::trace`], in double precision.
+    pub fn float_trace(&self, fields: &[f64]) -> Option<Vec<Iteration<f64>>> {
+        (self.settings.rule == Rule::MinSum && self.settings.quantize.is_none()).then(|| {
+            let mut trace = Vec::new();
+            plain::decode(&self.code, &self.settings, fields, self.float_min_sum(), |now| {
+                trace.push(now.clone())
+            });
+            trace
+        })
+    }
+
+    fn float_min_sum(&self) -> impl FnMut(&[u32], &[f64], &mut [f64]) {
+        let (scale, clip, offset) = (self.settings.scale, self.clip(DOUBLE_CEILING), self.offset());
+        plain::min_sum(move |least: f64| (scale * least.min(clip) - offset).max(0.0))
+    }
+
+    /// The constants of the min-sum check, in units of the field.
+    pub fn exact_units(&self) -> ExactUnits {
+        ExactUnits::new(&self.settings, self.s2)
+    }
+
     /// The plain decoder in double precision, with magnetizations in units of the field.
     pub fn float_decoder(&self, depth: u32) -> FloatDecoder<'_> {
         let settings = DecoderSettings { iterations: depth, ..self.settings.clone() };
-        let (code, clip, offset, llr) =
-            (&*self.code, self.clip(DOUBLE_CEILING), self.offset(), self.llr_per_field());
+        let (code, clip, llr) = (&*self.code, self.clip(DOUBLE_CEILING), self.llr_per_field());
         let in_fields = |levels: &[i32], unit: f64| {
             levels.iter().map(|&level| f64::from(level) * unit).collect::<Vec<_>>()
         };
@@ -98,20 +118,21 @@ impl Engine {
                 });
             }),
             _ => Box::new(move |fields, watch| {
-                let check = plain::min_sum(|least: f64| (settings.scale * least.min(clip) - offset).max(0.0));
-                plain::decode(code, &settings, fields, check, |now| watch(&now.magnetizations));
+                plain::decode(code, &settings, fields, self.float_min_sum(), |now| {
+                    watch(&now.magnetizations)
+                });
             }),
         }
     }
 
     fn in_fractions(&self, fields: &[RBig], watch: impl FnMut(&Iteration<RBig>)) {
-        let ExactUnits { scale, offset, clip, .. } = ExactUnits::new(&self.settings, self.s2);
+        let ExactUnits { scale, offset, clip, .. } = self.exact_units();
         let shrink = |least: RBig| (at_most(least, &clip) * &scale - &offset).max(RBig::ZERO);
         plain::decode(&self.code, &self.settings, fields, plain::min_sum(shrink), watch);
     }
 
     fn exact_failure(&self, fields: &[RBig]) -> Option<Failure> {
-        let ExactUnits { scale, offset, clip, .. } = ExactUnits::new(&self.settings, self.s2);
+        let ExactUnits { scale, offset, clip, .. } = self.exact_units();
         // Each check in a chain of updates divides by the scale's denominator once.
         let chain = match self.settings.schedule {
             Schedule::Layered if !scale.is_int() => {
@@ -145,7 +166,7 @@ impl Engine {
 
     /// Fields in steps of the quantizer.
     fn levels(&self, fields: &[RBig], quantize: Quantize) -> Vec<i32> {
-        let step = ExactUnits::new(&self.settings, self.s2).step.unwrap_or(RBig::ONE);
+        let step = self.exact_units().step.unwrap_or(RBig::ONE);
         let level = |field: &RBig| {
             if field.to_f64_fast() >= CERTAIN {
                 return CERTAIN_LEVEL.into();

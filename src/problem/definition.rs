@@ -10,7 +10,9 @@ use super::fields::{Layout, OnPoints};
 use super::surface::{Level, Sparse, Surface, Terrain};
 use crate::channel::{ChannelKind, ChannelSettings};
 use crate::code::Code;
-use crate::decoder::{Decoder, DecoderSettings, Engine, Failure, Prober, Rule, Trace, Tracer};
+use crate::decoder::{
+    Decoder, DecoderSettings, Engine, ExactUnits, Failure, Iteration, LANES, Prober, Rule, Trace, Tracer,
+};
 use crate::input::SettingError;
 
 /// A code, a decoder and a channel that make sense together. Cloning is cheap.
@@ -83,6 +85,21 @@ impl Problem {
         Self { scalar: true, ..self.clone() }
     }
 
+    /// The same problem, with a decoder that runs all its iterations.
+    pub(crate) fn without_early_stop(&self) -> Self {
+        Self { engine: self.engine.without_early_stop(), ..self.clone() }
+    }
+
+    /// The weight of a noise of `(bit, φ)` pairs.
+    pub fn weight(&self, noise: &[(u32, f64)]) -> f64 {
+        self.channel().kind.weight(self.point(noise))
+    }
+
+    /// The constants of the min-sum check, in units of the field.
+    pub(crate) fn exact_units(&self) -> ExactUnits {
+        self.engine.exact_units()
+    }
+
     /// The first setting that differs, as `key: ours against theirs`.
     pub(crate) fn difference(&self, other: &Self) -> Option<String> {
         let (ours, theirs) = (self.code(), other.code());
@@ -125,10 +142,18 @@ impl Problem {
         self.engine.trace(&self.exact_fields(noise))
     }
 
+    /// The same in double precision.
+    pub(crate) fn trace(&self, noise: &[(u32, f64)]) -> Option<Vec<Iteration<f64>>> {
+        self.engine.float_trace(&self.fields(noise))
+    }
+
+    fn fields(&self, noise: &[(u32, f64)]) -> Vec<f64> {
+        self.exact_fields(&exactly(noise)).iter().map(|field| field.to_f64().value()).collect()
+    }
+
     /// The magnetizations after each iteration up to the decoder's stop, in units of the field.
     pub(crate) fn magnetizations(&self, noise: &[(u32, f64)]) -> Vec<Vec<f64>> {
-        let fields: Vec<f64> =
-            self.exact_fields(&exactly(noise)).iter().map(|field| field.to_f64().value()).collect();
+        let fields = self.fields(noise);
         let mut readings = Vec::new();
         self.engine.float_decoder(self.depth())(&fields, &mut |magnetizations| {
             readings.push(magnetizations.to_vec())
@@ -183,6 +208,10 @@ impl Surface for Problem {
     fn prober(&self, depth: u32) -> Box<dyn Prober + '_> {
         let decoder = if self.scalar { self.engine.scalar_prober(depth) } else { self.engine.prober(depth) };
         Box::new(OnPoints::<_, f32>::new(&self.layout, decoder))
+    }
+
+    fn lanes(&self) -> usize {
+        if self.scalar || matches!(self.decoder().rule, Rule::Lp | Rule::Custom) { 1 } else { LANES }
     }
 
     fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::channel::ChannelKind;
 use crate::code::Code;
-use crate::decoder::{Failure, Prober, Tracer};
+use crate::decoder::{Failure, LANES, Prober, Tracer};
 use crate::input::SettingError;
 
 /// `(index, value)` pairs in ascending order of index, with zeros left out.
@@ -54,6 +54,11 @@ pub(crate) trait Surface: Send + Sync {
 
     /// A fast decoder for verdicts alone.
     fn prober(&self, depth: u32) -> Box<dyn Prober + '_>;
+
+    /// How many lanes the prober decodes for the price of one.
+    fn lanes(&self) -> usize {
+        LANES
+    }
 
     /// A decoder with gradients. On a [`Terrain::Terraced`] surface it decodes a smooth likeness of it.
     fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {
