@@ -11,7 +11,7 @@ mod warnings;
 pub use format::Format;
 pub use graph::{Code, GraphError};
 pub use settings::{BitRange, CodeSettings, Loaded};
-pub(crate) use symmetry::Symmetry;
+pub(crate) use symmetry::{Orbit, Symmetry};
 
 #[cfg(test)]
 pub(crate) mod testing {

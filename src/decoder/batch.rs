@@ -12,6 +12,9 @@ pub(crate) trait Prober {
     /// Starts every lane afresh: `frames[coordinate]` holds that coordinate in each lane.
     fn load_all(&mut self, frames: &[Pack<f32>], lanes: LaneSet);
 
+    /// Starts `lanes` afresh on their part of `frames`, and leaves the others going.
+    fn refill(&mut self, frames: &[Pack<f32>], lanes: LaneSet);
+
     /// Starts one lane afresh and leaves the others going.
     fn load(&mut self, lane: usize, frame: &[f32]);
 
@@ -152,6 +155,12 @@ impl<R: CheckRule, I: Intake<R::Block>> Prober for Batch<'_, R, I> {
         let intake = &self.intake;
         dispatch!(self.level, _ => self.messages.load_all(fields.iter().map(|pack| intake.all(pack))));
         self.verdicts.restart(LaneSet::MAX, lanes);
+    }
+
+    fn refill(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
+        let intake = &self.intake;
+        dispatch!(self.level, simd => self.messages.refill(simd, lanes, fields.iter().map(|pack| intake.all(pack))));
+        self.verdicts.restart(lanes, lanes);
     }
 
     fn load(&mut self, lane: usize, fields: &[f32]) {

@@ -7,6 +7,8 @@ use fearless_simd::Level;
 use super::batch::{Batch, Intake, Prober, Unchanged};
 use super::gallager::GallagerA;
 use super::lanes::{Integers, Pack};
+use super::lp::Lp;
+use super::lp_tracer::LpTracer;
 use super::min_sum::MinSum;
 use super::schedule::{CheckRule, Messages, widest_check};
 use super::serial::Serial;
@@ -20,6 +22,9 @@ use crate::input::SettingError;
 /// Min-sum's messages can double in every iteration, so floats need a ceiling just below overflow.
 const SINGLE_CEILING: f64 = 1e30;
 pub(super) const DOUBLE_CEILING: f64 = 1e290;
+
+/// Stands in for s² = 0, at which the LLRs would lose their signs and the fields their unit.
+const FAINTEST_S2: f64 = 1e-12;
 
 /// A decoder of your own. See [`Problem::with_decoder`](crate::Problem::with_decoder).
 pub trait Decoder: Send + Sync {
@@ -52,11 +57,11 @@ impl Engine {
         }
         let s2 = match (settings.scale_dependence(), s2) {
             (None, _) => 0.5,
-            (_, Some(s2)) if s2 >= 1e-9 => s2,
+            (_, Some(s2)) => s2.max(FAINTEST_S2),
             (Some(key), _) => {
                 let cause =
                     "makes the decoder depend on the size of the LLRs, so it needs a signal-to-noise ratio";
-                return Err(SettingError::new(key, cause, "set channel.s2 above 0, or channel.ebn0_db"));
+                return Err(SettingError::new(key, cause, "set channel.s2 or channel.ebn0_db"));
             }
         };
         let engine = Self { code, settings, s2, custom, level: Level::new() };
@@ -77,6 +82,11 @@ impl Engine {
                 "decoder.rule",
                 "cannot be gallager-a on a punctured code, since its messages have no value for an unknown bit",
                 "use min-sum, or puncture nothing",
+            )),
+            Rule::Lp if self.code.bits() > Lp::MAX_BITS => Err(SettingError::new(
+                "decoder.rule",
+                format!("cannot be lp on a code of more than {} bits", Lp::MAX_BITS),
+                "use a message-passing rule",
             )),
             _ => Ok(()),
         }
@@ -105,6 +115,10 @@ impl Engine {
 
     /// The bits whose field is [`CERTAIN`](super::CERTAIN) whatever the channel gives.
     pub fn certain_bits(&self) -> Vec<u32> {
+        if self.settings.rule == Rule::Lp {
+            // Its constraints hold them.
+            return Vec::new();
+        }
         let alone = self.code.checks().filter(|bits| bits.len() == 1).flatten();
         alone.chain(self.code.shortened()).copied().collect()
     }
@@ -192,7 +206,8 @@ impl Engine {
                 let rule = SumProduct::<Doubles>::new(self.llr_per_field(), clip, widest_check(&self.code));
                 Some(Box::new(Tape::new(self.level, self.messages(rule), early_stop)))
             }
-            Rule::Lp | Rule::GallagerA | Rule::Custom => None,
+            Rule::Lp => Some(Box::new(LpTracer::new(&self.code))),
+            Rule::GallagerA | Rule::Custom => None,
         }
     }
 

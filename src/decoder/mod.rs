@@ -5,6 +5,7 @@ mod engine;
 mod gallager;
 mod lanes;
 mod lp;
+mod lp_tracer;
 mod min_sum;
 mod plain;
 mod schedule;

@@ -109,6 +109,17 @@ impl<'a, R: CheckRule> Messages<'a, R> {
         self.fresh = LaneSet::MAX;
     }
 
+    /// Starts `lanes` afresh on their part of these fields.
+    #[inline(always)]
+    pub fn refill<S: Simd>(&mut self, simd: S, lanes: LaneSet, fields: impl Iterator<Item = R::Block>) {
+        let mask = Mask::<R::Block, S>::from_bitmask(simd, lanes.into());
+        for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {
+            field.store(mask.select(value.load(simd), field.load(simd)));
+            total.store(mask.select(value.load(simd), total.load(simd)));
+        }
+        self.fresh |= lanes;
+    }
+
     /// Starts one lane afresh on these fields.
     pub fn load(&mut self, lane: usize, fields: impl Iterator<Item = <R::Block as Block>::Scalar>) {
         for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {

@@ -20,10 +20,15 @@ impl<F: FnMut(&[f64], &mut [f64]) -> u32> Serial<F> {
 
 impl<F: FnMut(&[f64], &mut [f64]) -> u32> Prober for Serial<F> {
     fn load_all(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
+        self.verdicts.restart(LaneSet::MAX, 0);
+        self.refill(fields, lanes);
+    }
+
+    fn refill(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
         for lane in lanes_in(lanes) {
             self.frames[lane].iter_mut().zip(fields).for_each(|(field, pack)| *field = pack.0[lane].into());
         }
-        self.verdicts.restart(LaneSet::MAX, lanes);
+        self.verdicts.restart(lanes, lanes);
     }
 
     fn load(&mut self, lane: usize, fields: &[f32]) {

@@ -5,6 +5,7 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 use super::engine::{DOUBLE_CEILING, Engine};
+use super::lp::Lp;
 use super::plain::{self, Iteration, Number};
 use super::schedule::layers;
 use super::settings::{DecoderSettings, Quantize, Rule, Schedule};
@@ -39,6 +40,11 @@ impl Engine {
                 let levels = self.levels(fields, quantize);
                 self.fixed_point(&self.settings, &levels, quantize, |now| readings.add(&now.magnetizations));
                 readings.failure()
+            }
+            (Rule::Lp, _) => {
+                let word = Lp::new(&self.code).certify(fields)?;
+                let (bit, _) = word.iter().rev().max_by_key(|(_, share)| share)?;
+                Some(Failure { bit: *bit, period: None })
             }
             _ => {
                 let mut readings = Readings::new(early_stop);
@@ -94,6 +100,16 @@ impl Engine {
                 magnetizations.iter_mut().for_each(|magnetization| *magnetization /= llr);
                 watch(&magnetizations);
             }),
+            (Rule::Lp, ..) => {
+                let mut lp = Lp::new(code);
+                Box::new(move |fields, watch| {
+                    let word = lp.decode(fields);
+                    let broke_down = word.as_ref().is_some_and(Vec::is_empty);
+                    let mut magnetizations = vec![if broke_down { 0.0 } else { 1.0 }; fields.len()];
+                    word.iter().flatten().for_each(|&(bit, share)| magnetizations[bit as usize] = -share);
+                    watch(&magnetizations);
+                })
+            }
             (Rule::SumProduct, ..) => Box::new(move |fields, watch| {
                 plain::decode(code, &settings, fields, plain::sum_product(llr, clip), |now| {
                     watch(&now.magnetizations)

@@ -1,7 +1,7 @@
 //! The problem that a user names: an LDPC code, a decoder and a channel.
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dashu_ratio::RBig;
 use serde::{Deserialize, Serialize};
@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::fields::{Layout, OnPoints};
 use super::surface::{Level, Sparse, Surface, Terrain};
 use crate::channel::{ChannelKind, ChannelSettings};
-use crate::code::Code;
+use crate::code::{Code, Orbit, Symmetry};
 use crate::decoder::{
-    Decoder, DecoderSettings, Engine, ExactUnits, Failure, Iteration, LANES, Prober, Rule, Trace, Tracer,
+    Decoder, DecoderSettings, Engine, ExactUnits, Failure, Iteration, LANES, Prober, Rule, Schedule, Trace,
+    Tracer, layers,
 };
 use crate::input::SettingError;
 
@@ -21,6 +22,8 @@ use crate::input::SettingError;
 pub struct Problem {
     engine: Engine,
     layout: Arc<Layout>,
+    /// Found at first use.
+    symmetry: Arc<OnceLock<Symmetry>>,
     scalar: bool,
 }
 
@@ -57,7 +60,7 @@ impl Problem {
         channel.validate()?;
         let engine = Engine::new(code, decoder, channel.s2, custom)?;
         let layout = Arc::new(Layout::new(&engine, channel));
-        Ok(Self { engine, layout, scalar: false })
+        Ok(Self { engine, layout, symmetry: Arc::default(), scalar: false })
     }
 
     /// The code.
@@ -161,6 +164,17 @@ impl Problem {
         readings
     }
 
+    /// The symmetries of the code that the decoder and the channel keep.
+    pub(crate) fn symmetry(&self) -> &Symmetry {
+        self.symmetry.get_or_init(|| {
+            if self.channel().rho() != 0.0 || self.decoder().rule == Rule::Custom {
+                return Symmetry::trivial(self.bits());
+            }
+            let order = (self.decoder().schedule == Schedule::Layered).then(|| layers(self.code()));
+            Symmetry::find(self.code(), order.as_deref())
+        })
+    }
+
     /// The ranges of φ between the fields at which a digital decoder's input changes.
     fn levels(&self, thresholds: &[f64]) -> Vec<Level> {
         let width = thresholds.get(1).map_or(1.0, |second| second - thresholds[0]);
@@ -202,7 +216,7 @@ impl Surface for Problem {
         let channel = ChannelSettings { s2: Some(s2), ..self.layout.channel };
         let other =
             Self::join(self.engine.code().clone(), self.decoder().clone(), channel, self.engine.custom())?;
-        Ok(Some(Arc::new(Self { scalar: self.scalar, ..other })))
+        Ok(Some(Arc::new(Self { scalar: self.scalar, symmetry: self.symmetry.clone(), ..other })))
     }
 
     fn prober(&self, depth: u32) -> Box<dyn Prober + '_> {
@@ -248,12 +262,25 @@ impl Surface for Problem {
         self.layout.point(noise)
     }
 
-    fn copies(&self, noise: &[(u32, f64)], _limit: usize) -> Option<Vec<Sparse>> {
-        Some(vec![noise.to_vec()])
+    fn copies(&self, noise: &[(u32, f64)], limit: usize) -> Option<Vec<Sparse>> {
+        // Values that agree to seven places are the same value.
+        let pattern: Vec<_> =
+            noise.iter().map(|&(bit, value)| (bit, (value * 1e7).round() as i64 as u64)).collect();
+        let place = |bits: Vec<u32>| {
+            let mut copy: Sparse =
+                bits.into_iter().zip(noise).map(|(bit, &(_, value))| (bit, value)).collect();
+            copy.sort_unstable_by_key(|&(bit, _)| bit);
+            copy
+        };
+        Some(self.symmetry().images(&pattern, limit)?.into_iter().map(place).collect())
+    }
+
+    fn orbit(&self, pattern: &[(u32, u64)]) -> Option<Orbit> {
+        self.symmetry().orbit(pattern)
     }
 
     fn bit_classes(&self) -> Vec<u32> {
-        (0..self.bits() as u32).collect()
+        self.symmetry().bit_classes().to_vec()
     }
 }
 

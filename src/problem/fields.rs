@@ -166,6 +166,12 @@ impl<D: Prober + ?Sized> Prober for OnPoints<'_, D, f32> {
         self.decoder.load_all(&self.frames, lanes);
     }
 
+    fn refill(&mut self, points: &[Pack<f32>], lanes: LaneSet) {
+        self.frames.resize(self.layout.bits(), Pack::constant(0.0));
+        self.layout.fields(points, &mut self.frames);
+        self.decoder.refill(&self.frames, lanes);
+    }
+
     fn load(&mut self, lane: usize, point: &[f32]) {
         self.layout.fields(point, &mut self.frame);
         self.decoder.load(lane, &self.frame);

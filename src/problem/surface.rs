@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::channel::ChannelKind;
-use crate::code::Code;
+use crate::code::{Code, Orbit};
 use crate::decoder::{Failure, LANES, Prober, Tracer};
 use crate::input::SettingError;
 
@@ -92,6 +92,11 @@ pub(crate) trait Surface: Send + Sync {
     /// The distinct images of a noise under the symmetries of the problem, itself first; `None` if there
     /// are more than `limit`.
     fn copies(&self, noise: &[(u32, f64)], limit: usize) -> Option<Vec<Sparse>>;
+
+    /// The orbit of a set of bits under those symmetries, where each bit must keep its label.
+    fn orbit(&self, _pattern: &[(u32, u64)]) -> Option<Orbit> {
+        None
+    }
 
     /// For each bit, the lowest bit that a symmetry maps it to.
     fn bit_classes(&self) -> Vec<u32>;

@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 
 use super::Code;
 use forest::Forest;
+pub(crate) use orbit::Orbit;
 use quotient::{Graph, Twins};
 use search::Group;
 
