@@ -1,0 +1,139 @@
+//! The part of a computational tree that is worth drawing: its colored bits, and the pale ones beside them.
+
+use std::collections::BTreeSet;
+
+use super::median::{Child, Replica};
+use super::model::Model;
+use super::structure::{Number, Piece, Structure};
+use crate::decoder::Iteration;
+
+/// A tree is cut to the greatest depth at which it has at most this many bits.
+const MAX_BITS: usize = 200;
+const MAX_DEPTH: u32 = 12;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Tree {
+    pub center: TreeBit,
+    pub iteration: u32,
+    /// The generations shown, if there are more.
+    pub cut_at: Option<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct TreeBit {
+    pub bit: u32,
+    pub colored: bool,
+    /// Whether it is −1 in the pseudo-codeword with +1 at the center. For a colored bit, that is its signature.
+    pub negative: bool,
+    pub field: String,
+    /// What it sends toward the center. For the center, its magnetization.
+    pub message: String,
+    pub checks: Vec<TreeCheck>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct TreeCheck {
+    pub check: u32,
+    pub colored: bool,
+    /// The signature changes here.
+    pub marked: bool,
+    /// Another structure colors another of its bits.
+    pub tied: bool,
+    /// What it sends toward the center.
+    pub message: String,
+    pub bits: Vec<TreeBit>,
+}
+
+impl TreeBit {
+    /// Whether it is −1 in the pseudo-codeword whose center is `wrong`.
+    pub fn is_negative(&self, wrong: bool) -> bool {
+        self.negative ^ (wrong && self.colored)
+    }
+}
+
+pub(super) struct Unwrapper<'a, N> {
+    pub model: &'a Model<'a>,
+    pub trace: &'a [Iteration<N>],
+    pub fields: &'a [N],
+    pub label: &'a dyn Fn(&N) -> String,
+    pub structure: &'a Structure,
+    /// All the structures of the instanton.
+    pub family: &'a [Structure],
+    /// The bits whose pale replicas are shown, ascending.
+    pub noisy: &'a [u32],
+    pub pale_branches: BTreeSet<Replica>,
+}
+
+/// How far a tree may still grow.
+struct Room {
+    bits: usize,
+    overflowed: bool,
+    cut: bool,
+}
+
+impl<N: Number> Unwrapper<'_, N> {
+    pub fn tree(&self) -> Tree {
+        let mut tree = self.down_to(1).0;
+        while let Some(depth) = tree.cut_at.filter(|&depth| depth < MAX_DEPTH) {
+            match self.down_to(depth + 1) {
+                (deeper, true) => tree = deeper,
+                _ => break,
+            }
+        }
+        tree
+    }
+
+    /// The tree down to a depth, and whether it fits.
+    fn down_to(&self, depth: u32) -> (Tree, bool) {
+        let (root, mut room) = (self.structure.root, Room { bits: MAX_BITS, overflowed: false, cut: false });
+        let replicas =
+            self.model.messages_to(root).map(|message| Replica { message, colored: true, negative: false });
+        let center = TreeBit {
+            bit: root.bit,
+            colored: true,
+            negative: false,
+            field: (self.label)(&self.fields[root.bit as usize]),
+            message: (self.label)(&self.trace[root.iteration as usize - 1].magnetizations[root.bit as usize]),
+            checks: replicas.map(|replica| self.check(replica, depth, &mut room)).collect(),
+        };
+        (Tree { center, iteration: root.iteration, cut_at: room.cut.then_some(depth) }, !room.overflowed)
+    }
+
+    fn check(&self, replica: Replica, depth: u32, room: &mut Room) -> TreeCheck {
+        let (model, message) = (self.model, replica.message);
+        let now = &self.trace[message.iteration as usize - 1];
+        let piece = self.structure.pieces.get(&message).copied().filter(|_| replica.colored);
+        let rivals = || self.family.iter().filter_map(|other| Some(other.pieces.get(&message)?.source()?.0));
+        let mut bits = Vec::new();
+        for child @ Child { edge, colored, negative } in replica.children(model, self.trace, self.structure) {
+            let (bit, mut checks) = (model.bit_of(edge), Vec::new());
+            let branches: Vec<_> = replica
+                .below(model, child)
+                .filter(|next| colored || self.pale_branches.contains(next))
+                .collect();
+            let beside = replica.colored
+                && (self.noisy.binary_search(&bit).is_ok() || rivals().any(|from| from == edge));
+            if !(colored || negative || beside || !branches.is_empty()) {
+                continue;
+            }
+            room.overflowed |= room.bits == 0;
+            room.bits = room.bits.saturating_sub(1);
+            if depth == 1 || room.overflowed {
+                room.cut |= !branches.is_empty();
+            } else {
+                checks.extend(branches.into_iter().map(|next| self.check(next, depth - 1, room)));
+            }
+            let [field, message] =
+                [&self.fields[bit as usize], &now.to_checks[edge as usize]].map(self.label);
+            bits.push(TreeBit { bit, colored, negative, field, message, checks });
+        }
+        TreeCheck {
+            check: model.check_of(message.edge),
+            colored: replica.colored,
+            marked: piece.is_some_and(Piece::is_marked),
+            tied: piece.and_then(Piece::source).is_some_and(|(own, _)| rivals().any(|from| from != own)),
+            message: (self.label)(&now.to_bits[message.edge as usize]),
+            bits,
+        }
+    }
+}
