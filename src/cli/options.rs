@@ -25,6 +25,13 @@ impl ConfigArgs {
     }
 }
 
+#[derive(clap::Args)]
+pub(super) struct ScreenArgs {
+    /// Keep the dashboard under 2 kB a second
+    #[arg(long)]
+    pub slow_link: bool,
+}
+
 /// A LIST of finite numbers: `2,3,4`, or `start:stop:step` with both ends included, or a mix.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Numbers(pub Vec<f64>);

@@ -1,0 +1,65 @@
+//! Joining runs of one problem into a run that can be resumed.
+
+use std::fs;
+use std::time::{Duration, Instant};
+
+use super::proofs::Proofs;
+use super::recovery::Recovered;
+use super::saved::display_name;
+use super::status::now;
+use super::store::Store;
+use super::{FORMAT, RunDir, RunError, Snapshot, Status, granted_threads};
+use crate::input::InputError;
+use crate::search::{SearchSettings, State};
+
+const PROOF_LIMIT: Duration = Duration::from_secs(20);
+
+/// Merges `inputs`, and the run that `out` may hold already, into `out`. Also returns what the user should
+/// hear. With no `keep`, the leaderboard may be as long as the longest of them, or as the default.
+pub(crate) fn merge(
+    inputs: &[RunDir],
+    out: &RunDir,
+    keep: Option<usize>,
+) -> Result<(Snapshot, Vec<String>), RunError> {
+    let no_input = || InputError::new("there is no run to merge", "name at least one");
+    let (first_dir, others) = inputs.split_first().ok_or_else(no_input)?;
+    let first = Recovered::read(first_dir)?;
+    let mut notes: Vec<String> = first.notes();
+    let Recovered { mut board, state, .. } = first;
+    let mut states = vec![state];
+    for dir in others {
+        let next = Recovered::read(dir)?;
+        if let Some(difference) = next.board.problem.difference(&board.problem) {
+            let cause = format!("it is a run of a different problem than {first_dir}: {difference}");
+            return Err(InputError::new(cause, "merge only runs of one problem").in_file(dir.path()).into());
+        }
+        notes.extend(next.notes());
+        board.instantons.extend(next.board.instantons.into_iter().filter(|row| row.exact.is_some()));
+        board.seed = board.seed.filter(|_| board.seed == next.board.seed);
+        states.push(next.state);
+    }
+    let (mut store, present, more_notes) = Store::open(out, &board.problem, board.name.clone(), board.seed)?;
+    notes.extend(more_notes);
+    if out.holds_a_run() {
+        store.board.seed = None;
+        states.push(present);
+    }
+    let longest = states.iter().map(|state| state.rows().len()).fold(SearchSettings::default().keep, usize::max);
+    let state = State::merge(states, keep.unwrap_or(longest));
+
+    let proofs = Proofs::start(&board.problem, &board.instantons)?;
+    proofs.want(&state.rows());
+    let started = Instant::now();
+    proofs.complete(granted_threads(0), || started.elapsed() > PROOF_LIMIT);
+    let mut status = Status { format: FORMAT, updated: now(), saved: Some(now()), ..Status::default() };
+    status.show(state.view());
+    let settings = inputs.iter().find_map(|dir| fs::read_to_string(dir.settings()).ok());
+    let settings = settings.filter(|_| !out.settings().exists());
+    store
+        .save(&state, proofs.attach(state.rows()))
+        .and_then(|()| settings.map_or(Ok(()), |toml| store.save_settings(&toml)))
+        .and_then(|()| status.write(out))
+        .map_err(|error| out.unwritable(&error.source))?;
+    let (name, rows) = (display_name(&board), store.board.instantons.into());
+    Ok((Snapshot { dir: out.clone(), name, problem: board.problem, rows, status, taken: now() }, notes))
+}

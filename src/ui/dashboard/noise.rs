@@ -1,0 +1,184 @@
+//! The panel of bars: the noise on each bit, for a row or for a worker.
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::style::Style;
+use ratatui::text::{Line, Span};
+
+use super::{frame, placeholder, put, rising_block};
+use crate::run::Snapshot;
+use crate::ui::theme::{ACCENT, BAD, DIM, SPECIAL};
+use crate::ui::{table, words};
+
+/// Columns for the scale on the left.
+const MARGIN: usize = 4;
+
+struct Bar {
+    column: usize,
+    width: usize,
+    bit: u32,
+    value: f64,
+}
+
+pub(super) fn draw(
+    snapshot: &Snapshot,
+    row: usize,
+    worker: Option<usize>,
+    all_bits: bool,
+    area: Rect,
+    buffer: &mut Buffer,
+) {
+    let weight = |weight: f64| {
+        format!(": {} = {}", words::weight_name(&snapshot.problem), words::weight(&snapshot.problem, weight))
+    };
+    let (title, noise, failing) = match (worker, snapshot.rows.get(row)) {
+        (Some(index), _) => {
+            let worker = &snapshot.status.view.workers[index];
+            let title = format!("Noise of worker {}{}", index + 1, worker.weight.map(weight).unwrap_or_default());
+            (title, &worker.noise[..], worker.bit)
+        }
+        (None, Some(chosen)) => {
+            let exact = Some(table::fraction(chosen)).filter(|exact| exact.contains('/'));
+            let exact = exact.map(|exact| format!(" = {exact}")).unwrap_or_default();
+            let title = format!("Noise of row {}{}{exact}", row + 1, weight(chosen.instanton.weight));
+            (title, &chosen.instanton.noise[..], Some(chosen.instanton.bit))
+        }
+        (None, None) => ("Noise".into(), &[][..], None),
+    };
+    let (bits, room) = (snapshot.problem.code().bits(), usize::from(area.width) - 3 - MARGIN);
+    let bars = if all_bits { along_the_code(noise, failing, bits, room) } else { heaviest(noise, failing, room) };
+    let shown = bars.iter().filter(|bar| bar.value != 0.0).count();
+    let extent = match all_bits {
+        true => format!("bits 0 to {}  ", bits - 1),
+        false if shown < noise.len() => format!("heaviest {shown} of {}  ", noise.len()),
+        false => String::new(),
+    };
+    let fails = failing.map(|bit| Span::styled(format!("▲ bit {bit} fails"), BAD));
+    let mut remark = Line::from_iter([Span::raw(extent.trim_end().to_owned())]);
+    remark.extend(fails.into_iter().flat_map(|fails| [Span::raw(if extent.is_empty() { "" } else { "  " }), fails]));
+    let inside = frame(&title, remark, area, buffer);
+    if noise.is_empty() {
+        return placeholder("no failing noise yet", inside, buffer);
+    }
+    let scale = Scale::new(&bars, usize::from(inside.height) - 1);
+    scale.draw(room, inside, buffer);
+    let plot = Rect { x: inside.x + MARGIN as u16, width: inside.width - MARGIN as u16, ..inside };
+    let style = |bar: &Bar| match bar.value {
+        _ if Some(bar.bit) == failing => BAD,
+        ..0.0 => SPECIAL,
+        _ => ACCENT,
+    };
+    bars.iter().for_each(|bar| scale.draw_bar(bar, style(bar), !all_bits, plot, buffer));
+    draw_bit_numbers(bars, failing, plot, buffer);
+}
+
+/// The heaviest values that fit, side by side in the order of their bits. The failing bit is always there.
+fn heaviest(noise: &[(u32, f64)], failing: Option<u32>, room: usize) -> Vec<Bar> {
+    let mut values = noise.to_vec();
+    values.extend(failing.filter(|bit| noise.iter().all(|(noisy, _)| noisy != bit)).map(|bit| (bit, 0.0)));
+    let label = values.iter().map(|&(bit, _)| bit_label(bit, failing).chars().count()).max().unwrap_or(1);
+    let importance = |&(bit, value): &(u32, f64)| if Some(bit) == failing { f64::MAX } else { value.abs() };
+    values.sort_by(|a, b| importance(b).total_cmp(&importance(a)));
+    values.truncate((room / (label + 1)).max(1));
+    values.sort_by_key(|&(bit, _)| bit);
+    let slot = (room / values.len().max(1)).clamp(2, 10);
+    let (width, indent) = (slot - 1 - slot / 6, room.saturating_sub(slot * values.len()) / 2 + 1);
+    let bar = |(index, (bit, value))| Bar { column: indent + index * slot, width, bit, value };
+    values.into_iter().enumerate().map(bar).collect()
+}
+
+/// Every bit at its place in the code. Where several share a column, the failing or the heaviest one shows.
+fn along_the_code(noise: &[(u32, f64)], failing: Option<u32>, bits: usize, room: usize) -> Vec<Bar> {
+    let width = (room / bits).clamp(1, 4);
+    let mut bars: Vec<Bar> = Vec::new();
+    for &(bit, value) in noise {
+        let bar = Bar { column: (bit as usize).min(bits - 1) * room / bits, width, bit, value };
+        match bars.last_mut().filter(|last| last.column == bar.column) {
+            Some(last) if Some(last.bit) == failing => {}
+            Some(last) if Some(bit) == failing || value.abs() > last.value.abs() => *last = bar,
+            Some(_) => {}
+            None => bars.push(bar),
+        }
+    }
+    bars
+}
+
+fn bit_label(bit: u32, failing: Option<u32>) -> String {
+    if Some(bit) == failing { format!("▲{bit}") } else { bit.to_string() }
+}
+
+/// Numbers the bars from the heaviest down, as far as there is room.
+fn draw_bit_numbers(mut bars: Vec<Bar>, failing: Option<u32>, plot: Rect, buffer: &mut Buffer) {
+    let importance = |bar: &Bar| if Some(bar.bit) == failing { f64::MAX } else { bar.value.abs() };
+    bars.sort_by(|a, b| importance(b).total_cmp(&importance(a)));
+    let heaviest = bars.iter().map(|bar| bar.value.abs()).fold(0.0, f64::max);
+    let mut taken = vec![false; usize::from(plot.width) + 1];
+    for bar in bars.iter().filter(|bar| bar.width > 1 || importance(bar) > heaviest / 8.0) {
+        let label = bit_label(bar.bit, failing);
+        let length = label.chars().count();
+        let centred = (bar.column + bar.width.div_ceil(2)).saturating_sub(length.div_ceil(2));
+        let x = centred.min(usize::from(plot.width).saturating_sub(length));
+        if let Some(cells) = taken.get_mut(x..=x + length).filter(|cells| !cells.contains(&true)) {
+            cells.fill(true);
+            let style = if Some(bar.bit) == failing { BAD.bold() } else { Style::new() };
+            put(buffer, plot, (x, usize::from(plot.height) - 1), &label, style);
+        }
+    }
+}
+
+/// How the rows are shared between positive and negative noise.
+struct Scale {
+    above: usize,
+    below: usize,
+    rows_per_unit: f64,
+}
+
+impl Scale {
+    fn new(bars: &[Bar], rows: usize) -> Self {
+        let reach = |sign: f64| bars.iter().map(|bar| sign * bar.value).fold(0.0, f64::max);
+        // In steps of a half, so that the scale holds still while a worker's noise moves.
+        let top = ((reach(1.0) * 2.0).ceil() / 2.0).max(1.5);
+        let bottom = if reach(-1.0) > 0.0 { (reach(-1.0) * 2.0).ceil() / 2.0 } else { 0.0 };
+        let below = ((rows as f64 * bottom / (top + bottom)).floor() as usize).clamp((bottom > 0.0).into(), rows - 1);
+        let above = rows - below;
+        let fits_below = if below > 0 { below as f64 / reach(-1.0) } else { f64::MAX };
+        Self { above, below, rows_per_unit: (above as f64 / top).min(fits_below) }
+    }
+
+    /// Marks zero, and the noise φ = 1 past which a bit arrives wrong.
+    fn draw(&self, room: usize, inside: Rect, buffer: &mut Buffer) {
+        let one = self.above.saturating_sub(self.rows_per_unit.ceil() as usize);
+        if one + 1 < self.above {
+            put(buffer, inside, (0, one), &format!("{:>2}  {}", 1, "┄".repeat(room)), DIM);
+        }
+        put(buffer, inside, (0, self.above - 1), " 0", DIM);
+        if one > 0 {
+            put(buffer, inside, (0, 0), " φ", DIM);
+        }
+        put(buffer, inside, (0, self.above + self.below), " bit", DIM);
+    }
+
+    fn draw_bar(&self, bar: &Bar, style: Style, with_value: bool, plot: Rect, buffer: &mut Buffer) {
+        let length = bar.value.abs() * self.rows_per_unit;
+        // A bit that has a place of its own shows however little noise it has.
+        let length = if with_value && bar.value != 0.0 { length.max(0.125) } else { length };
+        let rows = (length - 0.0625).ceil() as usize;
+        for row in 0..rows {
+            let (y, glyph) = match length - row as f64 {
+                share if bar.value > 0.0 => (self.above.saturating_sub(row + 1), rising_block(share)),
+                share => (self.above + row, if share > 0.75 { "█" } else if share > 0.3 { "▀" } else { "▔" }),
+            };
+            put(buffer, plot, (bar.column, y), &glyph.repeat(bar.width), style);
+        }
+        if !with_value {
+            return;
+        }
+        let texts = [2, 1].map(|decimals| format!("{:.decimals$}", bar.value));
+        let y = self.above.checked_sub(1 + if bar.value > 0.0 { rows } else { 0 });
+        if let Some(text) = texts.iter().find(|text| text.len() <= bar.width) {
+            // The tallest bars have no room above them, and carry their value inside.
+            let (y, style) = y.map_or((1, style.reversed()), |y| (y, style));
+            put(buffer, plot, (bar.column, y), &format!("{text:^0$}", bar.width), style);
+        }
+    }
+}
