@@ -1,1 +1,27 @@
-//! Error rates: Monte Carlo and rare-event estimates. No terminal and no files.
+//! Error rates: plain Monte Carlo, and estimates of rates beyond its reach. No terminal and no files.
+
+mod conveyor;
+mod interval;
+mod law;
+mod random;
+mod simulate;
+mod snr;
+
+use std::num::NonZero;
+use std::sync::Arc;
+
+use crate::input::SettingError;
+use crate::problem::Surface;
+pub(crate) use law::decay;
+pub(crate) use simulate::{Limits, MAX_FRAMES, Measured, REMEMBERED_FAILURES, Simulation, Tally, frame_noise};
+pub(crate) use snr::Snr;
+
+/// The surface whose decoder is told the true s².
+fn surface_at(surface: &Arc<dyn Surface>, s2: f64) -> Result<Arc<dyn Surface>, SettingError> {
+    Ok(surface.at_s2(s2)?.unwrap_or_else(|| surface.clone()))
+}
+
+/// `threads`, or for 0 every core that this process may use.
+fn thread_count(threads: usize) -> usize {
+    NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get)
+}
