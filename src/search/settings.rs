@@ -116,6 +116,7 @@ impl Default for AnnealSettings {
 /// Where a schedule stands at one stage.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Stage {
+    pub index: u32,
     pub temperature: f64,
     pub simplex: f64,
     pub kick: f64,
@@ -138,6 +139,7 @@ impl AnnealSettings {
         let along = f64::from(index) / f64::from(self.stages.max(2) - 1);
         let between = |start: f64, end: f64| start.powf(1.0 - along) * end.powf(along);
         Stage {
+            index,
             temperature: between(self.temperature_start, self.temperature_end),
             simplex: between(self.simplex_start, self.simplex_end),
             kick: between(self.kick_start, self.kick_end),

@@ -100,6 +100,15 @@ pub(crate) struct Worker {
     pub bit: Option<u32>,
 }
 
+impl Worker {
+    /// Takes over what `other` is doing, and keeps the noise that was shown last.
+    pub(super) fn take_schedule(&mut self, other: &Self) {
+        self.activity.clone_from(&other.activity);
+        (self.iterations, self.stage, self.stages) = (other.iterations, other.stage, other.stages);
+        (self.temperature, self.size) = (other.temperature, other.size);
+    }
+}
+
 /// A search at one moment.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct View {

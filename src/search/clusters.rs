@@ -1,0 +1,145 @@
+//! Small sets of bits with few odd checks: short cycles, trapping sets and light codewords.
+//!
+//! A cluster grows by ears. An ear is the cheapest path of new bits from one odd check to another, and a bit
+//! costs more the more checks it has. From a single bit, the first ear closes a short cycle.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use crate::code::Code;
+
+/// The most edges to walk in search of one ear.
+const EAR_WORK: usize = 50_000;
+
+#[derive(Clone, Copy)]
+struct Visit {
+    /// Which search this belongs to.
+    search: u32,
+    cost: u32,
+    /// The odd check that the path starts from.
+    source: u32,
+    /// The bit and the check before this one, unless this is the source.
+    back: Option<(u32, u32)>,
+}
+
+pub(super) struct Clusters<'a> {
+    code: &'a Code,
+    /// One bit of each symmetry class.
+    roots: Vec<u32>,
+    visits: Vec<Visit>,
+    search: u32,
+}
+
+/// A set of bits and its odd checks.
+#[derive(Clone, Default)]
+struct Cluster {
+    bits: Vec<u32>,
+    odd: BTreeSet<u32>,
+}
+
+impl<'a> Clusters<'a> {
+    pub fn new(code: &'a Code, bit_classes: &[u32]) -> Self {
+        let roots = (0..).zip(bit_classes).filter(|(bit, class)| bit == *class).map(|(bit, _)| bit).collect();
+        let unvisited = Visit { search: 0, cost: 0, source: 0, back: None };
+        Self { code, roots, visits: vec![unvisited; code.check_count()], search: 0 }
+    }
+
+    /// A cluster grown from a random bit, which is more often one with few checks.
+    pub fn fresh(&mut self, size: usize, rng: &mut ChaCha8Rng) -> Vec<u32> {
+        let draws = (0..rng.random_range(1..=4)).map(|_| self.roots[rng.random_range(0..self.roots.len())]);
+        let root = draws.min_by_key(|&bit| self.code.checks_of(bit as usize).len());
+        self.grow(root.as_slice(), size, rng)
+    }
+
+    /// Grows `bits` to about `size`, and returns the stage in its second half that had the fewest odd checks.
+    pub fn grow(&mut self, bits: &[u32], size: usize, rng: &mut ChaCha8Rng) -> Vec<u32> {
+        let mut cluster = Cluster::default();
+        bits.iter().for_each(|&bit| self.add(&mut cluster, bit));
+        let (mut best, mut fewest) = (0, usize::MAX);
+        while cluster.bits.len() < size && !cluster.odd.is_empty() {
+            let Some(ear) = self.ear(&cluster, rng).or_else(|| self.twig(&cluster, rng)) else { break };
+            ear.into_iter().for_each(|bit| self.add(&mut cluster, bit));
+            if cluster.odd.len() <= fewest || 2 * best < size + bits.len() {
+                (best, fewest) = (cluster.bits.len(), cluster.odd.len());
+            }
+        }
+        cluster.bits.truncate(best.max(bits.len()));
+        cluster.bits
+    }
+
+    fn add(&self, cluster: &mut Cluster, bit: u32) {
+        if !cluster.bits.contains(&bit) {
+            cluster.bits.push(bit);
+            for &check in self.code.checks_of(bit as usize) {
+                _ = cluster.odd.remove(&check) || cluster.odd.insert(check);
+            }
+        }
+    }
+
+    /// One more bit on an odd check, for where no ear is in reach.
+    fn twig(&self, cluster: &Cluster, rng: &mut ChaCha8Rng) -> Option<Vec<u32>> {
+        let near = cluster.odd.iter().flat_map(|&check| self.code.bits_of(check as usize));
+        let new: Vec<u32> = near.copied().filter(|bit| !cluster.bits.contains(bit)).collect();
+        (!new.is_empty()).then(|| vec![new[rng.random_range(0..new.len())]])
+    }
+
+    /// Dijkstra's search from all the odd checks at once, until two of its trees meet.
+    fn ear(&mut self, cluster: &Cluster, rng: &mut ChaCha8Rng) -> Option<Vec<u32>> {
+        self.search += 1;
+        let (code, search, salt) = (self.code, self.search, rng.random::<u64>() | 1);
+        let mut queue = BinaryHeap::new();
+        for &check in &cluster.odd {
+            self.visits[check as usize] = Visit { search, cost: 0, source: check, back: None };
+            queue.push(Reverse((0, check)));
+        }
+        let (mut best, mut work) = (None::<(u32, [u32; 3])>, 0);
+        while let Some(Reverse((cost, check))) = queue.pop() {
+            if best.is_some_and(|(least, _)| 2 * cost >= least) || work > EAR_WORK {
+                break;
+            }
+            let here = self.visits[check as usize];
+            for &bit in code.bits_of(check as usize).iter().filter(|_| here.cost == cost) {
+                if cluster.bits.contains(&bit) || here.back.is_some_and(|(last, _)| last == bit) {
+                    continue;
+                }
+                let checks = code.checks_of(bit as usize);
+                let cost = cost + self.price(bit, salt);
+                work += checks.len();
+                for &next in checks.iter().filter(|&&next| next != check) {
+                    let there = &mut self.visits[next as usize];
+                    let seen = there.search == search;
+                    if seen
+                        && there.source != here.source
+                        && best.is_none_or(|(least, _)| cost + there.cost < least)
+                    {
+                        best = Some((cost + there.cost, [check, bit, next]));
+                    } else if !seen || (cost < there.cost && there.source == here.source) {
+                        *there = Visit { search, cost, source: here.source, back: Some((bit, check)) };
+                        queue.push(Reverse((cost, next)));
+                    }
+                }
+            }
+        }
+        let (_, [one, bit, other]) = best?;
+        let back = |check: u32| self.visits[check as usize].back;
+        let path = |end: u32| std::iter::successors(back(end), |&(_, check)| back(check)).map(|(bit, _)| bit);
+        Some(path(one).chain([bit]).chain(path(other)).collect())
+    }
+
+    /// In 256ths: the checks that a bit would make odd, less those that it would close, with a random part.
+    fn price(&self, bit: u32, salt: u64) -> u32 {
+        let checks = self.code.checks_of(bit as usize);
+        let is_odd = |&&check: &&u32| {
+            let visit = &self.visits[check as usize];
+            visit.search == self.search && visit.back.is_none()
+        };
+        let closed = checks.iter().filter(is_odd).count().max(2);
+        let jitter =
+            ((u64::from(bit) + 1).wrapping_mul(salt).rotate_left(29).wrapping_mul(salt) >> 56) as u32;
+        let opened = checks.len().saturating_sub(2) as u32;
+        (256 * opened + 96 + jitter) >> (closed - 2).min(8)
+    }
+}

@@ -1,0 +1,88 @@
+//! Hands out jobs and takes their results back in order, so that the number of threads changes nothing.
+//!
+//! Jobs form generations. Generation k starts from a snapshot taken when generation k − 2 was complete,
+//! so threads seldom wait. Generations grow with the run: early results feed back soon, and later there is
+//! work for hundreds of cores.
+
+use std::collections::BTreeMap;
+
+use super::job::{Job, Outcome};
+use super::state::State;
+use crate::problem::Surface;
+
+/// Generations of each size, before the size grows by half.
+const STRETCH: u64 = 12;
+const FEWEST_JOBS: u64 = 3;
+const MOST_JOBS: u64 = 512;
+
+fn generation_of(mut job: u64) -> u64 {
+    let (mut generation, mut size) = (0, FEWEST_JOBS);
+    while size < MOST_JOBS && job >= STRETCH * size {
+        job -= STRETCH * size;
+        generation += STRETCH;
+        size += size / 2;
+    }
+    generation + job / size
+}
+
+pub(super) struct Dispatch {
+    pub state: State,
+    seed: u64,
+    job_size: u64,
+    /// The next restart to hand out, and the one at which this seed's budget ends.
+    next: u64,
+    end: u64,
+    /// Results that are ahead of their turn, by their first restart.
+    early: BTreeMap<u64, Vec<Outcome>>,
+}
+
+impl Dispatch {
+    pub fn new(mut state: State, seed: u64, job_size: u64, restarts: Option<u64>) -> Self {
+        let next = state.ledger.entry(seed).or_default().restarts;
+        let end = restarts.map_or(u64::MAX, |budget| next + budget.saturating_sub(state.progress().restarts));
+        let last_seeded = next + state.seeds.len() as u64;
+        if !state.seeds.is_empty() && state.seeded.1 != last_seeded {
+            state.seeded = (next, last_seeded);
+        }
+        Self { state, seed, job_size, next, end, early: BTreeMap::new() }
+    }
+
+    fn counted(&self) -> u64 {
+        self.state.ledger[&self.seed].restarts
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.counted() >= self.end
+    }
+
+    /// The next job, unless it must wait for earlier ones.
+    pub fn take(&mut self) -> Option<Job> {
+        let index = self.next / self.job_size;
+        let generation = generation_of(index);
+        let ahead = generation - generation_of(self.counted() / self.job_size);
+        let snapshot = self.state.snapshots.get(ahead as usize).filter(|_| self.next < self.end)?.clone();
+        let whole = index * self.job_size..(index + 1) * self.job_size;
+        let restarts = self.next..whole.end.min(self.end);
+        let seeds = self
+            .state
+            .seeds
+            .iter()
+            .skip((self.next - self.counted()) as usize)
+            .take(restarts.clone().count());
+        let seeded = self.state.seeded.0 < whole.end && whole.start < self.state.seeded.1;
+        let job = Job { index, generation, restarts, snapshot, seeds: seeds.cloned().collect(), seeded };
+        self.next = job.restarts.end;
+        Some(job)
+    }
+
+    pub fn give_back(&mut self, surface: &dyn Surface, job: &Job, outcomes: Vec<Outcome>, seconds: f64) {
+        self.early.insert(job.restarts.start, outcomes);
+        while let Some(outcomes) = self.early.remove(&self.counted()) {
+            let generation = generation_of(self.counted() / self.job_size);
+            outcomes.into_iter().for_each(|outcome| self.state.absorb(surface, outcome, self.seed, seconds));
+            if generation_of(self.counted() / self.job_size) > generation {
+                self.state.snapshots = vec![self.state.snapshots[1].clone(), self.state.snapshot()];
+            }
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! All that a search has learned, in a form that can be saved, resumed and merged.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::board::{Board, Tolerance};
+use super::history::History;
+use super::job::{Find, Outcome, Snapshot};
+use super::ladder::{Ladder, Member};
+use super::view::{Instanton, Progress, Sample, View};
+use crate::problem::{Sparse, Surface};
+
+/// The most noises that wait to seed restarts.
+const MOST_SEEDS: usize = 1024;
+
+/// Why a saved state cannot be used.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum StateError {
+    #[error("it names bit {0}, which the code does not have")]
+    NoSuchBit(u32),
+    #[error("its ladder does not fit the decoder's iterations")]
+    Ladder,
+    #[error("its counters are out of range")]
+    Counters,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct State {
+    /// The work done with each seed.
+    pub(super) ledger: BTreeMap<u64, Progress>,
+    pub(super) board: Board,
+    pub(super) ladder: Ladder,
+    /// For the generation of the next restart, and for the one after it.
+    pub(super) snapshots: Vec<Arc<Snapshot>>,
+    pub(super) history: History,
+    /// A record from a restart that has not been counted yet.
+    pub(super) preview: Option<Instanton>,
+    /// Noises for the next restarts to begin from.
+    pub(super) seeds: Vec<Sparse>,
+    /// The first of the restarts that seeds were last given to, and the one after the last.
+    pub(super) seeded: (u64, u64),
+}
+
+impl State {
+    /// Lightest first.
+    pub fn rows(&self) -> Vec<Instanton> {
+        self.board.rows(self.preview.as_ref())
+    }
+
+    /// For each row, a member of each orbit that was seen, up to a limit.
+    pub fn members(&self) -> Vec<Vec<Sparse>> {
+        self.board.members(&self.rows())
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.ledger.values().fold(Progress::default(), |sum, part| Progress {
+            restarts: sum.restarts + part.restarts,
+            decodes: sum.decodes + part.decodes,
+            seconds: sum.seconds + part.seconds,
+        })
+    }
+
+    /// The view of a search that is not running.
+    pub fn view(&self) -> View {
+        let (records, restarts) = (self.history.records.clone(), self.history.restarts());
+        View { progress: self.progress(), rows: self.rows(), records, restarts, ..View::default() }
+    }
+
+    pub(super) fn best(&self) -> Option<f64> {
+        self.board.best().into_iter().chain(self.preview.as_ref().map(|row| row.weight)).reduce(f64::min)
+    }
+
+    /// Checks that a state from a file cannot lead a search astray.
+    pub fn validate(&self, surface: &dyn Surface) -> Result<(), StateError> {
+        let ladders = || self.snapshots.iter().map(|snapshot| &snapshot.ladder).chain([&self.ladder]);
+        let pooled =
+            ladders().flat_map(|ladder| &ladder.0).flat_map(|rung| &rung.pool).map(|member| &member.noise);
+        let previewed = self.preview.iter().flat_map(|row| [&row.noise, &row.witness]);
+        let listed = pooled.chain(previewed).chain(&self.seeds).flatten().map(|&(bit, _)| bit);
+        if let Some(bit) = listed.chain(self.board.bits()).find(|&bit| bit as usize >= surface.bits()) {
+            return Err(StateError::NoSuchBit(bit));
+        }
+        let counts = |ladder: &Ladder| ladder.0.iter().map(|rung| rung.iterations).collect::<Vec<_>>();
+        let own = counts(&self.ladder);
+        let rising = own.is_sorted()
+            && own.first() != Some(&0)
+            && own.last().is_none_or(|&top| top == surface.depth());
+        if !rising
+            || ladders().any(|ladder| counts(ladder) != own)
+            || (own.is_empty() && !self.snapshots.is_empty())
+        {
+            return Err(StateError::Ladder);
+        }
+        let sane = |part: &Progress| {
+            part.restarts.max(part.decodes) < 1 << 60 && (0.0..1e12).contains(&part.seconds)
+        };
+        self.ledger.values().all(sane).then_some(()).ok_or(StateError::Counters)
+    }
+
+    /// Joins runs of one problem. Runs with the same seed made the same restarts, which count once.
+    pub fn merge(states: Vec<Self>, keep: usize) -> Self {
+        let history = History::join(&states.iter().map(|state| &state.history).collect::<Vec<_>>());
+        let mut merged = Self { history, ..Self::default() };
+        merged.board.resize(keep);
+        for state in states {
+            for (seed, part) in state.ledger {
+                let own = merged.ledger.entry(seed).or_default();
+                *own = if (part.restarts, part.decodes) > (own.restarts, own.decodes) { part } else { *own };
+            }
+            merged.board.join(state.board);
+            for rung in state.ladder.0 {
+                match merged.ladder.0.binary_search_by_key(&rung.iterations, |own| own.iterations) {
+                    Ok(place) => {
+                        rung.pool.into_iter().for_each(|member| merged.ladder.0[place].admit(member))
+                    }
+                    Err(place) => merged.ladder.0.insert(place, rung),
+                }
+            }
+            merged.preview =
+                merged.preview.into_iter().chain(state.preview).min_by(|a, b| a.weight.total_cmp(&b.weight));
+        }
+        merged
+    }
+
+    /// As much of a state as a leaderboard holds. Rows whose witness does not fail are left out.
+    pub fn recover(surface: &dyn Surface, rows: Vec<Instanton>, progress: Progress, seed: u64) -> Self {
+        let mut state = Self { ledger: [(seed, progress)].into(), ..Self::default() };
+        state.prepare(surface, rows.len().max(1));
+        for row in rows.into_iter().filter(|row| surface.failure(&row.witness).is_some()) {
+            let top = state.ladder.top();
+            state.ladder.0[top].admit(Arc::new(Member::new(
+                surface,
+                row.weight,
+                row.witness.clone(),
+                row.converged,
+            )));
+            state.history.best(Sample { seconds: row.found_at.min(progress.seconds), weight: row.weight });
+            state.board.add(surface, row, seed);
+        }
+        state.snapshots.clear();
+        state
+    }
+
+    /// Makes the next restarts begin from these noises, which need not fail.
+    pub fn seed(&mut self, surface: &dyn Surface, noises: Vec<Sparse>) {
+        let fits = |noise: &Sparse| {
+            noise.iter().all(|&(bit, value)| (bit as usize) < surface.bits() && value.is_finite())
+        };
+        self.seeds.extend(noises.into_iter().filter(fits));
+        self.seeds.truncate(MOST_SEEDS);
+    }
+
+    /// Fills in what a new, merged or recovered state lacks.
+    pub(super) fn prepare(&mut self, surface: &dyn Surface, keep: usize) {
+        self.board.tolerance = Tolerance::of(surface);
+        self.board.resize(keep);
+        if self.ladder.0.is_empty() {
+            self.ladder = Ladder::new(surface);
+        }
+        if self.snapshots.len() != 2 {
+            self.snapshots = vec![self.snapshot(); 2];
+        }
+    }
+
+    pub(super) fn snapshot(&self) -> Arc<Snapshot> {
+        Arc::new(Snapshot { ladder: self.ladder.clone(), known: self.board.known() })
+    }
+
+    /// Counts the next restart of `seed`.
+    pub(super) fn absorb(&mut self, surface: &dyn Surface, outcome: Outcome, seed: u64, seconds: f64) {
+        self.ledger.entry(seed).or_default().restarts += 1;
+        if !self.seeds.is_empty() {
+            self.seeds.remove(0);
+        }
+        let is_top = outcome.rung == self.ladder.top();
+        let rung = &mut self.ladder.0[outcome.rung];
+        rung.restarts += 1;
+        rung.decodes += outcome.decodes;
+        outcome.member.into_iter().for_each(|member| rung.admit(member));
+        let Some(weight) = outcome.weight.filter(|_| is_top) else { return };
+        self.history.restart(Sample { seconds, weight });
+        match outcome.find {
+            Some(Find::Again(noise)) => self.board.hit(surface, weight, &noise, seed, 1),
+            Some(Find::New(row)) => {
+                self.board.add(surface, Instanton { hits: 1, found_at: seconds, ..row }, seed)
+            }
+            None => return,
+        }
+        let Some(best) = self.board.best() else { return };
+        self.history.best(Sample { seconds, weight: best });
+        self.preview.take_if(|row| row.weight >= best * (1.0 - 1e-7));
+    }
+}

@@ -1,0 +1,43 @@
+//! How a method reports to whoever runs it, and learns that it must stop.
+
+use super::settings::Stage;
+use super::view::Instanton;
+
+/// The search was told to stop, so the work in hand is dropped.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) struct Stopped;
+
+pub(super) trait Watch {
+    /// Counts decodes, and waits while the search is paused.
+    fn tick(&mut self, decodes: u64) -> Result<(), Stopped>;
+
+    /// Names the work in hand. `size` is that of the simplex or the kick.
+    fn announce(&mut self, _activity: &'static str, _iterations: u32, _stage: Stage, _size: f64) {}
+
+    /// Starts a new trail of weights.
+    fn restart(&mut self) {}
+
+    /// Shows the failing point of the restart that is being followed.
+    fn show(&mut self, _weight: f64, _point: &[f64], _bit: Option<u32>) {}
+
+    /// The weight that a row must beat to be worth a preview.
+    fn record(&self) -> f64 {
+        f64::NEG_INFINITY
+    }
+
+    /// Shows a record before its restart has ended.
+    fn preview(&mut self, _row: &Instanton) {}
+}
+
+/// Counts decodes, and never stops.
+#[derive(Default)]
+pub(super) struct Unwatched {
+    pub decodes: u64,
+}
+
+impl Watch for Unwatched {
+    fn tick(&mut self, decodes: u64) -> Result<(), Stopped> {
+        self.decodes += decodes;
+        Ok(())
+    }
+}
