@@ -1,10 +1,193 @@
 //! `instanton code`.
 
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
 use super::Failure;
+use super::output::{note, print, print_json};
+use crate::code::{BitRange, CodeSettings, Format, Summary, shuffled};
+use crate::input::{InputError, printable};
+use crate::run::write_atomic;
+
+/// Inspect or rewrite a parity-check matrix
+#[derive(clap::Args)]
+pub(super) struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Info(Info),
+    Convert(Convert),
+}
+
+/// Print a code's size, true rate, degrees, girth, short cycles, symmetries and warnings
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  instanton code info tanner
+  instanton code info my.alist --punctured 0-47 --json
+  instanton code info shifts.txt --lifting 27")]
+struct Info {
+    #[command(flatten)]
+    source: Source,
+    /// Bits that are not sent and that the decoder knows, as for --punctured
+    #[arg(long, value_name = "BITS", value_delimiter = ',')]
+    shortened: Vec<BitRange>,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
+
+/// Write a code's matrix to a file, in any format
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  instanton code convert margulis-7 margulis.alist
+  instanton code convert shifts.txt H.npz --lifting 27
+  instanton code convert tanner shuffled.alist --shuffle 1")]
+struct Convert {
+    #[command(flatten)]
+    source: Source,
+    /// The file to write. .qc, .mtx, .npy, .npz and .csv (dense) choose the format; any other is an alist
+    file: PathBuf,
+    /// The format to write, whatever the file's name: any of --format's but 5g-csv
+    #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
+    to: Option<Format>,
+    /// Put the bits and the checks in a random order
+    #[arg(long, value_name = "SEED")]
+    shuffle: Option<u64>,
+    /// Replace the file if it exists
+    #[arg(long)]
+    force: bool,
+}
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+struct Source {
+    /// A matrix file, or a built-in code: tanner, margulis-P, array-J-K-P, random-J-K-N or qc-J-K-N
+    ///
+    /// J is the degree of a bit, K that of a check, N the number of bits and P a prime. The last two take a
+    /// least girth and a seed, as in qc-3-6-1008-g8-s2.
+    source: String,
+    /// The block size, for a table of shifts that does not state it
+    #[arg(long, value_name = "Z")]
+    lifting: Option<u32>,
+    /// The format of SOURCE, where the guess from its content is wrong
+    #[arg(long)]
+    format: Option<Format>,
+    /// Bits that are not sent, counted from 0, such as 0-47,96
+    #[arg(long, value_name = "BITS", value_delimiter = ',')]
+    punctured: Vec<BitRange>,
+    /// Send the bits that the file, or its standard, punctures
+    #[arg(long)]
+    no_file_puncturing: bool,
+}
 
-pub(super) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::failed("this command is not built yet"))
+impl Source {
+    fn settings(self) -> CodeSettings {
+        let Self { source, lifting, format, punctured, no_file_puncturing } = self;
+        let file_puncturing = !no_file_puncturing;
+        CodeSettings { source, format, lifting, punctured, shortened: Vec::new(), file_puncturing }
+    }
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    match args.command {
+        Command::Info(args) => info(args),
+        Command::Convert(args) => convert(args),
+    }
+}
+
+fn info(args: Info) -> Result<(), Failure> {
+    let settings = CodeSettings { shortened: args.shortened, ..args.source.settings() };
+    let summary = Summary::of(settings.load(Path::new(""))?);
+    if args.json {
+        print_json(&summary)?;
+    } else {
+        let lines: Vec<String> =
+            facts(&summary).iter().map(|(name, value)| format!("{name:<14} {value}")).collect();
+        print(lines.join("\n"))?;
+    }
+    warn(&summary.warnings);
+    Ok(())
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+}
+
+fn facts(code: &Summary) -> Vec<(&'static str, String)> {
+    let origin = code.format.map_or("built in".into(), |format| format!("read as {format}"));
+    let mut facts = vec![("code", format!("{} ({origin})", code.name)), ("bits", code.bits.to_string())];
+    for (name, bits) in [("punctured", &code.punctured), ("shortened", &code.shortened)] {
+        facts.extend(
+            (!bits.is_empty()).then(|| (name, format!("{} ({})", bits.len(), BitRange::summary(bits)))),
+        );
+    }
+    facts.extend((code.transmitted < code.bits).then(|| ("transmitted", code.transmitted.to_string())));
+    let known = |value: Option<String>| value.unwrap_or_else(|| "unknown".into());
+    let rank = |rank: usize| match code.checks - rank {
+        0 => rank.to_string(),
+        redundant => format!("{rank} ({redundant} redundant)"),
+    };
+    let order = code.symmetry_order.map_or(format!("10^{:.1}", code.symmetry_order_log10), |n| n.to_string());
+    facts.extend([
+        ("checks", code.checks.to_string()),
+        ("edges", code.edges.to_string()),
+        ("rank", known(code.rank.map(rank))),
+        ("dimension", known(code.dimension.map(|dimension| dimension.to_string()))),
+        ("true rate", known(code.rate.map(|rate| format!("{rate:.6}")))),
+        ("design rate", format!("{:.6}", code.design_rate)),
+        ("bit degrees", counts(&code.bit_degrees, "degree")),
+        ("check degrees", counts(&code.check_degrees, "degree")),
+        ("girth", code.girth.map_or("none: the graph has no cycle".into(), |girth| girth.to_string())),
+    ]);
+    facts.extend((!code.cycles.is_empty()).then(|| ("short cycles", counts(&code.cycles, "length"))));
+    facts.extend([
+        (
+            "symmetries",
+            if code.symmetry_complete { order } else { format!("at least {order} (limit of work)") },
+        ),
+        ("bit orbits", code.bit_orbits.to_string()),
+    ]);
+    facts
+}
+
+fn counts(counts: &BTreeMap<usize, impl Display>, measure: &str) -> String {
+    counts.iter().map(|(key, count)| format!("{count} of {measure} {key}")).collect::<Vec<_>>().join(", ")
+}
+
+fn convert(args: Convert) -> Result<(), Failure> {
+    let Convert { source, file, to, shuffle, force } = args;
+    let refuse = |cause: &str, cure: &str| Err(InputError::new(cause, cure).in_file(&file).into());
+    match file.metadata() {
+        Ok(old) if !old.is_file() => return refuse("this is not a regular file", "name a file to write"),
+        Ok(old) if old.len() > 0 && !force => {
+            return refuse("it exists", "choose another name, or add --force");
+        }
+        Err(_) if file.parent().is_some_and(|parent| !Path::new(".").join(parent).is_dir()) => {
+            return refuse("its directory does not exist", "create it first");
+        }
+        _ => {}
+    }
+    let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let format = to.unwrap_or(match extension.as_str() {
+        "qc" => Format::Qc,
+        "mtx" => Format::Mtx,
+        "npy" => Format::Npy,
+        "npz" => Format::Npz,
+        "csv" => Format::Dense,
+        _ => Format::Alist,
+    });
+    let loaded = source.settings().load(Path::new(""))?;
+    warn(&loaded.notes);
+    let code = shuffle.map(|seed| shuffled(&loaded.code, seed)).unwrap_or(loaded.code);
+    let (mut bytes, notes) = format.write(&code)?;
+    if extension == "csv" && matches!(format, Format::Dense | Format::ExponentTable) {
+        bytes.iter_mut().filter(|byte| **byte == b' ').for_each(|byte| *byte = b',');
+    }
+    write_atomic(&file, &bytes).map_err(Failure::failed)?;
+    warn(&notes);
+    let name = printable(&file.display().to_string());
+    print(format_args!("wrote {name} as {format}: {} bits, {} checks", code.bits(), code.check_count()))
 }

@@ -116,10 +116,16 @@ impl Code {
         &self.edge_bits[self.edges_of(check)]
     }
 
+    /// A second numbering of the edges, bit by bit.
+    #[inline]
+    pub(super) fn slots_of(&self, bit: usize) -> Range<usize> {
+        self.bit_starts[bit] as usize..self.bit_starts[bit + 1] as usize
+    }
+
     /// The checks on a bit, ascending.
     #[inline]
     pub(crate) fn checks_of(&self, bit: usize) -> &[u32] {
-        &self.bit_checks[self.bit_starts[bit] as usize..self.bit_starts[bit + 1] as usize]
+        &self.bit_checks[self.slots_of(bit)]
     }
 
     /// The bits that go through the channel, ascending.

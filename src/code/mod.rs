@@ -1,16 +1,20 @@
 //! Codes: the Tanner graph, constructions, file formats, rank, girth and symmetry.
 
+mod cycles;
 mod family;
 mod format;
 mod graph;
 mod rank;
 mod settings;
+mod summary;
 mod symmetry;
 mod warnings;
 
+pub(crate) use family::shuffled;
 pub use format::Format;
 pub use graph::{Code, GraphError};
 pub use settings::{BitRange, CodeSettings, Loaded};
+pub(crate) use summary::Summary;
 pub(crate) use symmetry::{Orbit, Symmetry};
 
 #[cfg(test)]

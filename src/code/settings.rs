@@ -137,11 +137,15 @@ pub struct BitRange {
 }
 
 impl BitRange {
+    /// Ascending bits as the fewest ranges.
+    pub(super) fn runs(bits: &[u32]) -> impl Iterator<Item = Self> {
+        bits.chunk_by(|a, b| a + 1 == *b).map(|run| Self { first: run[0], last: run[run.len() - 1] })
+    }
+
     /// Ascending bits as text, such as `0-47, 50`, cut off after the first few runs.
     pub(crate) fn summary(bits: &[u32]) -> String {
         const SHOWN: usize = 8;
-        let mut runs =
-            bits.chunk_by(|a, b| a + 1 == *b).map(|run| Self { first: run[0], last: run[run.len() - 1] });
+        let mut runs = Self::runs(bits);
         let shown: Vec<String> = runs.by_ref().take(SHOWN).map(|run| run.to_string()).collect();
         shown.join(", ") + if runs.next().is_some() { ", ..." } else { "" }
     }

@@ -14,6 +14,8 @@ pub(super) struct Text<'a> {
     pub rows: Vec<Row<'a>>,
     /// The last line that was skipped as a title.
     pub title_end: Option<usize>,
+    /// MatrixMarket's first line, which would otherwise be a comment.
+    pub banner: Option<Row<'a>>,
 }
 
 impl<'a> Text<'a> {
@@ -26,7 +28,21 @@ impl<'a> Text<'a> {
         let mut rows: Vec<Row> = all.filter(|row| row.words().next().is_some()).collect();
         let titles = rows.windows(2).take_while(|pair| pair[0].is_title(pair[1])).count();
         let title_end = rows.drain(..titles).next_back().map(|row| row.line);
-        Self { rows, title_end }
+        let head = text.lines().zip(1..rows.first().map_or(1, |row| row.line));
+        let banner = head.map(|(text, line)| Row { line, text }).find(|row| {
+            let word = row.words().next().and_then(|word| word.strip_prefix('%'));
+            word.is_some_and(|word| word.trim_start_matches('%').eq_ignore_ascii_case("MatrixMarket"))
+        });
+        Self { rows, title_end, banner }
+    }
+
+    /// Whether the first row gives the two sizes of the table under it.
+    pub fn has_size_line(&self) -> bool {
+        let [first, rest @ ..] = &self.rows[..] else { return false };
+        let (Ok([a, b]), Some(width)) = (first.counts(""), rest.first().map(|row| row.width())) else {
+            return false;
+        };
+        width > 2 && [(a, b), (b, a)].contains(&(rest.len(), width))
     }
 
     /// The error for a file that ends where `expected` should be.
@@ -54,9 +70,33 @@ impl<'a> Row<'a> {
         InputError::new(cause, cure).at_line(self.line)
     }
 
+    /// Refuses a row of `found` entries where the table has `expected`.
+    pub fn has_width(self, found: usize, expected: usize) -> Result<(), InputError> {
+        if found == expected {
+            return Ok(());
+        }
+        let cause = format!("expected {expected} entries on this line, found {found}");
+        Err(self.error(cause, "write one whole row on each line, with no labels and no empty cells"))
+    }
+
+    /// Refuses a line such as `1,0 0,0` or `1 1 0; 0 1 1`, which would read as one row of too many entries.
+    pub fn one_separator(self) -> Result<(), InputError> {
+        let width = self.width();
+        let splits_all = |separator: char| {
+            let cells =
+                self.text.split(separator).filter(|&text| Row { text, ..self }.words().next().is_some());
+            [1, width].contains(&cells.count())
+        };
+        if splits_all(',') && splits_all(';') {
+            return Ok(());
+        }
+        Err(self.error("this line mixes separators", "write one row on each line, with no decimal commas"))
+    }
+
     /// A row of numbers with a slip in it must not pass for a title, or the matrix would lose a row.
     fn is_title(self, next: Self) -> bool {
-        let is_word = |word: &str| word.parse::<f64>().is_err() && integer(word).is_none();
+        let is_sum = |word: &str| word.split('+').all(|shift| shift.parse::<u32>().is_ok());
+        let is_word = |word: &str| word.parse::<f64>().is_err() && integer(word).is_none() && !is_sum(word);
         let (words, width) = (self.words().filter(|word| is_word(word)).count(), self.width());
         let opens_with_word = self.words().next().is_some_and(|word| word.starts_with(char::is_alphabetic));
         let is_digits = |word: &str| word.starts_with(['0', '1']);

@@ -1,0 +1,7 @@
+# The CCSDS telecommand code (128, 64). A block such as 0+7 is the sum of two circulants.
+8 4 16
+
+ 0+7    2   14    6   -1    0   13    0
+   6 0+15    0    1    0   -1    0    7
+   4    1 0+15   14   11    0   -1    3
+   0    1    9 0+13   14    1    0   -1
