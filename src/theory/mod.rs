@@ -30,4 +30,5 @@ pub(crate) use median::{PseudoCodeword, equidistant};
 pub(crate) use model::rounded;
 pub(crate) use proof::{Kind, Minimum, Unproved, prove};
 pub(crate) use slice::{Bowl, Slice};
+pub(crate) use trapping::Moment;
 pub(crate) use tree::{Tree, TreeBit, TreeCheck};
