@@ -47,7 +47,12 @@ impl Law {
 
     /// The logarithm of the factor by which an instanton's weight makes it less likely than no noise.
     pub fn ln_density(self, weight: f64) -> f64 {
-        -weight * self.s2 * decay(self.kind)
+        let energy = match self.kind {
+            ChannelKind::Awgn => 0.5,
+            ChannelKind::Laplace => 1.0,
+            ChannelKind::Bsc => 2.0,
+        };
+        -weight * energy * self.s2
     }
 
     /// The probability of noise beyond an instanton on `support` bits: the half-space Q(l·s) on the
@@ -58,14 +63,5 @@ impl Law {
             ChannelKind::Laplace => (self.ln_density(weight) - support as f64 * LN_2).exp(),
             ChannelKind::Bsc => flip_rate(self.s2).powf(weight),
         }
-    }
-}
-
-/// The asymptotic slope of −ln(FER) against s², for each unit of an instanton's weight.
-pub(crate) fn decay(kind: ChannelKind) -> f64 {
-    match kind {
-        ChannelKind::Awgn => 0.5,
-        ChannelKind::Laplace => 1.0,
-        ChannelKind::Bsc => 2.0,
     }
 }

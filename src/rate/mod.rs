@@ -1,6 +1,8 @@
 //! Error rates: plain Monte Carlo, and estimates of rates beyond its reach. No terminal and no files.
 
 mod conveyor;
+mod curve;
+mod floor;
 mod interval;
 mod law;
 mod random;
@@ -12,9 +14,11 @@ use std::sync::Arc;
 
 use crate::input::SettingError;
 use crate::problem::Surface;
-pub(crate) use law::decay;
+pub(crate) use conveyor::Halt;
+pub(crate) use curve::Curve;
+pub(crate) use floor::{Budget, Estimate, Family, Floor, FloorSettings, Request, Stage, Warning, floor};
 pub(crate) use simulate::{Limits, MAX_FRAMES, Measured, REMEMBERED_FAILURES, Simulation, Tally, frame_noise};
-pub(crate) use snr::Snr;
+pub(crate) use snr::{Snr, Unit};
 
 /// The surface whose decoder is told the true s².
 fn surface_at(surface: &Arc<dyn Surface>, s2: f64) -> Result<Arc<dyn Surface>, SettingError> {

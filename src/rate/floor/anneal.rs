@@ -1,0 +1,116 @@
+//! Population annealing: failures from plain sampling at a low s² are carried to a high one in small steps.
+//!
+//! It needs no instantons, and the product of the steps' mean weights is an unbiased estimate of the FER.
+
+use std::ops::Range;
+
+use super::population::{Population, resample};
+use super::walk::walk;
+use crate::rate::conveyor::{Conveyor, Halted};
+use crate::rate::law::Law;
+use crate::rate::random::Stream;
+
+/// Smaller populations give estimates too skewed for an interval, so a small budget cuts moves instead.
+const SMALLEST: f64 = 32.0;
+const LARGEST: f64 = 4096.0;
+/// Beyond this size a larger budget buys more moves as well.
+const COMFORTABLE: f64 = 512.0;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Step {
+    pub law: Law,
+    pub stride: f64,
+    /// The moves that mix the population.
+    pub moves: f64,
+    /// The point of the curve that lies here.
+    pub point: Option<usize>,
+}
+
+/// Plain sampling under `law`, where the FER is about `fer`, and then steps.
+#[derive(Debug, Clone)]
+pub(super) struct Path {
+    pub law: Law,
+    pub point: Option<usize>,
+    pub fer: f64,
+    pub steps: Vec<Step>,
+    /// For one point of the population.
+    pub sampling_cost: f64,
+    pub annealing_cost: f64,
+}
+
+/// The size of a replica.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Effort {
+    pub size: usize,
+    /// The share of the wanted moves that is made.
+    pub patience: f64,
+}
+
+impl Effort {
+    /// The best replica of all `paths` for this cost.
+    pub fn affordable<'a>(paths: impl Iterator<Item = &'a Path>, cost: f64, dimension: usize) -> Self {
+        let (sampling, annealing) =
+            paths.fold((0.0, 0.0), |sums, path| (sums.0 + path.sampling_cost, sums.1 + path.annealing_cost));
+        let size = cost / (sampling + annealing);
+        let patience = if size < SMALLEST {
+            ((cost / SMALLEST - sampling) / annealing).max(0.05)
+        } else {
+            (size / COMFORTABLE).sqrt().clamp(1.0, 4.0)
+        };
+        let size = (cost / (sampling + patience * annealing) + 0.5).clamp(SMALLEST, LARGEST);
+        Self { size: Population::fitting(dimension, size), patience }
+    }
+}
+
+impl Path {
+    pub fn points(&self) -> impl Iterator<Item = usize> {
+        self.point.into_iter().chain(self.steps.iter().filter_map(|step| step.point))
+    }
+
+    /// One replica. `arrive` gets each point's FER and failures, unless plain sampling met no failure.
+    pub fn anneal(
+        &self,
+        conveyor: &mut Conveyor,
+        effort: Effort,
+        stream: Stream,
+        mut arrive: impl FnMut(&mut Conveyor, usize, f64, &Population) -> Result<(), Halted>,
+    ) -> Result<(), Halted> {
+        // The number of frames is fixed beforehand: waiting for a number of failures would be biased.
+        let frames = (effort.size as f64 / self.fer).ceil();
+        let failed = failing_frames(conveyor, (self.law, stream), 0..frames as u64)?;
+        if failed.is_empty() {
+            return Ok(());
+        }
+        let picks = resample(&vec![1.0; failed.len()], effort.size, stream);
+        let chosen: Vec<u64> = picks.into_iter().map(|index| failed[index]).collect();
+        let mut population = Population::drawn(conveyor.dimension(), stream, self.law, &chosen);
+        let (mut law, mut ln_fer) = (self.law, (failed.len() as f64 / frames).ln());
+        if let Some(point) = self.point {
+            arrive(conveyor, point, ln_fer.exp(), &population)?;
+        }
+        for (index, step) in (0..).zip(&self.steps) {
+            let stream = stream.branch(index);
+            ln_fer += population.cool(law, step.law, stream.branch(0));
+            law = step.law;
+            let moves = (step.moves * effort.patience).round().max(2.0) as u32;
+            walk(conveyor, &mut population, (law, stream), step.stride, moves)?;
+            if let Some(point) = step.point {
+                arrive(conveyor, point, ln_fer.exp(), &population)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Those of `frames` that fail, ascending.
+pub(super) fn failing_frames(
+    conveyor: &mut Conveyor,
+    (law, stream): (Law, Stream),
+    frames: Range<u64>,
+) -> Result<Vec<u64>, Halted> {
+    let mut failed = Vec::new();
+    let make = |first, points: &mut [_]| stream.fill(law, first, points);
+    conveyor.decode(frames, make, |frame, verdict| failed.extend(verdict.failed.then_some(frame)))?;
+    failed.sort_unstable();
+    Ok(failed)
+}

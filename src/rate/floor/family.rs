@@ -1,0 +1,103 @@
+//! The families of instantons that an estimate uses, and the instanton sum.
+
+use serde::Serialize;
+
+use super::mixture::{Candidate, Mixture};
+use crate::problem::{Sparse, Surface};
+use crate::rate::conveyor::Halt;
+use crate::rate::law::Law;
+
+/// The most members that are tried as shifts, beside each family's own instanton.
+const MOST_MEMBERS: usize = 2048;
+/// Copies of one instanton are counted up to this many.
+const MOST_COPIES: usize = 100_000;
+
+/// Instantons with the same weight and the same sorted values.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct Family {
+    pub weight: f64,
+    pub noise: Sparse,
+    /// Members with their symmetric copies, as far as they are known.
+    pub copies: Option<u64>,
+    /// Whether `noise` is known to be a local minimum.
+    pub converged: bool,
+    /// The s² of the decoder that it was found with, where that matters and it is not from the leaderboard.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub s2: Option<f64>,
+}
+
+impl Family {
+    pub(super) fn holds(&self, weight: f64, noise: &[(u32, f64)]) -> bool {
+        let sorted = |noise: &[(u32, f64)]| {
+            let mut sizes: Vec<f64> = noise.iter().map(|(_, value)| value.abs()).collect();
+            sizes.sort_by(|a, b| b.total_cmp(a));
+            sizes
+        };
+        (weight - self.weight).abs() <= 1e-5 * weight
+            && sorted(noise).iter().zip(sorted(&self.noise)).all(|(a, b)| (a - b).abs() < 0.01)
+    }
+}
+
+/// What is known of the instantons: first the families of the leaderboard, then those that sampling met.
+#[derive(Default)]
+pub(super) struct Catalogue {
+    pub families: Vec<Family>,
+    pub mixture: Mixture,
+    /// The largest [`Mixture::size`] that the budget affords.
+    pub limit: usize,
+}
+
+impl Catalogue {
+    /// Fills part of the mixture, lightest first, and leaves the rest for what sampling will find.
+    pub fn new(surface: &dyn Surface, law: Law, families: &[Family], members: &[Sparse], limit: usize) -> Self {
+        let mut mixture = Mixture::default();
+        let candidate = |family: usize, noise| Candidate { family, weight: families[family].weight, noise };
+        let own = families.iter().enumerate().map(|(index, family)| candidate(index, &family.noise[..]));
+        for candidate in lightest_first(own.collect()) {
+            if !mixture.add(surface, law, &candidate, limit / 2) {
+                break;
+            }
+        }
+        let placed = members.iter().take(MOST_MEMBERS).filter_map(|member| {
+            let weight = law.kind.weight(surface.point(member));
+            Some(candidate(families.iter().position(|family| family.holds(weight, member))?, &member[..]))
+        });
+        mixture.offer(surface, law, &lightest_first(placed.collect()), limit / 4 * 3);
+        Self { families: families.to_vec(), mixture, limit }
+    }
+
+    /// Takes in an instanton that sampling met, and returns whether the mixture grew.
+    pub fn learn(&mut self, surface: &dyn Surface, law: Law, found: &Family) -> bool {
+        let known = self.families.iter().position(|family| family.holds(found.weight, &found.noise));
+        let candidate =
+            Candidate { family: known.unwrap_or(self.families.len()), weight: found.weight, noise: &found.noise };
+        if known.is_none() {
+            self.families.push(found.clone());
+            return self.mixture.add(surface, law, &candidate, self.limit);
+        }
+        self.mixture.offer(surface, law, &[candidate], self.limit) > 0
+    }
+
+    /// Raises each family's count of copies to what the mixture and the symmetries show.
+    pub fn count_copies(&mut self, surface: &dyn Surface, hurry: Halt) {
+        let mut shifts = vec![0; self.families.len()];
+        self.mixture.orbits.iter().for_each(|orbit| shifts[orbit.family] += orbit.shifts.len() as u64);
+        for (family, shifts) in self.families.iter_mut().zip(shifts) {
+            let unknown = shifts == 0 && family.copies.is_none() && !hurry();
+            let orbit = unknown.then(|| surface.copies(&family.noise, MOST_COPIES)).flatten();
+            family.copies = Some(family.copies.unwrap_or(0).max(shifts).max(orbit.map_or(1, |all| all.len() as u64)));
+        }
+    }
+
+    /// Σ copies × the probability of noise beyond each instanton. It counts overlaps more than once.
+    pub fn sum(&self, law: Law) -> Option<f64> {
+        let counted = self.families.iter().filter(|family| family.s2.is_none());
+        let term = |family: &Family| family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len());
+        counted.map(term).reduce(|sum, term| sum + term)
+    }
+}
+
+fn lightest_first(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    candidates.sort_by(|a, b| a.weight.total_cmp(&b.weight));
+    candidates
+}

@@ -1,0 +1,117 @@
+//! One independent replica of either sampling method, and how the two share the failures.
+//!
+//! Importance sampling counts each failure with its weight, but at most with a cap. Annealing counts what
+//! the cap cuts off: the share 1 − cap/weight of each of its own failures. The two parts add up to an
+//! unbiased estimate whatever the leaderboard lacks, and the first has no heavy tail.
+
+use super::anneal::{Effort, Path};
+use super::population::Population;
+use super::proposal::{Failure, Proposal};
+use crate::rate::conveyor::{Conveyor, Halted};
+use crate::rate::random::Stream;
+
+/// Shifted samples that are drawn and decoded together.
+const BLOCK: f64 = 1024.0;
+/// The most failures of a population that are weighed.
+const WEIGHED: usize = 256;
+
+/// A rate of frame errors, and the mean number of wrong bits in a frame.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Rates {
+    pub frames: f64,
+    pub bits: f64,
+}
+
+/// One replica's estimates at one point.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Outcome {
+    /// What the method gives by itself.
+    pub alone: Rates,
+    /// Its part of the joint estimate.
+    pub part: Rates,
+}
+
+/// The replicas of one method at one point.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Replicas {
+    pub outcomes: Vec<Outcome>,
+    /// Sums over the replicas, for each bit and for each family: of the method alone, and of its part.
+    pub by_bit: Vec<[f64; 2]>,
+    pub by_family: Vec<[f64; 2]>,
+}
+
+impl Replicas {
+    /// One replica that has met no failure yet.
+    pub fn one(bits: usize, families: usize) -> Self {
+        Self { outcomes: vec![Outcome::default()], by_bit: vec![[0.0; 2]; bits], by_family: vec![[0.0; 2]; families] }
+    }
+
+    pub fn join(&mut self, other: Self) {
+        self.outcomes.extend(other.outcomes);
+        for (ours, theirs) in [(&mut self.by_bit, other.by_bit), (&mut self.by_family, other.by_family)] {
+            ours.resize(theirs.len().max(ours.len()), [0.0; 2]);
+            ours.iter_mut().zip(theirs).for_each(|(sum, more)| *sum = [sum[0] + more[0], sum[1] + more[1]]);
+        }
+    }
+
+    fn count(&mut self, failure: &Failure, [alone, part]: [f64; 2]) {
+        let outcome = &mut self.outcomes[0];
+        for (rates, rate) in [(&mut outcome.alone, alone), (&mut outcome.part, part)] {
+            rates.frames += rate;
+            rates.bits += rate * failure.wrong_bits.len() as f64;
+        }
+        let add = |sums: &mut [f64; 2]| *sums = [sums[0] + alone, sums[1] + part];
+        failure.wrong_bits.iter().for_each(|&bit| add(&mut self.by_bit[bit as usize]));
+        self.by_family.get_mut(failure.family).into_iter().for_each(add);
+    }
+}
+
+/// What a replica needs to know of a point.
+pub(super) struct Division<'a> {
+    pub proposal: Proposal<'a>,
+    /// The largest weight that importance sampling counts.
+    pub cap: f64,
+    /// The shifted samples in one replica.
+    pub samples: usize,
+}
+
+/// Adds one replica of importance sampling to the empty `replica`.
+pub(super) fn shift(
+    conveyor: &mut Conveyor,
+    division: &Division,
+    stream: Stream,
+    replica: &mut Replicas,
+) -> Result<(), Halted> {
+    let Division { proposal, cap, samples } = division;
+    let block = Population::fitting(conveyor.dimension(), BLOCK);
+    for first in (0..*samples).step_by(block) {
+        let population = proposal.draw(conveyor.dimension(), block.min(samples - first), stream.branch(first as u64));
+        for failure in proposal.examine(conveyor, &population)? {
+            replica.count(&failure, [failure.weight, failure.weight.min(*cap)].map(|weight| weight / *samples as f64));
+        }
+    }
+    Ok(())
+}
+
+/// Adds one replica of annealing to the empty `replicas` of the points on `path`.
+pub(super) fn anneal(
+    conveyor: &mut Conveyor,
+    (path, effort): (&Path, Effort),
+    divisions: &[Division],
+    stream: Stream,
+    replicas: &mut [Replicas],
+) -> Result<(), Halted> {
+    path.anneal(conveyor, effort, stream, |conveyor, point, fer, population| {
+        let Division { proposal, cap, .. } = &divisions[point];
+        // Neighbours in a population are relatives, so an even spread loses little.
+        let count = (population.size() / 2).clamp(population.size().min(32), WEIGHED);
+        let weights = vec![1.0; population.size()];
+        let places = super::population::resample(&weights, count, stream.branch(u64::MAX - point as u64));
+        let share = fer / count as f64;
+        for failure in proposal.examine(conveyor, &population.pick(&places))? {
+            let left = if failure.weight > *cap { 1.0 - cap / failure.weight } else { 0.0 };
+            replicas[point].count(&failure, [share, share * left]);
+        }
+        Ok(())
+    })
+}
