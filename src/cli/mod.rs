@@ -8,6 +8,7 @@ mod floor;
 mod merge;
 mod options;
 mod output;
+mod results;
 mod search;
 mod simulate;
 mod status;

@@ -1,10 +1,54 @@
 //! `instanton status`.
 
-use super::Failure;
+use std::path::PathBuf;
 
+use serde::Serialize;
+
+use super::output::{Failure, note, print, print_json};
+use super::results::Account;
+use crate::input::printable;
+use crate::run::{Observer, RunState};
+use crate::ui::{report, words};
+
+/// Tell whether a run is running, finished, stopped or dead
+///
+/// A run has finished when it has met a budget, and is stopped when it was told to save and end. It is dead
+/// when its process has vanished; the same --out then resumes it from its last save.
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// The run's directory, or its leaderboard.json
+    #[arg(value_name = "DIR")]
+    dir: PathBuf,
+    /// Print one JSON document
+    #[arg(long)]
+    json: bool,
+}
 
-pub(super) fn run(_: Args) -> Result<(), Failure> {
-    Err(Failure::failed("this command is not built yet"))
+#[derive(Serialize)]
+struct Document<'a> {
+    #[serde(flatten)]
+    account: Account,
+    /// Of the writer, while it runs.
+    host: Option<&'a str>,
+    pid: Option<u32>,
+    warning: Option<&'a str>,
+}
+
+pub(super) fn run(args: Args) -> Result<(), Failure> {
+    let snapshot = Observer::new(&args.dir)?.snapshot()?;
+    let status = &snapshot.status;
+    if args.json {
+        let writer = Some(status).filter(|status| status.state == RunState::Running && status.pid != 0);
+        return print_json(&Document {
+            account: Account::of(&snapshot),
+            host: writer.map(|status| &*status.host),
+            pid: writer.map(|status| status.pid),
+            warning: status.warning.as_deref(),
+        });
+    }
+    if let Some(warning) = &status.warning {
+        note(format_args!("warning: {}", printable(warning)));
+    }
+    let best = status.best.map_or("none yet".into(), |best| words::weight(&snapshot.problem, best));
+    print(format_args!("{}; best {best}", report::state(status)))
 }

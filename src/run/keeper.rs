@@ -1,19 +1,16 @@
-//! A search in a directory, and the thread that keeps its files. Neither ever waits for a screen.
+//! The thread that keeps a run's files. It never waits for a screen, and the search never waits for it.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::proofs::Proofs;
+use super::live::Shared;
 use super::status::now;
 use super::store::Store;
-use super::{Config, NamedProblem, RunDir, RunError, RunState, Snapshot, Status, WriteError};
-use super::{granted_threads, signals};
-use crate::problem::{Problem, Sparse};
-use crate::search::{Ending, Progress, Search, SearchSettings, State, View};
+use super::{RunError, RunState, Status, WriteError, signals};
+use crate::problem::Sparse;
+use crate::search::{Ending, Progress, State, View};
 
 const TICK: Duration = Duration::from_millis(100);
 const SAVE_EVERY: Duration = Duration::from_secs(4);
@@ -29,122 +26,7 @@ const LAST_PROOFS: [Duration; 2] = [Duration::from_secs(20), Duration::from_secs
 /// The most noise values of a worker that go into the status file.
 const WORKER_VALUES: usize = 256;
 
-/// A search that saves itself until a budget, [`Run::stop`], a signal or a watcher ends it.
-pub(crate) struct Run {
-    shared: Arc<Shared>,
-    keeper: JoinHandle<Result<(), RunError>>,
-    /// Disconnects when the keeper has let go of the directory.
-    ended: Receiver<()>,
-    /// What the user should hear about how the directory was found.
-    pub notes: Vec<String>,
-    /// The work that the directory held already.
-    pub resumed: Progress,
-}
-
-struct Shared {
-    dir: RunDir,
-    name: String,
-    problem: Problem,
-    search: Search,
-    proofs: Proofs,
-    status: Mutex<Status>,
-    save_requested: AtomicBool,
-    stop_requested: AtomicBool,
-}
-
-impl Run {
-    /// Starts or resumes the run in `dir`, and catches signals from now on.
-    ///
-    /// `seeds` are noises to start from, such as a neighbouring problem's instantons. A run that has made
-    /// restarts already ignores them, so that resuming does not change its course.
-    pub(crate) fn start(
-        dir: &RunDir,
-        config: &Config,
-        subject: &NamedProblem,
-        seeds: &[Sparse],
-    ) -> Result<Self, RunError> {
-        signals::install()?;
-        let (problem, name) = (subject.problem.clone(), subject.name.clone());
-        let (mut store, mut state, notes) = Store::open(dir, &problem, Some(name.clone()), Some(config.search.seed))?;
-        let resumed = state.progress();
-        if resumed.restarts == 0 && !seeds.is_empty() {
-            state.seed(&problem, seeds.to_vec());
-        }
-        let proofs = Proofs::start(&problem, &store.board.instantons)?;
-        let mut status = Status { saved: Some(now()), ..Status::starting(&config.search) };
-        status.show(state.view());
-        // Saving before the search starts finds a directory that cannot be written while nothing is at stake.
-        let first_save = store.save(&state, proofs.attach(state.rows()));
-        let first_save = first_save.and_then(|()| store.save_settings(&config.to_toml()));
-        first_save.and_then(|()| status.write(dir)).map_err(|error| dir.unwritable(&error.source))?;
-
-        let settings = SearchSettings { threads: granted_threads(config.search.threads), ..config.search.clone() };
-        let search = Search::start(Arc::new(problem.clone()), &settings, &config.anneal, state)
-            .map_err(|error| config.locate(error))?;
-        let (dir, status) = (dir.clone(), Mutex::new(status));
-        let (save_requested, stop_requested) = Default::default();
-        let shared = Arc::new(Shared { dir, name, problem, search, proofs, status, save_requested, stop_requested });
-        let keeper = Keeper::new(shared.clone(), store, settings.threads);
-        let (alive, ended) = channel();
-        let keeper = thread::Builder::new().name("keeper".into()).spawn(move || {
-            let _alive = alive;
-            keeper.keep()
-        })?;
-        Ok(Self { shared, keeper, ended, notes, resumed })
-    }
-
-    pub(crate) fn snapshot(&self) -> Snapshot {
-        self.shared.snapshot()
-    }
-
-    pub(crate) fn set_paused(&self, paused: bool) {
-        self.shared.search.set_paused(paused);
-    }
-
-    /// Brings the next save forward.
-    pub(crate) fn save(&self) {
-        self.shared.save_requested.store(true, Ordering::Relaxed);
-    }
-
-    pub(crate) fn stop(&self) {
-        self.shared.stop_requested.store(true, Ordering::Relaxed);
-        self.shared.search.stop();
-    }
-
-    /// Whether the run has ended, and made its last save, within `timeout`.
-    pub(crate) fn wait(&self, timeout: Duration) -> bool {
-        self.ended.recv_timeout(timeout) == Err(RecvTimeoutError::Disconnected)
-    }
-
-    /// Tells from any thread whether the run has ended, and if so, whether its last save succeeded.
-    pub(crate) fn end_probe(&self) -> impl Fn() -> Option<bool> + Send + use<> {
-        let shared = self.shared.clone();
-        move || Some(shared.status()).filter(|s| s.state != RunState::Running).map(|s| s.warning.is_none())
-    }
-
-    /// Waits for the end. The directory is then free for another writer.
-    pub(crate) fn finish(self) -> Result<Snapshot, RunError> {
-        self.keeper.join().map_err(|_| RunError::Panicked(self.shared.dir.clone()))??;
-        Ok(self.shared.snapshot())
-    }
-}
-
-impl Shared {
-    fn status(&self) -> MutexGuard<'_, Status> {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn snapshot(&self) -> Snapshot {
-        let mut view = self.search.view();
-        let rows = self.proofs.attach(std::mem::take(&mut view.rows));
-        let best = rows.first().map(|row| row.instanton.weight);
-        let status = Status { view, best, updated: now(), ..self.status().clone() };
-        let (dir, name, problem) = (self.dir.clone(), self.name.clone(), self.problem.clone());
-        Snapshot { dir, name, problem, rows: rows.into(), taken: status.updated, status }
-    }
-}
-
-struct Keeper {
+pub(super) struct Keeper {
     shared: Arc<Shared>,
     store: Store,
     threads: usize,
@@ -156,12 +38,20 @@ struct Keeper {
 }
 
 impl Keeper {
-    fn new(shared: Arc<Shared>, store: Store, threads: usize) -> Self {
+    pub(super) fn new(shared: Arc<Shared>, store: Store, threads: usize) -> Self {
         let (now, recent) = (Instant::now(), [store.board.progress].into());
-        Self { shared, store, threads, next_save: now + SAVE_EVERY, next_early_save: now, next_heartbeat: now, recent }
+        Self {
+            shared,
+            store,
+            threads,
+            next_save: now + SAVE_EVERY,
+            next_early_save: now,
+            next_heartbeat: now,
+            recent,
+        }
     }
 
-    fn keep(mut self) -> Result<(), RunError> {
+    pub(super) fn keep(mut self) -> Result<(), RunError> {
         let shared = self.shared.clone();
         loop {
             if let Some(ending) = shared.search.wait(TICK) {
@@ -201,7 +91,8 @@ impl Keeper {
         if self.store.dir.take_stop_request() {
             self.shared.search.stop();
         }
-        let saved_best = self.store.board.instantons.first().map_or(f64::INFINITY, |row| row.instanton.weight);
+        let saved_best =
+            self.store.board.instantons.first().map_or(f64::INFINITY, |row| row.instanton.weight);
         if view.rows.first().is_some_and(|row| row.weight < saved_best) {
             self.next_save = self.next_save.min(self.next_early_save);
         }

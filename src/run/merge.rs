@@ -44,7 +44,8 @@ pub(crate) fn merge(
         store.board.seed = None;
         states.push(present);
     }
-    let longest = states.iter().map(|state| state.rows().len()).fold(SearchSettings::default().keep, usize::max);
+    let longest =
+        states.iter().map(|state| state.rows().len()).fold(SearchSettings::default().keep, usize::max);
     let state = State::merge(states, keep.unwrap_or(longest));
 
     let proofs = Proofs::start(&board.problem, &board.instantons)?;

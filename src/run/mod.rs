@@ -1,23 +1,34 @@
 //! Configs, run directories, resuming and merging, and signals.
 
 mod board;
+mod checkpoint;
 mod config;
 mod directory;
 mod files;
+mod keeper;
+mod live;
+mod merge;
 mod observer;
+mod proofs;
+mod recovery;
 mod saved;
 pub(crate) mod signals;
 mod snapshot;
 mod status;
+mod store;
+mod verify;
 
 pub(crate) use board::Row;
 pub(crate) use config::{Config, NamedProblem, granted_threads};
 pub(crate) use directory::RunDir;
 pub(crate) use files::{WriteError, write_atomic};
+pub(crate) use live::Run;
+pub(crate) use merge::merge;
 pub(crate) use observer::Observer;
 pub(crate) use saved::Saved;
 pub(crate) use snapshot::Snapshot;
 pub(crate) use status::{RunState, Status};
+pub(crate) use verify::Flaw;
 
 use crate::input::{InputError, SettingError};
 

@@ -50,7 +50,10 @@ impl Proofs {
             let proved = Proved { exact: row.exact.clone()?, kind: row.kind.clone(), bit: row.instanton.bit };
             Some((key(&row.instanton), Some(proved)))
         };
-        let ledger = Ledger { tried: known.iter().filter(|row| !fraction_disagrees(row)).filter_map(entry).collect(), ..Ledger::default() };
+        let ledger = Ledger {
+            tried: known.iter().filter(|row| !fraction_disagrees(row)).filter_map(entry).collect(),
+            ..Ledger::default()
+        };
         let (alive, ended) = channel();
         let proofs = Self { problem: problem.clone(), ledger: Arc::new(Mutex::new(ledger)), _alive: alive };
         let (problem, ledger) = (problem.clone(), proofs.ledger.clone());
@@ -113,7 +116,8 @@ fn prove_next(problem: &Problem, ledger: &Mutex<Ledger>) -> bool {
         row
     };
     let proof = row.converged.then(|| theory::prove(problem, &row.noise, &row.witness)).flatten();
-    let proved = proof.map(|p| Proved { exact: p.exact, kind: p.kind.map(|kind| kind.to_string()), bit: p.bit });
+    let proved =
+        proof.map(|p| Proved { exact: p.exact, kind: p.kind.map(|kind| kind.to_string()), bit: p.bit });
     let mut ledger = lock(ledger);
     ledger.in_hand.remove(&key(&row));
     ledger.tried.insert(key(&row), proved);

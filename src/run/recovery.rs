@@ -37,7 +37,8 @@ impl Recovered {
                 Ok(Self { board, state, damage, rebuilt: false })
             }
             (None, None) => {
-                let cure = "nothing can be recovered from this directory, and it is left as it is; use another";
+                let cure =
+                    "nothing can be recovered from this directory, and it is left as it is; use another";
                 Err(damage.into_iter().next().map_or(dir.no_run(), |e| InputError { cure: cure.into(), ..e }))
             }
         }
@@ -51,7 +52,8 @@ impl Recovered {
     ) -> Result<Self, InputError> {
         if let Some(difference) = board.problem.difference(&checkpoint.problem) {
             if damage.is_empty() {
-                let cause = format!("its leaderboard and its checkpoint are of different problems: {difference}");
+                let cause =
+                    format!("its leaderboard and its checkpoint are of different problems: {difference}");
                 return Err(InputError::new(cause, "move one of the two files away").in_file(dir.path()));
             }
             (board.problem, board.instantons) = (checkpoint.problem, Vec::new());

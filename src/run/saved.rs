@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::board::Board;
+use super::checkpoint::Checkpoint;
 use super::{Row, RunDir};
 use crate::input::{InputError, printable};
 use crate::problem::Problem;
-use crate::search::Progress;
+use crate::search::{Progress, State};
 
 /// A leaderboard from disk.
 pub(crate) struct Saved {
@@ -30,6 +31,12 @@ impl Saved {
         let board = Board::read(&if path.is_dir() { dir.leaderboard() } else { path.to_owned() })?;
         let name = display_name(&board);
         Ok(Self { dir, name, problem: board.problem, progress: board.progress, rows: board.instantons })
+    }
+
+    /// The state of the search, where a sound checkpoint of the same problem lies beside the leaderboard.
+    pub(crate) fn state(&self) -> Option<State> {
+        let checkpoint = Checkpoint::read(&self.dir.checkpoint()).ok()?;
+        checkpoint.problem.difference(&self.problem).is_none().then_some(checkpoint.state)
     }
 }
 

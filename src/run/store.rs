@@ -37,7 +37,10 @@ impl Store {
             }
             notes = found.notes();
             for file in found.damage.iter().filter_map(|error| error.file.as_deref()) {
-                notes.push(printable(&format!("the damaged file is kept as {}", dir.set_aside(file)?.display())));
+                notes.push(printable(&format!(
+                    "the damaged file is kept as {}",
+                    dir.set_aside(file)?.display()
+                )));
             }
             (state, rows) = (found.state, found.board.instantons);
         } else {
@@ -76,14 +79,16 @@ fn write(dir: &RunDir, board: &Board, state: &State) -> Result<(), WriteError> {
 fn another_problem(dir: &RunDir, difference: &str) -> InputError {
     let mut cure = "choose another --out".to_owned();
     if dir.settings().exists() {
-        cure += &format!(", or resume that run with `instanton search {} --out {dir}`", dir.settings().display());
+        cure +=
+            &format!(", or resume that run with `instanton search {} --out {dir}`", dir.settings().display());
     }
     InputError::new(format!("it holds a run of a different problem: {difference}"), cure).in_file(dir.path())
 }
 
 /// Refuses to overwrite a user's own file that happens to have the name of one of a run's.
 fn refuse_strangers(dir: &RunDir) -> Result<(), InputError> {
-    let own_settings = fs::read(dir.settings()).is_ok_and(|bytes| bytes.starts_with(SETTINGS_HEADER.as_bytes()));
+    let own_settings =
+        fs::read(dir.settings()).is_ok_and(|bytes| bytes.starts_with(SETTINGS_HEADER.as_bytes()));
     let files = [(dir.settings(), own_settings), (dir.status(), Status::read(dir).is_some())];
     match files.into_iter().find(|(file, own)| file.exists() && !own) {
         Some((file, _)) => {

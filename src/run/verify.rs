@@ -57,6 +57,7 @@ pub(super) fn fraction_disagrees(row: &Row) -> bool {
         Some((numerator? / denominator.filter(|denominator| !denominator.is_zero())?).to_f64().value())
     };
     let claimed = row.instanton.weight;
-    let agrees = |text: &str| value(text).is_some_and(|value| (value - claimed).abs() <= claimed * FRACTION_TOLERANCE);
+    let agrees =
+        |text: &str| value(text).is_some_and(|value| (value - claimed).abs() <= claimed * FRACTION_TOLERANCE);
     row.exact.as_deref().is_some_and(|text| !agrees(text))
 }

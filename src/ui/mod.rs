@@ -1,9 +1,13 @@
 //! Terminal screens. They draw a snapshot or a result, and compute nothing.
 
+pub(crate) mod dashboard;
 pub(crate) mod explanation;
 pub(crate) mod rates;
+pub(crate) mod report;
+mod table;
 mod terminal;
 pub(crate) mod theme;
+pub(crate) mod words;
 
 #[cfg(test)]
 pub(crate) use terminal::picture;

@@ -36,15 +36,17 @@ impl Column {
 pub(super) fn lines(mut columns: Vec<Column>, room: usize) -> Vec<Line<'static>> {
     const GAP: &str = "  ";
     columns.retain(|column| column.cells.iter().any(|cell| !cell.content.is_empty()));
-    let mut widths: Vec<usize> = columns.iter().map(Column::width).collect();
-    while widths.iter().map(|width| width + GAP.len()).sum::<usize>() > room.saturating_add(GAP.len()) {
-        let spares = columns.iter().enumerate().filter(|(_, column)| column.spare > 0);
-        let Some((index, _)) = spares.max_by_key(|(_, column)| column.spare) else { break };
-        columns.remove(index);
-        widths.remove(index);
+    let mut by_need: Vec<usize> = (0..columns.len()).collect();
+    by_need.sort_by_key(|&index| columns[index].spare);
+    let (mut shown, mut used) = (vec![false; columns.len()], 0);
+    for index in by_need {
+        let width = columns[index].width();
+        shown[index] = columns[index].spare == 0 || used + width <= room;
+        used += if shown[index] { width + GAP.len() } else { 0 };
     }
     let mut lines = vec![Line::default(); 1 + columns.first().map_or(0, |column| column.cells.len())];
-    for (index, (column, width)) in columns.into_iter().zip(widths).enumerate() {
+    for (index, (column, _)) in columns.into_iter().zip(shown).filter(|&(_, shown)| shown).enumerate() {
+        let width = column.width();
         let cells = [Span::styled(column.title, theme::DIM)].into_iter().chain(column.cells);
         for (line, cell) in lines.iter_mut().zip(cells) {
             let padding = Span::raw(" ".repeat(width - cell.width()));
@@ -56,7 +58,12 @@ pub(super) fn lines(mut columns: Vec<Column>, room: usize) -> Vec<Line<'static>>
 }
 
 /// The columns for `count` rows from `first`, counted from 0.
-pub(super) fn leaderboard(snapshot: &Snapshot, first: usize, count: usize, weight: &'static str) -> Vec<Column> {
+pub(super) fn leaderboard(
+    snapshot: &Snapshot,
+    first: usize,
+    count: usize,
+    weight: &'static str,
+) -> Vec<Column> {
     let rows = &snapshot.rows[first.min(snapshot.rows.len())..];
     let rows = &rows[..count.min(rows.len())];
     let cells = |style: Style, text: &dyn Fn(&Row) -> String| -> std::vec::IntoIter<Span<'static>> {
@@ -64,17 +71,29 @@ pub(super) fn leaderboard(snapshot: &Snapshot, first: usize, count: usize, weigh
     };
     let number = |value: Option<u64>| value.map_or(String::new(), |value| words::count(value as f64));
     let (plain, seconds) = (Style::new(), snapshot.status.view.progress.seconds);
-    let age = |row: &Row| if seconds > 0.0 { words::age(seconds - row.instanton.found_at) } else { String::new() };
+    let age =
+        |row: &Row| if seconds > 0.0 { words::age(seconds - row.instanton.found_at) } else { String::new() };
+    let weigh = |row: &Row| {
+        let weight = words::weight(&snapshot.problem, row.instanton.weight);
+        if row.instanton.converged {
+            Span::raw(weight)
+        } else {
+            Span::styled(format!("?{weight}"), theme::WARM)
+        }
+    };
     let ranks = (first + 1..=first + rows.len()).map(|rank| Span::styled(rank.to_string(), theme::DIM));
     vec![
         Column::right("#", 0, ranks),
-        Column::right(weight, 0, cells(plain, &|row| words::weight(&snapshot.problem, row.instanton.weight))),
-        Column::left("", 0, cells(theme::WARM, &|row| if row.instanton.converged { "" } else { "?" }.into())),
+        Column::right(weight, 0, rows.iter().map(weigh)),
         Column::right("exact", 5, cells(theme::GOOD, &fraction)),
         Column::left("kind", 6, cells(plain, &|row| row.kind.as_deref().map_or(String::new(), clipped))),
         Column::right("period", 4, cells(theme::SPECIAL, &|row| number(row.instanton.period.map(u64::from)))),
         Column::right("bits", 2, cells(plain, &|row| row.instanton.noise.len().to_string())),
-        Column::right("hits", 1, cells(plain, &|row| number(Some(row.instanton.hits).filter(|&hits| hits > 0)))),
+        Column::right(
+            "hits",
+            1,
+            cells(plain, &|row| number(Some(row.instanton.hits).filter(|&hits| hits > 0))),
+        ),
         Column::right("orbits", 8, cells(plain, &|row| number(row.instanton.orbits))),
         Column::right("copies", 7, cells(plain, &|row| number(row.instanton.copies))),
         Column::right("age", 3, cells(theme::DIM, &age)),
@@ -83,7 +102,8 @@ pub(super) fn leaderboard(snapshot: &Snapshot, first: usize, count: usize, weigh
 }
 
 pub(super) fn fraction(row: &Row) -> String {
-    let shown = |exact: &String| if exact.len() > LONGEST_FRACTION { "(long)".into() } else { clipped(exact) };
+    let shown =
+        |exact: &String| if exact.len() > LONGEST_FRACTION { "(long)".into() } else { clipped(exact) };
     row.exact.as_ref().map_or(String::new(), shown)
 }
 

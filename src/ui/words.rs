@@ -123,7 +123,10 @@ mod tests {
     #[test]
     fn rounding_carries_into_the_next_unit() {
         assert_eq!([9999.0, 12_345.0, 99_970.0, 999_600.0].map(count), ["9999", "12.3k", "100k", "1.0M"]);
-        assert_eq!([0.04, 9.97, 59.7, 725.0, 12_000.0].map(duration), ["0.0s", "10s", "1m00s", "12m05s", "3h20m"]);
+        assert_eq!(
+            [0.04, 9.97, 59.7, 725.0, 12_000.0].map(duration),
+            ["0.0s", "10s", "1m00s", "12m05s", "3h20m"]
+        );
         assert_eq!([-0.0, 59.9, 7300.0].map(age), ["0s", "59s", "2h"]);
         assert_eq!([0.031, 2.5, 1234.0].map(rate), ["0.03/s", "2.5/s", "1234/s"]);
     }

@@ -12,7 +12,7 @@ use crate::code::{CodeSettings, Loaded};
 use crate::decoder::DecoderSettings;
 use crate::input::{InputError, SettingError};
 use crate::problem::Problem;
-use crate::search::{AnnealSettings, SearchSettings};
+use crate::search::{AnnealSettings, Search, SearchSettings};
 use document::Document;
 
 /// Every setting of a command, each within its range.
@@ -114,6 +114,11 @@ impl Config {
         let problem =
             Problem::new(code, self.decoder.clone(), channel).map_err(|error| self.locate(error))?;
         Ok(NamedProblem { problem, name, notes })
+    }
+
+    /// Refuses a search that makes no sense on this problem.
+    pub(crate) fn check_search(&self, problem: &Problem) -> Result<(), InputError> {
+        Search::check(problem, &self.search, &self.anneal).map_err(|error| self.locate(error))
     }
 
     /// Builds or reads the code.

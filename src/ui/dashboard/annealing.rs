@@ -44,7 +44,8 @@ pub(super) fn draw(snapshot: &Snapshot, followed: Option<usize>, area: Rect, buf
 
 /// Every field has a fixed width, so that the workers line up and nothing jumps.
 fn describe(snapshot: &Snapshot, worker: &Worker, label: Span<'static>, width: usize) -> Line<'static> {
-    let pair = |name: &str, value: String| vec![Span::styled(format!("{name} "), DIM), Span::raw(value + "  ")];
+    let pair =
+        |name: &str, value: String| vec![Span::styled(format!("{name} "), DIM), Span::raw(value + "  ")];
     let (stage, stages) = (worker.stage.min(worker.stages), worker.stages.max(1));
     let reached = (stage as usize * GAUGE).div_ceil(stages as usize);
     let cell = |index: usize| match index < reached {
@@ -52,7 +53,8 @@ fn describe(snapshot: &Snapshot, worker: &Worker, label: Span<'static>, width: u
         false => Span::styled("·", DIM),
     };
     let is_amoeba = snapshot.status.method == Some(crate::Method::Amoeba);
-    let weight = worker.weight.map_or("-".into(), |weight| format!("{weight:.*}", if weight < 1e3 { 4 } else { 1 }));
+    let weight =
+        worker.weight.map_or("-".into(), |weight| format!("{weight:.*}", if weight < 1e3 { 4 } else { 1 }));
     let name = words::weight_name(&snapshot.problem);
     let parts = vec![
         (0, vec![label]),

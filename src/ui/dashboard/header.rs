@@ -51,7 +51,8 @@ fn title(snapshot: &Snapshot, width: usize) -> Line<'static> {
     let [size, decoder, channel] = words::problem(&snapshot.problem);
     let after_dot = |text: String| vec![Span::styled(" · ", DIM), Span::raw(text)];
     let status = &snapshot.status;
-    let method = status.method.zip(status.seed).map(|(how, seed)| format!(" · {}, seed {seed}", words::method(how)));
+    let method =
+        status.method.zip(status.seed).map(|(how, seed)| format!(" · {}, seed {seed}", words::method(how)));
     let badge = badge(status);
     let parts = vec![
         (4, vec![Span::styled("instanton  ", ACCENT.bold())]),
@@ -104,7 +105,8 @@ fn budget(snapshot: &Snapshot, width: usize) -> Line<'static> {
         (1, text(status.view.ending.map(|ending| format!(", {}", words::ending(ending))))),
     ];
     let ago = |label: &str, seconds: Option<f64>| {
-        let spans = |seconds| [Span::styled(format!("  {label} "), DIM), Span::raw(words::age(seconds) + " ago")];
+        let spans =
+            |seconds| [Span::styled(format!("  {label} "), DIM), Span::raw(words::age(seconds) + " ago")];
         seconds.into_iter().flat_map(spans).collect::<Vec<_>>()
     };
     let record = ago("record", status.view.records.last().map(|record| progress.seconds - record.seconds));
@@ -120,7 +122,8 @@ fn budget(snapshot: &Snapshot, width: usize) -> Line<'static> {
 
 /// The parts that fit, in their order. The one with the highest number gives way first.
 pub(super) fn fitted(mut parts: Vec<(u8, Vec<Span<'static>>)>, width: usize) -> Line<'static> {
-    while parts.len() > 1 && parts.iter().flat_map(|(_, spans)| spans).map(Span::width).sum::<usize>() > width {
+    while parts.len() > 1 && parts.iter().flat_map(|(_, spans)| spans).map(Span::width).sum::<usize>() > width
+    {
         let spare = (0..parts.len()).max_by_key(|&index| parts[index].0).unwrap_or_default();
         parts.remove(spare);
     }

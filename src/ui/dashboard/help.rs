@@ -53,7 +53,8 @@ pub(super) fn draw(role: Role, area: Rect, buffer: &mut Buffer) {
             ("q Ctrl-C", "quit, and leave the runs going"),
         ],
     };
-    let line = |&(key, what): &(&str, &'static str)| Span::styled(format!("{key:<10}"), ACCENT.bold()) + what.into();
+    let line =
+        |&(key, what): &(&str, &'static str)| Span::styled(format!("{key:<10}"), ACCENT.bold()) + what.into();
     let legend = [
         "",
         "A row is a family of instantons: lightest noises that the",

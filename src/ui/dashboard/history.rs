@@ -52,7 +52,10 @@ impl Axes {
     fn time_ticks(&self) -> Vec<(f64, String)> {
         let (start, end) = self.times;
         if self.linear {
-            return (0..=4).map(|k| end * f64::from(k) / 4.0).map(|time| (time, words::duration(time))).collect();
+            return (0..=4)
+                .map(|k| end * f64::from(k) / 4.0)
+                .map(|time| (time, words::duration(time)))
+                .collect();
         }
         let inside = DECADES.into_iter().filter(|(time, _)| (start..=end).contains(time));
         inside.map(|(time, label)| (time, label.into())).collect()
@@ -74,8 +77,12 @@ pub(super) fn draw(snapshot: &Snapshot, linear: bool, area: Rect, buffer: &mut B
         format!("{:.decimals$}", weights.0 + (weights.1 - weights.0) * row as f64 / (rows - 1) as f64)
     };
     let margin = (label(rows - 1).len() + 3).min(usize::from(inside.width / 2));
-    let plot =
-        Rect { x: inside.x + margin as u16, width: inside.width - margin as u16 - 1, height: rows as u16, ..inside };
+    let plot = Rect {
+        x: inside.x + margin as u16,
+        width: inside.width - margin as u16 - 1,
+        height: rows as u16,
+        ..inside
+    };
     let axes = Axes { linear, times: time_range(view, linear), weights, columns: plot.width.into(), rows };
 
     for row in 0..rows {
@@ -119,7 +126,8 @@ fn time_range(view: &View, linear: bool) -> (f64, f64) {
 }
 
 fn scatter(samples: &[Sample], axes: &Axes, plot: Rect, buffer: &mut Buffer) {
-    let points: Vec<(f64, f64)> = samples.iter().map(|s| (axes.column(s.seconds), axes.row(s.weight))).collect();
+    let points: Vec<(f64, f64)> =
+        samples.iter().map(|s| (axes.column(s.seconds), axes.row(s.weight))).collect();
     Canvas::default()
         .x_bounds([-0.25, axes.columns as f64 - 0.75])
         .y_bounds([-0.375, axes.rows as f64 - 0.625])

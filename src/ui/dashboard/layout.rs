@@ -39,8 +39,8 @@ pub(super) fn arrange(mut area: Rect, workers: usize, runs: usize, warning: bool
         }
         places.noise = Some(band);
     }
-    if width >= 70 && area.height >= LEAST_TOP {
-        places.leaderboard = take_right(&mut area, (width * 11 / 20).min(96));
+    if width >= 76 && area.height >= LEAST_TOP {
+        places.leaderboard = take_right(&mut area, (width * 11 / 20).clamp(46, 96));
         places.history = Some(area);
     } else {
         places.leaderboard = area;

@@ -9,7 +9,13 @@ use super::{frame, placeholder, scrolled};
 use crate::run::Snapshot;
 use crate::ui::{table, theme, words};
 
-pub(super) fn draw(snapshot: &Snapshot, selected: usize, scroll: &mut usize, area: Rect, buffer: &mut Buffer) {
+pub(super) fn draw(
+    snapshot: &Snapshot,
+    selected: usize,
+    scroll: &mut usize,
+    area: Rect,
+    buffer: &mut Buffer,
+) {
     let (rows, framed) = (&snapshot.rows, area.height >= 4);
     let room = usize::from(area.height.saturating_sub(if framed { 3 } else { 1 }));
     *scroll = scrolled(*scroll, selected, room, rows.len());

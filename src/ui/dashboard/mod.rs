@@ -119,7 +119,9 @@ impl Dashboard {
         Some(match key {
             KeyCode::Char('q' | 'Q') => Response::Part(Parting::Quit),
             KeyCode::Char('d') if searching => Response::Part(Parting::Detach),
-            KeyCode::Char('p' | ' ') if searching => Response::Act(Action::SetPaused(!snapshot.status.view.paused)),
+            KeyCode::Char('p' | ' ') if searching => {
+                Response::Act(Action::SetPaused(!snapshot.status.view.paused))
+            }
             KeyCode::Char('s') if searching => Response::Act(Action::Save),
             KeyCode::Tab => Response::Act(Action::Switch(1)),
             KeyCode::BackTab => Response::Act(Action::Switch(-1)),
@@ -146,9 +148,12 @@ impl Dashboard {
             KeyCode::Char('t') => self.linear_time ^= true,
             KeyCode::Char('l') => {
                 self.slow_link ^= true;
-                self.notice = Some(format!("slow-link mode is {}", if self.slow_link { "on" } else { "off" }));
+                self.notice =
+                    Some(format!("slow-link mode is {}", if self.slow_link { "on" } else { "off" }));
             }
-            KeyCode::Char('x') if self.role == Role::Watcher && snapshot.status.state == RunState::Running => {
+            KeyCode::Char('x')
+                if self.role == Role::Watcher && snapshot.status.state == RunState::Running =>
+            {
                 self.overlay = Some(Overlay::ConfirmStop);
             }
             KeyCode::Char('?' | 'h') => self.overlay = Some(Overlay::Help),
@@ -183,7 +188,8 @@ impl Dashboard {
         }
         self.row = self.row.min(snapshot.rows.len().saturating_sub(1));
         let (worker, warning) = (self.followed(snapshot), header::warning(snapshot));
-        let places = layout::arrange(area, snapshot.status.view.workers.len(), runs.lines.len(), warning.is_some());
+        let places =
+            layout::arrange(area, snapshot.status.view.workers.len(), runs.lines.len(), warning.is_some());
         header::draw(snapshot, warning, places.header, buffer);
         leaderboard::draw(snapshot, self.row, &mut self.scroll, places.leaderboard, buffer);
         if let Some(area) = places.runs {

@@ -34,7 +34,8 @@ pub(super) fn draw(
     let (title, noise, failing) = match (worker, snapshot.rows.get(row)) {
         (Some(index), _) => {
             let worker = &snapshot.status.view.workers[index];
-            let title = format!("Noise of worker {}{}", index + 1, worker.weight.map(weight).unwrap_or_default());
+            let title =
+                format!("Noise of worker {}{}", index + 1, worker.weight.map(weight).unwrap_or_default());
             (title, &worker.noise[..], worker.bit)
         }
         (None, Some(chosen)) => {
@@ -46,7 +47,8 @@ pub(super) fn draw(
         (None, None) => ("Noise".into(), &[][..], None),
     };
     let (bits, room) = (snapshot.problem.code().bits(), usize::from(area.width) - 3 - MARGIN);
-    let bars = if all_bits { along_the_code(noise, failing, bits, room) } else { heaviest(noise, failing, room) };
+    let bars =
+        if all_bits { along_the_code(noise, failing, bits, room) } else { heaviest(noise, failing, room) };
     let shown = bars.iter().filter(|bar| bar.value != 0.0).count();
     let extent = match all_bits {
         true => format!("bits 0 to {}  ", bits - 1),
@@ -55,7 +57,9 @@ pub(super) fn draw(
     };
     let fails = failing.map(|bit| Span::styled(format!("▲ bit {bit} fails"), BAD));
     let mut remark = Line::from_iter([Span::raw(extent.trim_end().to_owned())]);
-    remark.extend(fails.into_iter().flat_map(|fails| [Span::raw(if extent.is_empty() { "" } else { "  " }), fails]));
+    remark.extend(
+        fails.into_iter().flat_map(|fails| [Span::raw(if extent.is_empty() { "" } else { "  " }), fails]),
+    );
     let inside = frame(&title, remark, area, buffer);
     if noise.is_empty() {
         return placeholder("no failing noise yet", inside, buffer);
@@ -139,7 +143,8 @@ impl Scale {
         // In steps of a half, so that the scale holds still while a worker's noise moves.
         let top = ((reach(1.0) * 2.0).ceil() / 2.0).max(1.5);
         let bottom = if reach(-1.0) > 0.0 { (reach(-1.0) * 2.0).ceil() / 2.0 } else { 0.0 };
-        let below = ((rows as f64 * bottom / (top + bottom)).floor() as usize).clamp((bottom > 0.0).into(), rows - 1);
+        let below =
+            ((rows as f64 * bottom / (top + bottom)).floor() as usize).clamp((bottom > 0.0).into(), rows - 1);
         let above = rows - below;
         let fits_below = if below > 0 { below as f64 / reach(-1.0) } else { f64::MAX };
         Self { above, below, rows_per_unit: (above as f64 / top).min(fits_below) }
@@ -149,7 +154,8 @@ impl Scale {
     fn draw(&self, room: usize, inside: Rect, buffer: &mut Buffer) {
         let one = self.above.saturating_sub(self.rows_per_unit.ceil() as usize);
         if one + 1 < self.above {
-            put(buffer, inside, (0, one), &format!("{:>2}  {}", 1, "┄".repeat(room)), DIM);
+            let line = "┄".repeat(if self.above > 4 { room } else { 0 });
+            put(buffer, inside, (0, one), &format!(" 1  {line}"), DIM);
         }
         put(buffer, inside, (0, self.above - 1), " 0", DIM);
         if one > 0 {
@@ -166,7 +172,16 @@ impl Scale {
         for row in 0..rows {
             let (y, glyph) = match length - row as f64 {
                 share if bar.value > 0.0 => (self.above.saturating_sub(row + 1), rising_block(share)),
-                share => (self.above + row, if share > 0.75 { "█" } else if share > 0.3 { "▀" } else { "▔" }),
+                share => (
+                    self.above + row,
+                    if share > 0.75 {
+                        "█"
+                    } else if share > 0.3 {
+                        "▀"
+                    } else {
+                        "▔"
+                    },
+                ),
             };
             put(buffer, plot, (bar.column, y), &glyph.repeat(bar.width), style);
         }

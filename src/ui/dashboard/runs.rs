@@ -35,7 +35,11 @@ pub(super) fn draw(list: &RunList, area: Rect, buffer: &mut Buffer) {
         best => Span::raw(best.map_or(String::new(), |best| format!("{best:.6}"))),
     };
     let columns = vec![
-        Column::left("run", 0, shown().map(|(dir, _)| Span::raw(ending_of(&dir.to_string(), inside.width / 3)))),
+        Column::left(
+            "run",
+            0,
+            shown().map(|(dir, _)| Span::raw(ending_of(&dir.to_string(), inside.width / 3))),
+        ),
         Column::left("state", 0, shown().map(|(_, status)| header::badge(status))),
         Column::right("best", 0, shown().map(best)),
         Column::right("restarts", 1, cells(|status| words::count(status.view.progress.restarts as f64))),

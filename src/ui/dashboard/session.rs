@@ -7,7 +7,8 @@ use crate::run::Snapshot;
 use crate::ui::{Input, Screen};
 
 /// The least time between frames and the most bytes a second, on an ordinary link and on a slow one.
-const PACES: [(Duration, f64); 2] = [(Duration::from_millis(250), 15_000.0), (Duration::from_secs(2), 1_000.0)];
+const PACES: [(Duration, f64); 2] =
+    [(Duration::from_millis(250), 15_000.0), (Duration::from_secs(2), 1_000.0)];
 /// A frame is followed by this many times its cost in rest, which caps the screen at 2% of a core.
 const REST: u32 = 50;
 const LONGEST_REST: Duration = Duration::from_secs(1);

@@ -201,6 +201,9 @@ fn window() -> Rect {
     Rect::new(0, 0, width.min(MAX_SIDE), height.min(MAX_SIDE))
 }
 
+#[cfg(test)]
+mod tests;
+
 /// The text of what `paint` draws in a window of this size.
 #[cfg(test)]
 pub(crate) fn picture(width: u16, height: u16, paint: impl FnOnce(Rect, &mut Buffer)) -> String {

@@ -14,7 +14,10 @@ fn a_damaged_checkpoint_is_named_kept_and_made_good_from_the_leaderboard() {
     let whole = desk.search("run", 200, "");
     for number in 1..=2 {
         match number {
-            1 => desk.write("run/checkpoint.json", desk.text("run/checkpoint.json").replacen("\"hits\":", "\"hits\":1", 1)),
+            1 => desk.write(
+                "run/checkpoint.json",
+                desk.text("run/checkpoint.json").replacen("\"hits\":", "\"hits\":1", 1),
+            ),
             _ => drop(halve(&desk, "run/checkpoint.json")),
         }
         let damaged = desk.text("run/checkpoint.json");
@@ -23,7 +26,9 @@ fn a_damaged_checkpoint_is_named_kept_and_made_good_from_the_leaderboard() {
         assert!(outcome.stderr.contains("checkpoint.json is damaged") && outcome.stderr.contains(&kept));
         outcome.ok();
         assert_eq!(desk.text(&kept), damaged);
-        let claims = |board| rows(board).iter().map(|row| [row["weight"].clone(), row["hits"].clone()]).collect::<Vec<_>>();
+        let claims = |board| {
+            rows(board).iter().map(|row| [row["weight"].clone(), row["hits"].clone()]).collect::<Vec<_>>()
+        };
         assert_eq!(claims(&desk.board("run")), claims(&whole));
     }
     assert_eq!(desk.search("run", 250, "")["progress"]["restarts"], 250);

@@ -30,7 +30,9 @@ impl Terminal {
         let mut command = CommandBuilder::new("bash");
         command.args(["-c", line]);
         command.cwd(desk.path(""));
-        for (name, value) in [("I", BINARY), ("TERM", "xterm-256color"), ("LC_ALL", "C.UTF-8"), ("NO_COLOR", "")] {
+        for (name, value) in
+            [("I", BINARY), ("TERM", "xterm-256color"), ("LC_ALL", "C.UTF-8"), ("NO_COLOR", "")]
+        {
             command.env(name, value);
         }
         Self {
@@ -40,7 +42,7 @@ impl Terminal {
             reading: None,
             master: Some(pty.master),
             slave: pty.slave,
-            parser: vt100::Parser::new(40, 120, 0),
+            parser: vt100::Parser::new(40.try_into().unwrap(), 120.try_into().unwrap(), 0),
             original_modes,
             received: Vec::new(),
         }
@@ -55,7 +57,7 @@ impl Terminal {
     }
 
     pub(super) fn resize(&mut self, columns: u16, rows: u16) {
-        self.parser.screen_mut().set_size(rows, columns);
+        self.parser.screen_mut().set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
         self.master.as_ref().unwrap().resize(PtySize { rows, cols: columns, ..PtySize::default() }).unwrap();
     }
 
@@ -85,7 +87,11 @@ impl Terminal {
     pub(super) fn read_until(&mut self, holds: impl Fn(&str) -> bool) {
         let started = Instant::now();
         while !holds(&self.text()) {
-            assert!(started.elapsed() < PATIENCE, "waited in vain, with this on the screen:\n{}", self.text());
+            assert!(
+                started.elapsed() < PATIENCE,
+                "waited in vain, with this on the screen:\n{}",
+                self.text()
+            );
             self.read(Duration::from_millis(100));
         }
     }

@@ -76,9 +76,12 @@ fn budgets_count_from_the_start_of_the_run() {
 fn another_problem_is_refused_with_the_setting_that_differs() {
     let desk = Desk::new();
     desk.search("run", 5, "");
-    let files = || ["leaderboard.json", "checkpoint.json", "settings.toml"].map(|f| desk.text(&format!("run/{f}")));
+    let files =
+        || ["leaderboard.json", "checkpoint.json", "settings.toml"].map(|f| desk.text(&format!("run/{f}")));
     let before = files();
-    for setting in ["decoder.iterations=5", "code.source=margulis-7", "code.punctured=[3]", "channel.kind=laplace"] {
+    for setting in
+        ["decoder.iterations=5", "code.source=margulis-7", "code.punctured=[3]", "channel.kind=laplace"]
+    {
         let key = setting.split_once('=').unwrap().0;
         desk.run(&format!("search --out run --set {setting}")).refused(&[key, "run/settings.toml"]);
     }

@@ -19,7 +19,10 @@ fn a_search_prints_its_settings_its_rows_and_where_they_are() {
     assert_eq!((&status["state"], &status["best"]), (&json!("finished"), &top["weight"]));
 
     let second = desk.run("search --set search.restarts=5 --json").json();
-    assert_eq!((&second["leaderboard"], &second["restarts"]), (&json!("runs/tanner-2/leaderboard.json"), &json!(5)));
+    assert_eq!(
+        (&second["leaderboard"], &second["restarts"]),
+        (&json!("runs/tanner-2/leaderboard.json"), &json!(5))
+    );
     assert_eq!(second["instantons"], desk.board("runs/tanner-2")["instantons"]);
 }
 
@@ -37,7 +40,10 @@ fn usr1_saves_and_term_saves_and_stops() {
     assert_eq!(search.exit_code(), Some(0));
     assert!(desk.text("stdout").contains(&format!("{:.6}", best(&desk.board("run")))));
     let status = desk.status("run");
-    assert_eq!((&status["state"], &status["restarts"]), (&json!("stopped"), &json!(desk.saved_restarts("run"))));
+    assert_eq!(
+        (&status["state"], &status["restarts"]),
+        (&json!("stopped"), &json!(desk.saved_restarts("run")))
+    );
 }
 
 #[test]
@@ -57,7 +63,8 @@ fn a_writer_on_another_host_is_judged_by_its_heartbeat() {
     desk.search("run", 5, "");
     let beat = |age: f64| {
         let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
-        let status = json!({"format": 1, "state": "running", "host": "far away", "pid": 7, "updated": now - age});
+        let status =
+            json!({"format": 1, "state": "running", "host": "far away", "pid": 7, "updated": now - age});
         desk.write("next", status.to_string());
         std::fs::rename(desk.path("next"), desk.path("run/status.json")).unwrap();
     };

@@ -1,0 +1,90 @@
+//! Keeping a search company: with the dashboard, or with a line now and then.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rustix::process::{Signal, getpid, kill_process};
+
+use crate::cli::output::note;
+use crate::run::{Run, Snapshot, signals};
+use crate::ui::dashboard::{self, Action, Dashboard, Parting, Source};
+use crate::ui::{Screen, give_back_now, report};
+
+const GLANCE: Duration = Duration::from_millis(100);
+/// The gap between progress lines is a quarter of the time so far, within these bounds.
+const LINE_GAPS: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(3600));
+/// How long a search that is told to stop, and is saved, waits for a stalled terminal to take its last words.
+const LAST_WORDS: Duration = Duration::from_secs(3);
+
+struct Own<'a>(&'a Run);
+
+impl Source for Own<'_> {
+    fn snapshot(&mut self) -> Snapshot {
+        self.0.snapshot()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.0.wait(Duration::ZERO)
+    }
+
+    fn act(&mut self, action: Action) -> Option<String> {
+        match action {
+            Action::SetPaused(paused) => self.0.set_paused(paused),
+            Action::Save => self.0.save(),
+            Action::Stop | Action::Switch(_) => {}
+        }
+        (action == Action::Save).then(|| format!("saving to {}", self.0.snapshot().dir))
+    }
+}
+
+pub(super) fn with_dashboard(run: &Run, screen: Screen, dashboard: Dashboard) -> Parting {
+    let parting = dashboard::show(screen, dashboard, &mut Own(run));
+    if parting == Parting::Gone {
+        // Nobody is left to press the key.
+        run.set_paused(false);
+    }
+    parting
+}
+
+/// Waits for the end. Says when saving starts to fail or works again, and with `progress`, how it goes.
+pub(super) fn with_lines(run: &Run, progress: bool) {
+    let _ = signals::defer_suspension(true);
+    let started = Instant::now();
+    let (mut next_line, mut warning) = (LINE_GAPS.0, None);
+    while !run.wait(GLANCE) {
+        if signals::take_suspend_request() {
+            // The budget must not run while the process sleeps.
+            run.set_paused(true);
+            let _ = kill_process(getpid(), Signal::STOP);
+            run.set_paused(false);
+        }
+        match (std::mem::replace(&mut warning, run.warning()), &warning) {
+            (None, Some(cause)) => {
+                note(format_args!("warning: {cause}; the last good files stay, trying again"))
+            }
+            (Some(_), None) => note("saving works again"),
+            _ => {}
+        }
+        let elapsed = started.elapsed();
+        if progress && elapsed >= next_line {
+            note(report::progress(&run.snapshot()));
+            next_line = elapsed + (elapsed / 4).clamp(LINE_GAPS.0, LINE_GAPS.1);
+        }
+    }
+    let _ = signals::defer_suspension(false);
+}
+
+/// Makes INT and TERM end the process even while this thread is stuck writing to a stalled terminal.
+pub(super) fn exit_even_if_stalled(run: &Run) {
+    let saved_at_the_end = run.end_probe();
+    let _ = thread::Builder::new().name("last-words".into()).spawn(move || {
+        loop {
+            thread::sleep(GLANCE * 5);
+            if let Some(saved) = signals::stop_requested().then(&saved_at_the_end).flatten() {
+                thread::sleep(LAST_WORDS);
+                give_back_now();
+                signal_hook::low_level::exit(if saved { 0 } else { 1 });
+            }
+        }
+    });
+}
