@@ -16,8 +16,8 @@ use crate::input::SettingError;
 use crate::problem::Surface;
 pub(crate) use conveyor::Halt;
 pub(crate) use curve::Curve;
-pub(crate) use floor::{Budget, Estimate, Family, Floor, FloorSettings, Request, Stage, Warning, floor};
-pub(crate) use simulate::{Limits, MAX_FRAMES, Measured, REMEMBERED_FAILURES, Simulation, Tally, frame_noise};
+pub(crate) use floor::{Budget, Estimate, Family, Floor, FloorSettings, Request, Warning, floor};
+pub(crate) use simulate::{Limits, MAX_FRAMES, Measured, Simulation, Tally, frame_noise};
 pub(crate) use snr::{Snr, Unit};
 
 /// The surface whose decoder is told the true s².

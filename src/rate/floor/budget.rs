@@ -59,6 +59,14 @@ impl Account {
         left.clamp(0.0, 1e15)
     }
 
+    /// The share of the budget that is gone.
+    pub fn spent(&self) -> f64 {
+        match self.budget {
+            Budget::Seconds(seconds) => self.seconds() / seconds,
+            Budget::Work(work) => self.work.load(Ordering::Relaxed) as f64 / work,
+        }
+    }
+
     /// Whether this share of a budget of time has passed.
     pub fn is_past(&self, share: f64) -> bool {
         matches!(self.budget, Budget::Seconds(seconds) if self.seconds() >= share * seconds)

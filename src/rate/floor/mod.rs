@@ -139,6 +139,7 @@ type Flown = (usize, Pilot);
 /// The results so far.
 struct Ledger<'a> {
     points: &'a [Point],
+    account: &'a Account,
     catalogue: &'a Catalogue,
     known: usize,
     bit_classes: &'a [u32],
@@ -155,7 +156,7 @@ impl Ledger<'_> {
         let mut points: Vec<_> = self.points.iter().zip(&self.evidence).collect();
         points.sort_by_key(|(point, _)| point.place);
         let points = points.into_iter().map(estimate).collect();
-        Floor { points, families: self.catalogue.families.clone(), known: self.known, stage }
+        Floor { points, families: self.catalogue.families.clone(), known: self.known, stage, spent: self.account.spent() }
     }
 
     fn announce(&mut self, stage: Stage) {
@@ -186,6 +187,7 @@ impl Job<'_> {
         let mut catalogue = Catalogue::new(surface, self.deepest(), request.families, request.members, self.affordable());
         let ledger = |catalogue| Ledger {
             points: &self.points,
+            account: self.account,
             catalogue,
             known: request.families.len(),
             bit_classes,

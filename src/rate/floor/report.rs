@@ -26,6 +26,8 @@ pub(crate) struct Floor {
     pub families: Vec<Family>,
     pub known: usize,
     pub stage: Stage,
+    /// The share of the budget that is gone.
+    pub spent: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

@@ -16,7 +16,7 @@ use crate::decoder::{Block, LANES, Pack};
 use crate::input::SettingError;
 use crate::problem::{Sparse, Surface};
 use tally::Chunk;
-pub(crate) use tally::{Measured, REMEMBERED_FAILURES, Tally};
+pub(crate) use tally::{Measured, Tally};
 
 /// The most frames at one point.
 pub(crate) const MAX_FRAMES: u64 = 1 << 56;
@@ -30,6 +30,14 @@ pub(crate) struct Limits {
     pub errors: u64,
     pub frames: u64,
     pub seconds: f64,
+}
+
+impl Limits {
+    /// The seconds spent on `tallies`, and those left at the present pace; infinite if that is unknown.
+    pub fn outlook(&self, tallies: &[Tally]) -> (f64, f64) {
+        let spent: f64 = tallies.iter().map(|tally| tally.seconds).sum();
+        (spent, tallies.iter().map(|tally| tally.seconds_left(self)).sum::<f64>().min(self.seconds - spent))
+    }
 }
 
 /// A simulation of several points, which other threads may watch while it runs.

@@ -7,7 +7,7 @@ use crate::rate::Snr;
 use crate::rate::interval::{binomial, widened};
 
 /// The most failed frames that a tally remembers.
-pub(crate) const REMEMBERED_FAILURES: usize = 1000;
+const REMEMBERED_FAILURES: usize = 100;
 
 /// The outcome of frames `0..frames`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -62,6 +62,7 @@ impl Tally {
         (self.frame_errors..=super::MAX_FRAMES).contains(&self.frames)
             && (self.frame_errors..=most_bit_errors).contains(&self.bit_errors)
             && self.seconds >= 0.0
+            && self.s2 >= 0.0
             && self.failed_frames.iter().all(|&frame| frame < self.frames)
     }
 
@@ -92,7 +93,7 @@ impl Tally {
     }
 
     /// The time until a limit on errors or frames is met at the present pace; infinite if that is unknown.
-    pub fn seconds_left(&self, limits: &Limits) -> f64 {
+    pub(super) fn seconds_left(&self, limits: &Limits) -> f64 {
         if self.has_met(limits) {
             return 0.0;
         }
