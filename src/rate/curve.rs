@@ -20,7 +20,8 @@ pub(crate) struct Curve {
 impl Curve {
     /// The points that have an estimate, ascending in s², each with its FER.
     pub fn estimates(&self) -> Vec<(&Estimate, f64)> {
-        let mut points: Vec<_> = self.floor.points.iter().filter_map(|point| Some((point, point.fer?))).collect();
+        let mut points: Vec<_> =
+            self.floor.points.iter().filter_map(|point| Some((point, point.fer?))).collect();
         points.sort_by(|a, b| a.0.snr.s2.total_cmp(&b.0.snr.s2));
         points
     }
@@ -56,7 +57,8 @@ impl Curve {
     }
 
     fn along(&self, rate: impl Fn(Law) -> f64) -> Vec<(Snr, f64)> {
-        let (low, high) = self.snrs().fold((f64::MAX, 0.0_f64), |ends, snr| (ends.0.min(snr.s2), ends.1.max(snr.s2)));
+        let (low, high) =
+            self.snrs().fold((f64::MAX, 0.0_f64), |ends, snr| (ends.0.min(snr.s2), ends.1.max(snr.s2)));
         let s2s = (0..=SMOOTH).map(|step| low + (high - low) * step as f64 / SMOOTH as f64);
         s2s.map(|s2| (Snr::new(self.kind, s2, self.code_rate), rate(Law { kind: self.kind, s2 }))).collect()
     }

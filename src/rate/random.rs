@@ -141,7 +141,8 @@ fn gaussians<S: Simd>(uniform: f32x16<S>, word: u32x16<S>, variance: f32) -> (f3
     let angle = word.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * (FRAC_PI_4 * GRAIN);
     let square = angle * angle;
     let sine = (((square * (-1.0 / 5040.0) + 1.0 / 120.0) * square - 1.0 / 6.0) * square + 1.0) * angle;
-    let cosine = (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5) * square + 1.0;
+    let cosine =
+        (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5) * square + 1.0;
     (with_sign(radius * (cosine + sine), word), with_sign(radius * (cosine - sine), word >> 1))
 }
 
@@ -199,9 +200,7 @@ mod tests {
 
     #[test]
     fn threefry_gives_its_authors_known_answers() {
-        let answer = |key, counter: [u32; 4]| {
-            dispatch!(Level::new(), simd => threefry(key, counter.map(|word| u32x16::splat(simd, word))).map(|x| x[3]))
-        };
+        let answer = |key, counter: [u32; 4]| dispatch!(Level::new(), simd => threefry(key, counter.map(|word| u32x16::splat(simd, word))).map(|x| x[3]));
         assert_eq!(answer([0; 4], [0; 4]), [0x531c7e4f, 0x39491ee5, 0x2c855a92, 0x3d6abf9a]);
         let key = [0xa4093822, 0x299f31d0, 0x082efa98, 0xec4e6c89];
         let counter = [0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344];
@@ -227,7 +226,8 @@ mod tests {
         let laws: [(_, &dyn Fn(f64) -> f64); 3] =
             [(ChannelKind::Awgn, &gaussian), (ChannelKind::Laplace, &laplace), (ChannelKind::Bsc, &flips)];
         for (kind, tail) in laws {
-            let values: Vec<f32> = frames(Law { kind, s2: 4.0 }, 0, 1 << 19).iter().flat_map(|p| p.0).collect();
+            let values: Vec<f32> =
+                frames(Law { kind, s2: 4.0 }, 0, 1 << 19).iter().flat_map(|p| p.0).collect();
             let signs: &[f32] = if kind == ChannelKind::Bsc { &[1.0] } else { &[1.0, -1.0] };
             for (&sign, edge) in signs.iter().flat_map(|sign| [0.1, 0.5, 1.0, 1.5, 1.99].map(|x| (sign, x))) {
                 let count = values.iter().filter(|&&value| sign * value > edge).count() as f64;
@@ -243,7 +243,9 @@ mod tests {
         let both_beyond_one = erfc(0.5f64.sqrt()).powi(2) / 4.0;
         for (coordinate_gap, lane_gap) in [(1, 0), (2, 0), (3, 0), (0, 1)] {
             let pairs = points.chunks(4).flat_map(|four| {
-                (0..LANES).step_by(2).map(move |lane| (four[0].0[lane], four[coordinate_gap].0[lane + lane_gap]))
+                (0..LANES)
+                    .step_by(2)
+                    .map(move |lane| (four[0].0[lane], four[coordinate_gap].0[lane + lane_gap]))
             });
             let expected = both_beyond_one * pairs.clone().count() as f64;
             let count = pairs.filter(|&(a, b)| a > 1.0 && b > 1.0).count() as f64;

@@ -76,7 +76,8 @@ pub(super) fn estimate(
     };
     let families: Vec<Family> = rows.iter().map(|row| family(row, &row.noise)).collect();
     let surface: Arc<dyn Surface> = Arc::new(problem.clone());
-    let request = Request { surface: &surface, points, families: &families, members, descend: &descend, settings };
+    let request =
+        Request { surface: &surface, points, families: &families, members, descend: &descend, settings };
     rate::floor(&request, &signals::stop_requested, publish)
 }
 
@@ -98,11 +99,16 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
             let (seed, threads) = args.machine.or(&source.config);
             let end = args.seconds * (index + 1) as f64 / sources.len() as f64;
             let left = || Budget::Seconds(end - start.elapsed().as_secs_f64());
-            let settings = || FloorSettings { budget: args.work.map_or_else(left, |work| Budget::Work(work as f64)), seed, threads };
+            let settings = || FloorSettings {
+                budget: args.work.map_or_else(left, |work| Budget::Work(work as f64)),
+                seed,
+                threads,
+            };
             show().0.resize(index + 1, blanks[index].clone());
             show().1 = "searching";
             let found = source.unsearched.then(|| source.search(settings())).transpose()?;
-            let (rows, members) = found.as_ref().map_or((&source.rows, &source.members), |(rows, members)| (rows, members));
+            let (rows, members) =
+                found.as_ref().map_or((&source.rows, &source.members), |(rows, members)| (rows, members));
             let publish = |floor: Floor| {
                 let (curves, activity) = &mut *show();
                 (*activity, curves[index].floor) = (floor.stage.name(), floor);

@@ -14,8 +14,18 @@ use crate::run::signals;
 use crate::ui::rates::report;
 
 const CSV_FIELDS: [&str; 12] = [
-    "fer", "fer_low", "fer_high", "ber", "ber_low", "ber_high", "instanton_sum", "importance_sampling", "population_annealing",
-    "monte_carlo", "agree", "warnings",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "ber",
+    "ber_low",
+    "ber_high",
+    "instanton_sum",
+    "importance_sampling",
+    "population_annealing",
+    "monte_carlo",
+    "agree",
+    "warnings",
 ];
 
 #[derive(Serialize)]
@@ -39,12 +49,16 @@ struct Listed<'a> {
 }
 
 pub(super) fn report(args: &Args, sources: &[Source], mut curves: Vec<Curve>) -> Result<(), Failure> {
-    let setup = |source: &Source| Setup::new(&source.name, &source.problem, &source.levels, args.machine.or(&source.config).0);
+    let setup = |source: &Source| {
+        Setup::new(&source.name, &source.problem, &source.levels, args.machine.or(&source.config).0)
+    };
     let (setups, unit): (Vec<Setup>, _) = (sources.iter().map(setup).collect(), sources[0].levels.unit);
     for (curve, name) in curves.iter_mut().zip(distinctions(&setups)) {
         curve.name = name;
     }
-    let each = || sources.iter().zip(&setups).zip(&curves).map(|((source, setup), curve)| (source, setup, &curve.floor));
+    let each = || {
+        sources.iter().zip(&setups).zip(&curves).map(|((source, setup), curve)| (source, setup, &curve.floor))
+    };
     let printed = if args.results.json {
         each().flat_map(|(source, _, floor)| warnings(source, floor)).for_each(note);
         let mut listed = each().map(|(source, setup, floor)| {
@@ -52,7 +66,9 @@ pub(super) fn report(args: &Args, sources: &[Source], mut curves: Vec<Curve>) ->
             Listed { setup, unit: source.levels.unit, points: &floor.points, families, new_instantons }
         });
         let interrupted = signals::stop_requested();
-        listed.next().map_or(Ok(()), |first| print_json(&Document { first, interrupted, other_curves: listed.collect() }))
+        listed.next().map_or(Ok(()), |first| {
+            print_json(&Document { first, interrupted, other_curves: listed.collect() })
+        })
     } else {
         let text = |(source, setup, floor): (&Source, &Setup, &Floor)| {
             let body = report::floor(floor, source.levels.unit, &source.problem.bit_classes());
@@ -63,11 +79,14 @@ pub(super) fn report(args: &Args, sources: &[Source], mut curves: Vec<Curve>) ->
     if signals::stop_requested() {
         note("Stopped. The results are those of the replicas that had finished.");
     }
-    let rows = || each().flat_map(|(_, setup, floor)| floor.points.iter().map(move |point| (setup, flat(point))));
+    let rows =
+        || each().flat_map(|(_, setup, floor)| floor.points.iter().map(move |point| (setup, flat(point))));
     let outcomes = [
         printed,
         files::write(&args.results.csv, || files::csv(&CSV_FIELDS, rows())),
-        files::write(&args.results.svg, || error_rates(&curves, unit, args.results.distance, &caption(&setups))),
+        files::write(&args.results.svg, || {
+            error_rates(&curves, unit, args.results.distance, &caption(&setups))
+        }),
         files::write(&args.found, || found(&curves[0].floor, sources[0].problem.bits())),
     ];
     outcomes.into_iter().collect()
@@ -76,8 +95,12 @@ pub(super) fn report(args: &Args, sources: &[Source], mut curves: Vec<Curve>) ->
 fn warnings(source: &Source, floor: &Floor) -> Vec<String> {
     let (known, new) = floor.families.split_at(floor.known);
     let best = known.iter().map(|family| family.weight).fold(f64::MAX, f64::min);
-    let comparable = new.iter().filter(|family| family.s2.is_none() || family.s2 == source.problem.channel().s2);
-    let lighter = comparable.map(|family| family.weight).filter(|&weight| weight < best * (1.0 - 1e-4)).reduce(f64::min);
+    let comparable =
+        new.iter().filter(|family| family.s2.is_none() || family.s2 == source.problem.channel().s2);
+    let lighter = comparable
+        .map(|family| family.weight)
+        .filter(|&weight| weight < best * (1.0 - 1e-4))
+        .reduce(f64::min);
     let advice = match source.unsearched {
         true => "Raise --seconds, or run `search` for longer and name its directory.",
         false => "Search for longer; --found FILE saves the new instantons to seed that search.",
@@ -98,7 +121,8 @@ fn flat(point: &Estimate) -> Value {
     row["importance_sampling"] = json!(point.estimates.importance_sampling);
     row["population_annealing"] = json!(point.estimates.population_annealing);
     row["monte_carlo"] = json!(point.monte_carlo.as_ref().and_then(|measured| measured.fer));
-    row["warnings"] = json!(point.warnings.iter().map(|warning| warning.words().0).collect::<Vec<_>>().join(" "));
+    row["warnings"] =
+        json!(point.warnings.iter().map(|warning| warning.words().0).collect::<Vec<_>>().join(" "));
     row
 }
 
@@ -124,8 +148,9 @@ fn distinctions(setups: &[Setup]) -> Vec<String> {
 /// Every setting of every curve, without repeats.
 fn caption(setups: &[Setup]) -> Vec<String> {
     let sections: Vec<Vec<String>> = setups.iter().map(Setup::lines).collect();
-    let mut lines: Vec<String> =
-        (0..sections[0].len()).flat_map(|section| sections.iter().map(move |lines| lines[section].clone())).collect();
+    let mut lines: Vec<String> = (0..sections[0].len())
+        .flat_map(|section| sections.iter().map(move |lines| lines[section].clone()))
+        .collect();
     lines.dedup();
     lines
 }

@@ -36,17 +36,29 @@ impl Source {
         let saved = Saved::open(path)?;
         let config = Config::load(None, set)?;
         let harmless = |assignment: &&String| {
-            assignment.split_once('=').is_some_and(|(key, _)| ["search.seed", "search.threads"].contains(&key.trim()))
+            assignment
+                .split_once('=')
+                .is_some_and(|(key, _)| ["search.seed", "search.threads"].contains(&key.trim()))
         };
         if let Some(assignment) = set.iter().find(|assignment| !harmless(assignment)) {
             let cause = format!("--set {assignment} cannot change a leaderboard's problem");
-            return Err(InputError::new(cause, "name a .toml config instead, or search with that setting").in_file(path));
+            return Err(InputError::new(cause, "name a .toml config instead, or search with that setting")
+                .in_file(path));
         }
         let channel = saved.problem.channel();
-        let levels = levels.resolve(channel.kind, saved.problem.code(), channel.s2.map(|s2| (Unit::S2, s2)))?;
+        let levels =
+            levels.resolve(channel.kind, saved.problem.code(), channel.s2.map(|s2| (Unit::S2, s2)))?;
         let members = saved.state().map_or(Vec::new(), |state| state.members().concat());
         let rows = saved.rows.into_iter().map(|row| row.instanton).collect();
-        Ok(Self { name: saved.name, problem: saved.problem, levels, rows, members, config, unsearched: false })
+        Ok(Self {
+            name: saved.name,
+            problem: saved.problem,
+            levels,
+            rows,
+            members,
+            config,
+            unsearched: false,
+        })
     }
 
     /// A decoder that depends on s², and has none in the config, is searched at the deepest point.
@@ -70,8 +82,10 @@ impl Source {
             Budget::Work(_) => (f64::INFINITY, own.restarts.or(Some(RESTARTS))),
         };
         let (seed, threads) = (settings.seed, settings.threads);
-        let settings = SearchSettings { seconds: Some(seconds), restarts, target: None, seed, threads, ..own.clone() };
-        let search = Search::start(Arc::new(self.problem.clone()), &settings, &self.config.anneal, State::default())?;
+        let settings =
+            SearchSettings { seconds: Some(seconds), restarts, target: None, seed, threads, ..own.clone() };
+        let search =
+            Search::start(Arc::new(self.problem.clone()), &settings, &self.config.anneal, State::default())?;
         while search.wait(Duration::from_millis(50)).is_none() {
             if signals::stop_requested() {
                 search.stop();

@@ -40,11 +40,15 @@ impl ResultArgs {
             } else if paths[..index].contains(path) {
                 return refuse("two results would go to this file".into(), "give each its own");
             }
-            let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            let parent =
+                path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
             if !is_special(path)
                 && let Err(error) = tempfile::tempfile_in(parent)
             {
-                return refuse(format!("cannot write here: {error}"), "name a file in a directory that you can write to");
+                return refuse(
+                    format!("cannot write here: {error}"),
+                    "name a file in a directory that you can write to",
+                );
             }
         }
         Ok(())
@@ -90,7 +94,8 @@ pub(in crate::cli) fn csv<'a>(fields: &[&str], points: impl Iterator<Item = (&'a
             _ => value.clone(),
         };
         let cells = fields.iter().map(cell).chain(settings.iter().map(text));
-        let written = (if row == 0 { writer.write_record(titles) } else { Ok(()) }).and(writer.write_record(cells));
+        let written =
+            (if row == 0 { writer.write_record(titles) } else { Ok(()) }).and(writer.write_record(cells));
         written.expect("rows of one length can be written to memory");
     }
     String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()

@@ -39,8 +39,11 @@ impl Counts {
     pub fn read(path: &Path, problem: &Problem) -> Result<Self, InputError> {
         let path = &if path.is_dir() { path.join(FILE) } else { path.to_owned() };
         let damaged = |cause: String| {
-            InputError::new(format!("these are not the counts of a simulation: {cause}"), "restore the file, or move it away")
-                .in_file(path)
+            InputError::new(
+                format!("these are not the counts of a simulation: {cause}"),
+                "restore the file, or move it away",
+            )
+            .in_file(path)
         };
         let at_line = |error: serde_json::Error| damaged(error.to_string()).at_line(error.line().max(1));
         #[derive(Deserialize)]

@@ -37,8 +37,12 @@ pub(in crate::cli) struct Levels {
 impl LevelArgs {
     /// The unit and the values, if one of the options is there.
     pub(in crate::cli) fn given(&self) -> Option<(Unit, &[f64])> {
-        let lists =
-            [(Unit::S2, &self.s2), (Unit::Ebn0Db, &self.ebn0), (Unit::Esn0Db, &self.esn0), (Unit::FlipRate, &self.flip_rate)];
+        let lists = [
+            (Unit::S2, &self.s2),
+            (Unit::Ebn0Db, &self.ebn0),
+            (Unit::Esn0Db, &self.esn0),
+            (Unit::FlipRate, &self.flip_rate),
+        ];
         lists.into_iter().find_map(|(unit, list)| Some((unit, &list.as_ref()?.0[..])))
     }
 
@@ -51,7 +55,8 @@ impl LevelArgs {
     ) -> Result<Levels, InputError> {
         let own = own.as_ref().map(|(unit, value)| (*unit, std::slice::from_ref(value)));
         let cure = "add --s2, --ebn0, --esn0 or --flip-rate, as in --ebn0 2:4:0.5";
-        let (unit, values) = self.given().or(own).ok_or_else(|| InputError::new("no level of noise is given", cure))?;
+        let (unit, values) =
+            self.given().or(own).ok_or_else(|| InputError::new("no level of noise is given", cure))?;
         if unit == Unit::FlipRate && kind != ChannelKind::Bsc {
             let cure = "use --s2 or --ebn0, or set channel.kind to \"bsc\"";
             return Err(InputError::new("--flip-rate applies to the binary symmetric channel only", cure));

@@ -32,8 +32,18 @@ pub(super) use setup::Setup;
 const DEFAULT: Limits = Limits { errors: 100, frames: MAX_FRAMES, seconds: 60.0 };
 const SAVE_EVERY: Duration = Duration::from_secs(5);
 const CSV_FIELDS: [&str; 12] = [
-    "frames", "frame_errors", "fer", "fer_low", "fer_high", "bit_errors", "ber", "ber_low", "ber_high", "mean_iterations",
-    "max_iterations", "seconds",
+    "frames",
+    "frame_errors",
+    "fer",
+    "fer_low",
+    "fer_high",
+    "bit_errors",
+    "ber",
+    "ber_low",
+    "ber_high",
+    "mean_iterations",
+    "max_iterations",
+    "seconds",
 ];
 
 /// Measure frame and bit error rates by Monte Carlo
@@ -139,41 +149,72 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     };
     let tally = |s2| ledger.as_ref().and_then(|ledger| ledger.tally(s2)).unwrap_or_else(|| Tally::new(s2));
     let surface: Arc<dyn Surface> = Arc::new(problem.clone());
-    let simulation = Simulation::new(&surface, levels.points.iter().map(|snr| tally(snr.s2)).collect(), seed, limits)?;
+    let simulation =
+        Simulation::new(&surface, levels.points.iter().map(|snr| tally(snr.s2)).collect(), seed, limits)?;
 
     let curve = |tallies: &[Tally]| Curve {
         name: name.clone(),
         kind: problem.channel().kind,
         code_rate: levels.code_rate,
-        simulated: tallies.iter().zip(&levels.points).map(|(tally, &snr)| tally.measured(snr, problem.bits())).collect(),
+        simulated: tallies
+            .iter()
+            .zip(&levels.points)
+            .map(|(tally, &snr)| tally.measured(snr, problem.bits()))
+            .collect(),
         floor: Floor::default(),
     };
     let view = || {
         let tallies = simulation.tallies();
         let (seconds, seconds_left) = limits.outlook(&tallies);
         let (title, curves) = (title(&name, &problem), vec![curve(&tallies)]);
-        Live { title, unit: levels.unit, curves, activity: activity(&tallies, &limits), seconds, seconds_left }
+        Live {
+            title,
+            unit: levels.unit,
+            curves,
+            activity: activity(&tallies, &limits),
+            seconds,
+            seconds_left,
+        }
     };
-    let outlasts = [&args.out, &args.failures, &args.results.csv, &args.results.svg].iter().any(|path| path.is_some());
-    let saved = supervise(args.results.plain, outlasts, || work(&simulation, threads, ledger.as_mut()), view)?;
+    let outlasts =
+        [&args.out, &args.failures, &args.results.csv, &args.results.svg].iter().any(|path| path.is_some());
+    let saved =
+        supervise(args.results.plain, outlasts, || work(&simulation, threads, ledger.as_mut()), view)?;
 
     let (tallies, setup) = (simulation.tallies(), Setup::new(&name, &problem, &levels, seed));
     let (curve, unit, interrupted) = (curve(&tallies), levels.unit, signals::stop_requested());
     let printed = match args.results.json {
         true => print_json(&Document { setup: &setup, unit, interrupted, points: &curve.simulated }),
-        false => print(format_args!("{}\n\n{}", setup.lines().join("\n"), report::simulation(&curve.simulated, unit))),
+        false => print(format_args!(
+            "{}\n\n{}",
+            setup.lines().join("\n"),
+            report::simulation(&curve.simulated, unit)
+        )),
     };
-    let short = tallies.iter().any(|tally| !tally.has_met(&limits)) && limits.errors.min(limits.frames) < MAX_FRAMES;
+    let short =
+        tallies.iter().any(|tally| !tally.has_met(&limits)) && limits.errors.min(limits.frames) < MAX_FRAMES;
     match (&args.out, interrupted) {
         (Some(dir), true) if saved.is_ok() => {
-            note(format_args!("Stopped. The same command carries on from {}.", printable(&dir.to_string_lossy())));
+            note(format_args!(
+                "Stopped. The same command carries on from {}.",
+                printable(&dir.to_string_lossy())
+            ));
         }
         (_, true) => note("Stopped. With --out DIR a simulation can carry on later."),
-        (_, false) if short => note("note: the time ran out first. Raise --seconds, or use `floor` for the deep points."),
+        (_, false) if short => {
+            note("note: the time ran out first. Raise --seconds, or use `floor` for the deep points.")
+        }
         (_, false) => {}
     }
     let rows = || curve.simulated.iter().map(|point| (&setup, json!(point)));
-    let figure = || crate::figure::rates::error_rates(std::slice::from_ref(&curve), unit, args.results.distance, &setup.lines());
+    let figure = || {
+        crate::figure::rates::error_rates(
+            std::slice::from_ref(&curve),
+            unit,
+            args.results.distance,
+            &setup.lines(),
+        )
+    };
     // Every file is tried, whatever becomes of the others.
     let outcomes = [
         saved.map_err(Failure::failed),
@@ -199,7 +240,9 @@ fn work(simulation: &Simulation, threads: usize, ledger: Option<&mut Ledger>) ->
             if signals::take_save_request() || saved_at.elapsed() >= SAVE_EVERY {
                 let outcome = ledger.save(simulation.tallies());
                 if let (Err(error), false) = (&outcome, warned) {
-                    note(format_args!("warning: {error}; the last counts that were saved stay, and saving is tried again"));
+                    note(format_args!(
+                        "warning: {error}; the last counts that were saved stay, and saving is tried again"
+                    ));
                 }
                 (saved_at, warned) = (Instant::now(), outcome.is_err());
             }
@@ -210,7 +253,8 @@ fn work(simulation: &Simulation, threads: usize, ledger: Option<&mut Ledger>) ->
 
 fn activity(tallies: &[Tally], limits: &Limits) -> String {
     let sum = |field: fn(&Tally) -> f64| tallies.iter().map(field).sum::<f64>();
-    let (frames, done) = (sum(|tally| tally.frames as f64), tallies.iter().filter(|tally| tally.has_met(limits)).count());
+    let (frames, done) =
+        (sum(|tally| tally.frames as f64), tallies.iter().filter(|tally| tally.has_met(limits)).count());
     let pace = words::rate(frames / sum(|tally| tally.seconds).max(1e-3));
     format!("{done} of {} done, {} frames ({pace})", tallies.len(), words::count(frames))
 }
@@ -221,19 +265,30 @@ fn failures(problem: &Problem, tallies: &[Tally], seed: u64) -> String {
         let noise = rate::frame_noise(problem, s2, seed, frame);
         files::noise_lines(&format!("s2={s2} seed={seed} frame={frame}"), &noise, problem.bits())
     };
-    let header = "# The noise of failed frames, one a line, with a value for each bit. The receiver gets 1 - noise.\n";
+    let header =
+        "# The noise of failed frames, one a line, with a value for each bit. The receiver gets 1 - noise.\n";
     header.to_owned() + &frames.map(lines).collect::<String>()
 }
 
-fn show_frame(problem: &Problem, levels: &Levels, (seed, frame): (u64, u64), as_json: bool) -> Result<(), Failure> {
+fn show_frame(
+    problem: &Problem,
+    levels: &Levels,
+    (seed, frame): (u64, u64),
+    as_json: bool,
+) -> Result<(), Failure> {
     let [rate::Snr { s2, .. }] = levels.points[..] else {
-        return Err(InputError::new("--frame needs one point, and there are several", "give one value").into());
+        return Err(
+            InputError::new("--frame needs one point, and there are several", "give one value").into()
+        );
     };
     let noise = rate::frame_noise(problem, s2, seed, frame);
     let failed = problem.at_s2(s2)?.as_deref().unwrap_or(problem).failure(&noise).is_some();
     if as_json {
-        return print_json(&json!({ "s2": s2, "seed": seed, "frame": frame, "failed": failed, "noise": noise }));
+        return print_json(
+            &json!({ "s2": s2, "seed": seed, "frame": frame, "failed": failed, "noise": noise }),
+        );
     }
-    let comment = format!("s2={s2} seed={seed} frame={frame} {}", if failed { "fails" } else { "is corrected" });
+    let comment =
+        format!("s2={s2} seed={seed} frame={frame} {}", if failed { "fails" } else { "is corrected" });
     print(files::noise_lines(&comment, &noise, problem.bits()).trim_end())
 }

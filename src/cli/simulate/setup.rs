@@ -51,7 +51,9 @@ impl Setup {
             table => table.to_string().replace('"', "").replace(':', "="),
         };
         let sections = ORDER.into_iter().zip([&self.code, &self.decoder, &self.channel]);
-        let listed = sections.flat_map(|((section, keys), table)| keys.iter().map(move |&key| (section, key, spelled(&table[key]))));
+        let listed = sections.flat_map(|((section, keys), table)| {
+            keys.iter().map(move |&key| (section, key, spelled(&table[key])))
+        });
         listed.chain([("channel", "seed", self.seed.to_string())]).collect()
     }
 

@@ -11,9 +11,11 @@ const CAPTION_LINE: f64 = 16.0;
 /// `caption` says what was decoded, a line at a time. `distance` adds the slope of maximum likelihood.
 pub(crate) fn error_rates(curves: &[Curve], unit: Unit, distance: Option<u32>, caption: &[String]) -> String {
     let x = Axis::linear(curves.iter().flat_map(Curve::snrs).map(|snr| unit.of(snr)));
-    let measured = curves.iter().flat_map(Curve::measurements).map(|point| point.fer.unwrap_or(point.fer_high));
+    let measured =
+        curves.iter().flat_map(Curve::measurements).map(|point| point.fer.unwrap_or(point.fer_high));
     let estimated = curves.iter().flat_map(Curve::estimates).map(|(_, fer)| fer);
-    let rates: Vec<f64> = measured.chain(estimated).flat_map(|fer| [fer * 0.8, (fer * 1.2).min(1.0)]).collect();
+    let rates: Vec<f64> =
+        measured.chain(estimated).flat_map(|fer| [fer * 0.8, (fer * 1.2).min(1.0)]).collect();
     let y = Axis::log(if rates.is_empty() { vec![0.1] } else { rates });
     let plot = Plot { corner: (LEFT, 16.0), size: PLOT_SIZE, x, y };
 
@@ -99,7 +101,10 @@ impl Layers {
                 self.name(circle, format!("{prefix}Monte Carlo"));
             } else {
                 let arrow = [(-6, 0), (6, 0), (0, 0), (0, 14), (-4, 8), (0, 14), (4, 8)];
-                self.shapes.push(Shape::Line(arrow.map(|(dx, dy)| (x + f64::from(dx), top + f64::from(dy))).into(), thin));
+                self.shapes.push(Shape::Line(
+                    arrow.map(|(dx, dy)| (x + f64::from(dx), top + f64::from(dy))).into(),
+                    thin,
+                ));
                 self.name(Mark::Line(thin), format!("{prefix}no errors: upper bound"));
             }
         }
@@ -123,7 +128,11 @@ impl Layers {
         }
         self.shapes.push(Shape::Line(line, thick));
         if let Some((weight, slope)) = curve.instanton_slope().filter(|_| estimates.len() > 1) {
-            self.slope(&slope, color, format!("{prefix}instanton slope, weight {}", (weight * 1e3).round() / 1e3));
+            self.slope(
+                &slope,
+                color,
+                format!("{prefix}instanton slope, weight {}", (weight * 1e3).round() / 1e3),
+            );
         }
     }
 }

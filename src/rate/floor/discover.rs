@@ -27,7 +27,12 @@ pub(super) struct Pool {
 
 /// Rounds alternate between annealing's failures, which show distant instantons, and the heaviest samples
 /// of importance sampling, which show the neighbours of known ones.
-pub(super) fn discover(job: &Job, catalogue: &mut Catalogue, mut pools: Vec<Pool>, share: f64) -> Result<(), Halted> {
+pub(super) fn discover(
+    job: &Job,
+    catalogue: &mut Catalogue,
+    mut pools: Vec<Pool>,
+    share: f64,
+) -> Result<(), Halted> {
     let (reserve, dimension) = ((1.0 - share) * job.account.left(), job.surface.dimension());
     let mut quiet = 0;
     for round in 0..MOST_ROUNDS {
@@ -37,8 +42,10 @@ pub(super) fn discover(job: &Job, catalogue: &mut Catalogue, mut pools: Vec<Pool
         let drawn;
         let turn = round / 2 % pools.len().max(1);
         let pool = pools.get_mut(turn).filter(|_| round % 2 == 0 || catalogue.mixture.orbits.is_empty());
-        let point = pool.as_ref().map_or(job.points.len() - 1 - round / 2 % job.points.len(), |pool| pool.point);
-        let (surface, law) = (&job.points[point].surface, pool.as_ref().map_or(job.points[point].law, |pool| pool.law));
+        let point =
+            pool.as_ref().map_or(job.points.len() - 1 - round / 2 % job.points.len(), |pool| pool.point);
+        let (surface, law) =
+            (&job.points[point].surface, pool.as_ref().map_or(job.points[point].law, |pool| pool.law));
         let proposal = Proposal::new(&catalogue.mixture, law);
         let population = match &pool {
             Some(pool) => &pool.population,
@@ -59,7 +66,8 @@ pub(super) fn discover(job: &Job, catalogue: &mut Catalogue, mut pools: Vec<Pool
             pool.population = pool.population.pick(rest);
         }
         pools.retain(|pool| pool.population.size() > 0);
-        job.account.charge(conveyor.work + starts.len() as u64 * DESCENT_DECODES * u64::from(surface.depth()));
+        job.account
+            .charge(conveyor.work + starts.len() as u64 * DESCENT_DECODES * u64::from(surface.depth()));
 
         let late = || (job.halt)() || job.account.left() <= reserve && job.account.is_timed();
         let descend = |start: &Vec<_>| if late() { None } else { (job.descend)(&**surface, start, &late) };

@@ -49,7 +49,13 @@ pub(super) struct Catalogue {
 
 impl Catalogue {
     /// Fills part of the mixture, lightest first, and leaves the rest for what sampling will find.
-    pub fn new(surface: &dyn Surface, law: Law, families: &[Family], members: &[Sparse], limit: usize) -> Self {
+    pub fn new(
+        surface: &dyn Surface,
+        law: Law,
+        families: &[Family],
+        members: &[Sparse],
+        limit: usize,
+    ) -> Self {
         let mut mixture = Mixture::default();
         let candidate = |family: usize, noise| Candidate { family, weight: families[family].weight, noise };
         let own = families.iter().enumerate().map(|(index, family)| candidate(index, &family.noise[..]));
@@ -69,8 +75,11 @@ impl Catalogue {
     /// Takes in an instanton that sampling met, and returns whether the mixture grew.
     pub fn learn(&mut self, surface: &dyn Surface, law: Law, found: &Family) -> bool {
         let known = self.families.iter().position(|family| family.holds(found.weight, &found.noise));
-        let candidate =
-            Candidate { family: known.unwrap_or(self.families.len()), weight: found.weight, noise: &found.noise };
+        let candidate = Candidate {
+            family: known.unwrap_or(self.families.len()),
+            weight: found.weight,
+            noise: &found.noise,
+        };
         if known.is_none() {
             self.families.push(found.clone());
             return self.mixture.add(surface, law, &candidate, self.limit);
@@ -85,14 +94,17 @@ impl Catalogue {
         for (family, shifts) in self.families.iter_mut().zip(shifts) {
             let unknown = shifts == 0 && family.copies.is_none() && !hurry();
             let orbit = unknown.then(|| surface.copies(&family.noise, MOST_COPIES)).flatten();
-            family.copies = Some(family.copies.unwrap_or(0).max(shifts).max(orbit.map_or(1, |all| all.len() as u64)));
+            family.copies =
+                Some(family.copies.unwrap_or(0).max(shifts).max(orbit.map_or(1, |all| all.len() as u64)));
         }
     }
 
     /// Σ copies × the probability of noise beyond each instanton. It counts overlaps more than once.
     pub fn sum(&self, law: Law) -> Option<f64> {
         let counted = self.families.iter().filter(|family| family.s2.is_none());
-        let term = |family: &Family| family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len());
+        let term = |family: &Family| {
+            family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len())
+        };
         counted.map(term).reduce(|sum, term| sum + term)
     }
 }

@@ -86,7 +86,13 @@ impl Mixture {
     }
 
     /// Adds in turn those candidates that no shift is close to under `law`, and returns how many they are.
-    pub fn offer(&mut self, surface: &dyn Surface, law: Law, candidates: &[Candidate], limit: usize) -> usize {
+    pub fn offer(
+        &mut self,
+        surface: &dyn Surface,
+        law: Law,
+        candidates: &[Candidate],
+        limit: usize,
+    ) -> usize {
         let (before, kernel) = (self.orbits.len(), Kernel::of(law));
         for batch in candidates.chunks(LANES) {
             let mut centres = Population::zeros(surface.dimension(), LANES);
@@ -118,7 +124,13 @@ impl Mixture {
 
     /// The logarithm of the density of noise around a shift, over that of the channel's noise.
     #[inline(always)]
-    pub fn exponent<S: Simd>(&self, simd: S, kernel: Kernel, shift: usize, points: &[Pack<f32>]) -> f32x16<S> {
+    pub fn exponent<S: Simd>(
+        &self,
+        simd: S,
+        kernel: Kernel,
+        shift: usize,
+        points: &[Pack<f32>],
+    ) -> f32x16<S> {
         let mut sum = f32x16::splat(simd, 0.0);
         if kernel.linear {
             for &(coordinate, value) in self.shift(shift) {

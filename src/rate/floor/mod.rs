@@ -82,16 +82,27 @@ pub(crate) struct Request<'a> {
 }
 
 /// Estimates a curve. `publish` gets the results so far, and `halt` ends the work early with those.
-pub(crate) fn floor(request: &Request, halt: Halt, publish: &(dyn Fn(Floor) + Sync)) -> Result<Floor, SettingError> {
+pub(crate) fn floor(
+    request: &Request,
+    halt: Halt,
+    publish: &(dyn Fn(Floor) + Sync),
+) -> Result<Floor, SettingError> {
     let Request { surface, descend, settings, .. } = *request;
     let threads = thread_count(settings.threads);
     let account = Account::open(settings.budget, threads);
     let point = |(place, &snr): (usize, &Snr)| {
         let own = surface.at_s2(snr.s2)?;
         let law = Law { kind: surface.channel(), s2: snr.s2 };
-        Ok(Point { place, snr, law, own_decoder: own.is_some(), surface: own.unwrap_or_else(|| surface.clone()) })
+        Ok(Point {
+            place,
+            snr,
+            law,
+            own_decoder: own.is_some(),
+            surface: own.unwrap_or_else(|| surface.clone()),
+        })
     };
-    let mut points: Vec<Point> = request.points.iter().enumerate().map(point).collect::<Result<_, SettingError>>()?;
+    let mut points: Vec<Point> =
+        request.points.iter().enumerate().map(point).collect::<Result<_, SettingError>>()?;
     points.sort_by(|a, b| a.snr.s2.total_cmp(&b.snr.s2));
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
         SettingError::new("search.threads", format!("cannot be {threads}: {error}"), "use fewer threads")
@@ -156,11 +167,18 @@ impl Ledger<'_> {
         let mut points: Vec<_> = self.points.iter().zip(&self.evidence).collect();
         points.sort_by_key(|(point, _)| point.place);
         let points = points.into_iter().map(estimate).collect();
-        Floor { points, families: self.catalogue.families.clone(), known: self.known, stage, spent: self.account.spent() }
+        Floor {
+            points,
+            families: self.catalogue.families.clone(),
+            known: self.known,
+            stage,
+            spent: self.account.spent(),
+        }
     }
 
     fn announce(&mut self, stage: Stage) {
-        if self.published.is_none_or(|(last, at)| last != stage || at.elapsed() > Duration::from_millis(250)) {
+        if self.published.is_none_or(|(last, at)| last != stage || at.elapsed() > Duration::from_millis(250))
+        {
             (self.publish)(self.report(stage));
             self.published = Some((stage, Instant::now()));
         }
@@ -184,7 +202,8 @@ impl Job<'_> {
 
     fn run(&self, request: &Request, publish: &(dyn Fn(Floor) + Sync)) -> Floor {
         let (surface, bit_classes) = (&**self.surface, &self.surface.bit_classes());
-        let mut catalogue = Catalogue::new(surface, self.deepest(), request.families, request.members, self.affordable());
+        let mut catalogue =
+            Catalogue::new(surface, self.deepest(), request.families, request.members, self.affordable());
         let ledger = |catalogue| Ledger {
             points: &self.points,
             account: self.account,
@@ -215,21 +234,27 @@ impl Job<'_> {
 
     /// The size of mixture at which importance sampling can still weigh some ten thousand failures a point.
     fn affordable(&self) -> usize {
-        let sizes_per_cost =
-            if self.account.is_timed() { 2e10 } else { (SIZE_PER_ITERATION * self.surface.dimension()) as f64 };
+        let sizes_per_cost = if self.account.is_timed() {
+            2e10
+        } else {
+            (SIZE_PER_ITERATION * self.surface.dimension()) as f64
+        };
         let size = 0.2 * self.account.left() * sizes_per_cost / (1e4 * self.points.len() as f64);
         size.clamp(1e5, 4e6) as usize
     }
 
     fn fly_pilots(&self) -> Vec<Flown> {
         let points: Vec<(usize, Law)> = self.points.iter().map(|point| point.law).enumerate().collect();
-        let groups = points.chunks(if self.points[0].own_decoder { 1 } else { points.len() }).collect::<Vec<_>>();
-        let allowance = PILOT_SHARE * self.account.left() / groups.len().max(self.account.parallelism()) as f64;
+        let groups =
+            points.chunks(if self.points[0].own_decoder { 1 } else { points.len() }).collect::<Vec<_>>();
+        let allowance =
+            PILOT_SHARE * self.account.left() / groups.len().max(self.account.parallelism()) as f64;
         let halt = || (self.halt)() || self.account.is_past(PILOT_DEADLINE);
         let fly = |points: &&[(usize, Law)]| {
             let last = points[points.len() - 1].0;
             let mut conveyor = Conveyor::new(&*self.points[last].surface, &halt);
-            let pilot = Pilot::fly(&mut conveyor, points, self.stream(Purpose::Pilot, last), self.account, allowance);
+            let pilot =
+                Pilot::fly(&mut conveyor, points, self.stream(Purpose::Pilot, last), self.account, allowance);
             self.account.charge(conveyor.work);
             (last, pilot)
         };
@@ -239,9 +264,13 @@ impl Job<'_> {
     fn sample(&self, pilots: &[Flown], ledger: &mut Ledger) -> Result<(), Halted> {
         let mut guesses = vec![None; self.points.len()];
         for (_, pilot) in pilots {
-            pilot.guesses.iter().for_each(|&(point, fer)| guesses[point] = Some((fer, pilot.frame_cost(fer.min(1.0)))));
+            pilot
+                .guesses
+                .iter()
+                .for_each(|&(point, fer)| guesses[point] = Some((fer, pilot.frame_cost(fer.min(1.0)))));
         }
-        let paths: Vec<(usize, Vec<Path>)> = pilots.iter().map(|(last, pilot)| (*last, pilot.paths())).collect();
+        let paths: Vec<(usize, Vec<Path>)> =
+            pilots.iter().map(|(last, pilot)| (*last, pilot.paths())).collect();
         let annealable = paths.iter().any(|(_, paths)| !paths.is_empty());
         ledger.announce(Stage::Shifting);
         let divisions = self.shift(&guesses, if annealable { SHIFT_SHARE } else { 0.95 }, ledger)?;
@@ -280,7 +309,8 @@ impl Job<'_> {
             return Ok(divisions);
         }
         let replica = |point: usize, division: &Division, stream: Stream| {
-            let (mut conveyor, start) = (Conveyor::new(&*self.points[point].surface, self.halt), self.account.reading(0));
+            let (mut conveyor, start) =
+                (Conveyor::new(&*self.points[point].surface, self.halt), self.account.reading(0));
             let mut replica = self.empty_replica(catalogue);
             replica::shift(&mut conveyor, division, stream.branch(point as u64), &mut replica)?;
             self.account.charge(conveyor.work);
@@ -290,19 +320,32 @@ impl Job<'_> {
             let (trial, cost) = replica(point, division, self.stream(Purpose::Trial, 0))?;
             Ok((trial.outcomes[0].alone.frames, cost))
         };
-        let trials: Vec<(f64, f64)> = divisions.par_iter().enumerate().map(trial).collect::<Result<_, Halted>>()?;
+        let trials: Vec<(f64, f64)> =
+            divisions.par_iter().enumerate().map(trial).collect::<Result<_, Halted>>()?;
         let allowance = self.allowance(share);
         let (count, cost) = self.plan(allowance);
         let samples = TRIAL_SAMPLES as f64 * cost / trials.iter().map(|trial| trial.1).sum::<f64>();
         let samples = samples.clamp(32.0, MOST_SAMPLES);
         for ((division, (trial, _)), guess) in divisions.iter_mut().zip(trials).zip(guesses) {
             // The larger guess, since a cap too low would hand annealing the very failures that it misses.
-            division.cap = guess.map_or(f64::INFINITY, |(fer, _)| fer.max(trial)) * 2.0 * (samples * count as f64).sqrt();
+            division.cap = guess.map_or(f64::INFINITY, |(fer, _)| fer.max(trial))
+                * 2.0
+                * (samples * count as f64).sqrt();
             division.samples = samples as usize;
         }
-        let whole = |stream| divisions.iter().enumerate().map(|(point, division)| Ok(replica(point, division, stream)?.0)).collect();
+        let whole = |stream| {
+            divisions
+                .iter()
+                .enumerate()
+                .map(|(point, division)| Ok(replica(point, division, stream)?.0))
+                .collect()
+        };
         self.repeat(Purpose::Shift, (count, allowance), whole, |replicas| {
-            ledger.evidence.iter_mut().zip(replicas).for_each(|(evidence, replica)| evidence.shifted.join(replica));
+            ledger
+                .evidence
+                .iter_mut()
+                .zip(replicas)
+                .for_each(|(evidence, replica)| evidence.shifted.join(replica));
             ledger.announce(Stage::Shifting);
         })?;
         Ok(divisions)
@@ -322,18 +365,26 @@ impl Job<'_> {
                 Budget::Work(_) => ((allowance / frame_cost) as u64, f64::INFINITY),
             };
             let limits = Limits { errors: CHECK_ERRORS, frames, seconds };
-            let Ok(simulation) = Simulation::new(self.surface, vec![Tally::new(point.law.s2)], self.seed, limits) else {
+            let Ok(simulation) =
+                Simulation::new(self.surface, vec![Tally::new(point.law.s2)], self.seed, limits)
+            else {
                 continue;
             };
             simulation.run(self.threads, self.halt);
             let measured = simulation.tallies()[0].measured(point.snr, self.surface.bits());
-            self.account.charge((measured.frames as f64 * (measured.mean_iterations.unwrap_or(0.0) + 1.0)) as u64);
+            self.account
+                .charge((measured.frames as f64 * (measured.mean_iterations.unwrap_or(0.0) + 1.0)) as u64);
             ledger.evidence[index].simulated = Some(measured).filter(|measured| measured.frames > 0);
             ledger.announce(Stage::Simulating);
         }
     }
 
-    fn anneal(&self, paths: &[(usize, Vec<Path>)], divisions: &[Division], ledger: &mut Ledger) -> Result<(), Halted> {
+    fn anneal(
+        &self,
+        paths: &[(usize, Vec<Path>)],
+        divisions: &[Division],
+        ledger: &mut Ledger,
+    ) -> Result<(), Halted> {
         let (catalogue, all) = (ledger.catalogue, || paths.iter().flat_map(|(_, paths)| paths));
         let (count, cost) = self.plan(self.account.left());
         let effort = Effort::affordable(all(), 0.9 * cost, self.surface.dimension());
@@ -347,14 +398,24 @@ impl Job<'_> {
                 for path in paths {
                     path.points().for_each(|point| replicas[point] = self.empty_replica(catalogue));
                     stream = stream.branch(0);
-                    replica::anneal(&mut conveyor, (path, effort), divisions, stream.branch(1), &mut replicas)?;
+                    replica::anneal(
+                        &mut conveyor,
+                        (path, effort),
+                        divisions,
+                        stream.branch(1),
+                        &mut replicas,
+                    )?;
                 }
                 self.account.charge(conveyor.work);
             }
             Ok(replicas)
         };
         self.repeat(Purpose::Anneal, (count, self.account.left()), whole, |replicas| {
-            ledger.evidence.iter_mut().zip(replicas).for_each(|(evidence, replica)| evidence.annealed.join(replica));
+            ledger
+                .evidence
+                .iter_mut()
+                .zip(replicas)
+                .for_each(|(evidence, replica)| evidence.annealed.join(replica));
             ledger.announce(Stage::Annealing);
         })
     }

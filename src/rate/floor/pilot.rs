@@ -91,7 +91,8 @@ impl Pilot {
             }
             start += 1;
         }
-        let passed = self.rungs[..start].iter().filter_map(|rung| Some((rung.step.point?, rung.step.law, rung.fer)));
+        let passed =
+            self.rungs[..start].iter().filter_map(|rung| Some((rung.step.point?, rung.step.law, rung.fer)));
         let direct = self.common.iter().copied().chain(passed);
         let mut paths: Vec<Path> = direct.map(|(point, law, fer)| path(law, Some(point), fer, &[])).collect();
         let last = self.rungs.iter().rposition(|rung| rung.step.point.is_some());
@@ -171,7 +172,8 @@ impl Flight<'_, '_> {
             step.stride = gait.better(step.stride);
             let latest = (gait.distance() / tries, (self.conveyor.work - before) as f64 / tries);
             let (distance, work) = pace.unwrap_or(latest);
-            let &mut (distance, work) = pace.insert((0.8 * distance + 0.2 * latest.0, 0.8 * work + 0.2 * latest.1));
+            let &mut (distance, work) =
+                pace.insert((0.8 * distance + 0.2 * latest.0, 0.8 * work + 0.2 * latest.1));
             step.moves = (MIXING / distance).min(MOST_MOVES);
             rung.work = step.moves * work;
             if f64::from(burst * BURST) >= step.moves || self.now() >= end {

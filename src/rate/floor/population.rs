@@ -26,7 +26,8 @@ impl Population {
 
     /// The noise of these frames of a stream.
     pub fn drawn(dimension: usize, stream: Stream, law: Law, frames: &[u64]) -> Self {
-        let (mut population, mut drawn) = (Self::zeros(dimension, frames.len()), Self::zeros(dimension, LANES));
+        let (mut population, mut drawn) =
+            (Self::zeros(dimension, frames.len()), Self::zeros(dimension, LANES));
         let mut held = 0..0;
         for (index, &frame) in frames.iter().enumerate() {
             if !held.contains(&frame) {

@@ -47,12 +47,14 @@ impl<'a> Proposal<'a> {
         let mut chances = vec![0.0; mixture.orbits.len()];
         for temper in TEMPERS {
             let odds = mixture.orbits.iter().map(|orbit| {
-                orbit.shifts.len() as f64 * (temper * law.ln_density(orbit.weight - lightest)).max(-50.0).exp()
+                orbit.shifts.len() as f64
+                    * (temper * law.ln_density(orbit.weight - lightest)).max(-50.0).exp()
             });
             let sum = odds.clone().sum::<f64>() * TEMPERS.len() as f64;
             chances.iter_mut().zip(odds).for_each(|(chance, odds)| *chance += odds / sum);
         }
-        let single = chances.iter().zip(&mixture.orbits).map(|(chance, orbit)| chance / orbit.shifts.len() as f64);
+        let single =
+            chances.iter().zip(&mixture.orbits).map(|(chance, orbit)| chance / orbit.shifts.len() as f64);
         let ln_chances = single.map(|chance| chance.ln() as f32).collect();
         (1..chances.len()).for_each(|index| chances[index] += chances[index - 1]);
         Self { mixture, law, cumulative: chances, ln_chances }
@@ -67,7 +69,8 @@ impl<'a> Proposal<'a> {
             stream.fill(self.law, (group * LANES) as u64, points);
             for lane in 0..LANES {
                 let roll: f64 = dice.random();
-                let orbit = self.cumulative.partition_point(|&reach| reach <= roll).min(self.cumulative.len() - 1);
+                let orbit =
+                    self.cumulative.partition_point(|&reach| reach <= roll).min(self.cumulative.len() - 1);
                 let shift = dice.random_range(self.mixture.orbits[orbit].shifts.clone());
                 for &(coordinate, value) in self.mixture.shift(shift) {
                     let phi = &mut points[coordinate as usize].0[lane];
@@ -90,7 +93,12 @@ impl<'a> Proposal<'a> {
             |frame, verdict| {
                 if verdict.failed {
                     let wrong_bits = verdict.wrong_bits().collect();
-                    failures.push(Failure { index: frame as usize, wrong_bits, weight: f64::INFINITY, family: 0 });
+                    failures.push(Failure {
+                        index: frame as usize,
+                        wrong_bits,
+                        weight: f64::INFINITY,
+                        family: 0,
+                    });
                 }
             },
         )?;
@@ -106,7 +114,8 @@ impl<'a> Proposal<'a> {
                 failure.family = self.mixture.orbits[nearest[lane] as usize].family;
             }
         }
-        conveyor.work += (failed.size() * self.mixture.size() / (SIZE_PER_ITERATION * failed.dimension())) as u64;
+        conveyor.work +=
+            (failed.size() * self.mixture.size() / (SIZE_PER_ITERATION * failed.dimension())) as u64;
         Ok(failures)
     }
 

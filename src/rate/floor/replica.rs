@@ -43,7 +43,11 @@ pub(super) struct Replicas {
 impl Replicas {
     /// One replica that has met no failure yet.
     pub fn one(bits: usize, families: usize) -> Self {
-        Self { outcomes: vec![Outcome::default()], by_bit: vec![[0.0; 2]; bits], by_family: vec![[0.0; 2]; families] }
+        Self {
+            outcomes: vec![Outcome::default()],
+            by_bit: vec![[0.0; 2]; bits],
+            by_family: vec![[0.0; 2]; families],
+        }
     }
 
     pub fn join(&mut self, other: Self) {
@@ -85,9 +89,13 @@ pub(super) fn shift(
     let Division { proposal, cap, samples } = division;
     let block = Population::fitting(conveyor.dimension(), BLOCK);
     for first in (0..*samples).step_by(block) {
-        let population = proposal.draw(conveyor.dimension(), block.min(samples - first), stream.branch(first as u64));
+        let population =
+            proposal.draw(conveyor.dimension(), block.min(samples - first), stream.branch(first as u64));
         for failure in proposal.examine(conveyor, &population)? {
-            replica.count(&failure, [failure.weight, failure.weight.min(*cap)].map(|weight| weight / *samples as f64));
+            replica.count(
+                &failure,
+                [failure.weight, failure.weight.min(*cap)].map(|weight| weight / *samples as f64),
+            );
         }
     }
     Ok(())

@@ -102,7 +102,9 @@ impl Warning {
     /// Its name in JSON and CSV, and what happened with what to do about it.
     pub fn words(self) -> (&'static str, &'static str) {
         match self {
-            Self::NoEstimate => ("no-estimate", "The budget was too small for any estimate. Raise --seconds."),
+            Self::NoEstimate => {
+                ("no-estimate", "The budget was too small for any estimate. Raise --seconds.")
+            }
             Self::Imprecise => (
                 "imprecise",
                 "The budget was too small for a reliable interval. Raise --seconds (four times as long halves \
@@ -172,12 +174,14 @@ impl Evidence {
         };
         let fer = total(&|outcome| share(outcome).frames);
         let ber = total(&|outcome| share(outcome).bits / bit_classes.len() as f64);
-        let [shifted, annealed] = methods.map(|method| Mean::of(method.outcomes.iter().map(|o| o.alone.frames)));
+        let [shifted, annealed] =
+            methods.map(|method| Mean::of(method.outcomes.iter().map(|o| o.alone.frames)));
         let agree = shifted.zip(annealed).is_some_and(|(a, b)| alike(a, b));
         let ((fer_low, fer_high), (ber_low, ber_high)) =
             (fer.map_or((0.0, 1.0), Mean::interval), ber.map_or((0.0, 1.0), Mean::interval));
 
-        let mean = |method: &Replicas, sums: &[f64; 2]| sums[usize::from(joint)] / method.outcomes.len() as f64;
+        let mean =
+            |method: &Replicas, sums: &[f64; 2]| sums[usize::from(joint)] / method.outcomes.len() as f64;
         let family_share = |sums| fer.map_or(0.0, |fer| mean(&self.shifted, sums) / fer.value);
         let mut bit_rates = vec![0.0; if fer.is_some() { bit_classes.len() } else { 0 }];
         for method in methods {
@@ -197,14 +201,21 @@ impl Evidence {
                 population_annealing: annealed.map(|mean| mean.value),
             },
             agree,
-            warnings: fer.map_or(vec![Warning::NoEstimate], |fer| self.warnings(fer, shifted, annealed, agree)),
+            warnings: fer
+                .map_or(vec![Warning::NoEstimate], |fer| self.warnings(fer, shifted, annealed, agree)),
             monte_carlo: self.simulated.clone(),
             family_shares: self.shifted.by_family.iter().map(family_share).collect(),
             bit_rates: averaged(&bit_rates, bit_classes),
         }
     }
 
-    fn warnings(&self, fer: Mean, shifted: Option<Mean>, annealed: Option<Mean>, agree: bool) -> Vec<Warning> {
+    fn warnings(
+        &self,
+        fer: Mean,
+        shifted: Option<Mean>,
+        annealed: Option<Mean>,
+        agree: bool,
+    ) -> Vec<Warning> {
         let (low, high) = fer.interval();
         let few = |method: &Replicas| (1..FEWEST_REPLICAS).contains(&method.outcomes.len());
         let simulated = self.simulated.as_ref().and_then(|measured| {
@@ -212,7 +223,8 @@ impl Evidence {
             // Whole standard errors apart, in the square root of the count, where Poisson's spread is ½.
             let expected = fer.value * measured.frames as f64;
             let spread = 0.5f64.hypot(expected.sqrt() * fer.relative_error() / 2.0);
-            Some((measured.frame_errors, (errors.sqrt() - expected.sqrt()).abs() / spread)).filter(|_| expected > 0.0)
+            Some((measured.frame_errors, (errors.sqrt() - expected.sqrt()).abs() / spread))
+                .filter(|_| expected > 0.0)
         });
         let contradicted = simulated.is_some_and(|(_, apart)| apart > 4.0);
         let counted = simulated.is_some_and(|(errors, apart)| errors >= CONVINCING && apart < 3.0);

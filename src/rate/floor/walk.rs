@@ -65,7 +65,10 @@ pub(super) fn walk(
         work: [0; 2],
     };
     conveyor.run(&mut walk)?;
-    Ok(Gait { distance: [0, 1].map(|side| walk.kept[side] as f64 * walk.strides[side].powi(2)), work: walk.work })
+    Ok(Gait {
+        distance: [0, 1].map(|side| walk.kept[side] as f64 * walk.strides[side].powi(2)),
+        work: walk.work,
+    })
 }
 
 /// Groups move independently, so that a slow failure in one holds up no other.
@@ -94,7 +97,11 @@ impl Walk<'_> {
     /// Which stride a group's present move has. On the binary symmetric channel every other move is a hop.
     fn side(&self, group: usize) -> Option<usize> {
         let turn = self.groups[group].moves as usize + group;
-        if self.law.kind == ChannelKind::Bsc { turn.is_multiple_of(2).then_some(turn / 2 % 2) } else { Some(turn % 2) }
+        if self.law.kind == ChannelKind::Bsc {
+            turn.is_multiple_of(2).then_some(turn / 2 % 2)
+        } else {
+            Some(turn % 2)
+        }
     }
 }
 

@@ -73,7 +73,8 @@ impl Simulation {
         limits: Limits,
     ) -> Result<Self, SettingError> {
         let point = |tally: &Tally| {
-            let (law, finished) = (Law { kind: surface.channel(), s2: tally.s2 }, tally.has_met(&limits).into());
+            let (law, finished) =
+                (Law { kind: surface.channel(), s2: tally.s2 }, tally.has_met(&limits).into());
             Ok(Point { surface: surface_at(surface, tally.s2)?, law, finished })
         };
         let points = tallies.iter().map(point).collect::<Result<_, SettingError>>()?;
@@ -113,7 +114,8 @@ impl Simulation {
             let mut conveyor = Conveyor::new(&*point.surface, &give_up);
             while let Some((_, frames)) = next.take_if(|(claimed, _)| *claimed == index) {
                 let start = Instant::now();
-                let chunk = decode(&mut conveyor, noise_stream(self.seed, point.law.s2), point.law, frames.clone());
+                let chunk =
+                    decode(&mut conveyor, noise_stream(self.seed, point.law.s2), point.law, frames.clone());
                 self.settle(index, frames, chunk, start.elapsed().as_secs_f64(), threads);
                 next = if halt() { None } else { self.claim() };
             }
@@ -123,7 +125,8 @@ impl Simulation {
     /// Frames of the point that has had the least time, so that a hard point starves no other.
     fn claim(&self) -> Option<(usize, Range<u64>)> {
         let mut ledgers = self.ledgers();
-        let open = |ledger: &Ledger| !ledger.tally.has_met(&self.limits) && ledger.handed_out < self.limits.frames;
+        let open =
+            |ledger: &Ledger| !ledger.tally.has_met(&self.limits) && ledger.handed_out < self.limits.frames;
         let served = |ledger: &Ledger| ledger.tally.seconds + f64::from(ledger.workers) * CHUNK_SECONDS;
         let candidates = ledgers.iter_mut().enumerate().filter(|(_, ledger)| open(ledger));
         let (index, ledger) = candidates.min_by(|(_, a), (_, b)| served(a).total_cmp(&served(b)))?;
@@ -133,7 +136,14 @@ impl Simulation {
         Some((index, frames))
     }
 
-    fn settle(&self, index: usize, frames: Range<u64>, chunk: Result<Chunk, Halted>, seconds: f64, threads: usize) {
+    fn settle(
+        &self,
+        index: usize,
+        frames: Range<u64>,
+        chunk: Result<Chunk, Halted>,
+        seconds: f64,
+        threads: usize,
+    ) {
         let ledger = &mut self.ledgers()[index];
         ledger.workers -= 1;
         ledger.tally.seconds += seconds / threads as f64;

@@ -97,7 +97,9 @@ impl Tally {
         if self.has_met(limits) {
             return 0.0;
         }
-        let share = |count: u64, limit: u64| if limit < super::MAX_FRAMES { count as f64 / limit as f64 } else { 0.0 };
+        let share = |count: u64, limit: u64| {
+            if limit < super::MAX_FRAMES { count as f64 / limit as f64 } else { 0.0 }
+        };
         let done = share(self.frame_errors, limits.errors).max(share(self.frames, limits.frames));
         if done > 0.0 { self.seconds * (1.0 / done - 1.0) } else { f64::INFINITY }
     }

@@ -61,7 +61,12 @@ impl Live {
         let wanted = u16::try_from(rows.len() + 2).unwrap_or(u16::MAX);
         let room = area.height.saturating_sub(2);
         let table_height = if room < LEAST_PLOT + 4 { room } else { wanted.min((room * 2 / 5).max(4)) };
-        let heights = [Constraint::Length(1), Constraint::Fill(1), Constraint::Length(table_height), Constraint::Length(1)];
+        let heights = [
+            Constraint::Length(1),
+            Constraint::Fill(1),
+            Constraint::Length(table_height),
+            Constraint::Length(1),
+        ];
         let [title, plot, table, footer] = Layout::vertical(heights).areas(area);
 
         Line::styled(format!(" {}", self.title), STRONG).render(title, buffer);

@@ -25,7 +25,8 @@ struct Axes {
 impl Axes {
     fn column(&self, snr: &Snr) -> f64 {
         let (low, high) = self.across;
-        f64::from(self.area.width - 1) * if high > low { (self.unit.of(snr) - low) / (high - low) } else { 0.5 }
+        f64::from(self.area.width - 1)
+            * if high > low { (self.unit.of(snr) - low) / (high - low) } else { 0.5 }
     }
 
     fn row(&self, exponent: f64) -> f64 {
@@ -40,7 +41,8 @@ impl Axes {
     }
 
     fn line(&self, points: &[(&Snr, f64)], style: Style, buffer: &mut Buffer) {
-        let places: Vec<_> = points.iter().map(|(snr, rate)| (self.column(snr), self.row(rate.log10()))).collect();
+        let places: Vec<_> =
+            points.iter().map(|(snr, rate)| (self.column(snr), self.row(rate.log10()))).collect();
         let color = style.fg.unwrap_or(Color::Reset);
         Canvas::default()
             .x_bounds([-0.25, f64::from(self.area.width) - 0.75])
@@ -57,13 +59,15 @@ impl Axes {
 pub(super) fn draw(curves: &[Curve], unit: Unit, area: Rect, buffer: &mut Buffer) {
     let estimating = curves.iter().any(|curve| !curve.floor.points.is_empty());
     let key = if estimating { " ◇ estimate  ● Monte Carlo " } else { " ● measured  ▼ upper bound " };
-    let block = theme::panel(format!("FER against {}", unit.name())).title(Line::styled(key, DIM).right_aligned());
+    let block =
+        theme::panel(format!("FER against {}", unit.name())).title(Line::styled(key, DIM).right_aligned());
     let inside = block.inner(area);
     block.render(area, buffer);
     if inside.width < MARGIN + 12 || inside.height < 3 {
         return;
     }
-    let measured = curves.iter().flat_map(Curve::measurements).map(|point| point.fer.unwrap_or(point.fer_high));
+    let measured =
+        curves.iter().flat_map(Curve::measurements).map(|point| point.fer.unwrap_or(point.fer_high));
     let rates = measured.chain(curves.iter().flat_map(Curve::estimates).map(|(_, fer)| fer));
     let Some((least, most)) = extent(rates.map(f64::log10)) else {
         return Line::styled(" waiting for the first results", DIM).render(inside, buffer);

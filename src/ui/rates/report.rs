@@ -54,8 +54,10 @@ fn families(floor: &Floor, point: &Estimate) -> String {
     rows.retain(|(_, (_, share))| **share >= 0.0005);
     rows.sort_by(|(_, a), (_, b)| b.1.total_cmp(a.1));
     rows.truncate(ROWS);
-    let (listed, all): (f64, f64) = (rows.iter().map(|(_, (_, share))| *share).sum(), point.family_shares.iter().sum());
-    let rest = format!("other families: {}; near no known instanton: {}", percent(all - listed), percent(1.0 - all));
+    let (listed, all): (f64, f64) =
+        (rows.iter().map(|(_, (_, share))| *share).sum(), point.family_shares.iter().sum());
+    let rest =
+        format!("other families: {}; near no known instanton: {}", percent(all - listed), percent(1.0 - all));
     if rows.is_empty() {
         return rest;
     }
@@ -80,7 +82,8 @@ fn families(floor: &Floor, point: &Estimate) -> String {
 fn bits(point: &Estimate, bit_classes: &[u32]) -> String {
     let mut classes: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
     bit_classes.iter().enumerate().for_each(|(bit, &class)| classes.entry(class).or_default().push(bit));
-    let mut rows: Vec<(f64, Vec<usize>)> = classes.into_values().map(|bits| (point.bit_rates[bits[0]], bits)).collect();
+    let mut rows: Vec<(f64, Vec<usize>)> =
+        classes.into_values().map(|bits| (point.bit_rates[bits[0]], bits)).collect();
     rows.retain(|&(rate, _)| rate > 0.0);
     rows.sort_by(|a, b| b.0.total_cmp(&a.0));
     rows.truncate(ROWS);
@@ -93,7 +96,11 @@ fn bits(point: &Estimate, bit_classes: &[u32]) -> String {
     text(vec![
         Column::left("bits", 0, rows.iter().map(|(_, bits)| Span::raw(named(bits)))),
         Column::right("rate of each", 0, rows.iter().map(|&(each, _)| rate(Some(each)).into())),
-        Column::right("share of BER", 0, rows.iter().map(|(each, bits)| percent(each * bits.len() as f64 / all).into())),
+        Column::right(
+            "share of BER",
+            0,
+            rows.iter().map(|(each, bits)| percent(each * bits.len() as f64 / all).into()),
+        ),
     ])
 }
 

@@ -33,7 +33,8 @@ fn interval(low: f64, high: f64) -> Span<'static> {
 fn noise<'a>(snrs: impl Iterator<Item = &'a Snr> + Clone, given: Unit) -> Vec<Column> {
     let flips = snrs.clone().any(|snr| snr.flip_rate.is_some());
     let others = [(Unit::S2, true), (Unit::Ebn0Db, true), (Unit::FlipRate, flips)];
-    let others = others.into_iter().filter(|&(unit, shown)| shown && unit != given).map(|(unit, _)| (unit, 4));
+    let others =
+        others.into_iter().filter(|&(unit, shown)| shown && unit != given).map(|(unit, _)| (unit, 4));
     let column = |(unit, spare): (Unit, u8)| {
         let title = match unit {
             Unit::S2 => "s2",
@@ -42,7 +43,9 @@ fn noise<'a>(snrs: impl Iterator<Item = &'a Snr> + Clone, given: Unit) -> Vec<Co
             Unit::FlipRate => "flip rate",
         };
         let cell = |value: f64| match unit {
-            Unit::Ebn0Db | Unit::Esn0Db if value.is_finite() => format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0),
+            Unit::Ebn0Db | Unit::Esn0Db if value.is_finite() => {
+                format!("{:.2}", (value * 100.0).round() / 100.0 + 0.0)
+            }
             _ => short(value),
         };
         Column::right(title, spare, snrs.clone().map(|snr| cell(unit.of(snr)).into()))
@@ -53,7 +56,9 @@ fn noise<'a>(snrs: impl Iterator<Item = &'a Snr> + Clone, given: Unit) -> Vec<Co
 }
 
 pub(super) fn simulated(points: &[Measured], unit: Unit) -> Vec<Column> {
-    let column = |title, spare, cell: &dyn Fn(&Measured) -> Span<'static>| Column::right(title, spare, points.iter().map(cell));
+    let column = |title, spare, cell: &dyn Fn(&Measured) -> Span<'static>| {
+        Column::right(title, spare, points.iter().map(cell))
+    };
     let mut columns = noise(points.iter().map(|point| &point.snr), unit);
     columns.extend([
         column("frames", 2, &|point| point.frames.to_string().into()),
@@ -61,7 +66,9 @@ pub(super) fn simulated(points: &[Measured], unit: Unit) -> Vec<Column> {
         column("FER", 0, &|point| Span::styled(bounded(point.fer, point.fer_high), STRONG)),
         column("95% interval", 3, &|point| interval(point.fer_low, point.fer_high)),
         column("BER", 5, &|point| bounded(point.ber, point.ber_high).into()),
-        column("mean iter", 6, &|point| point.mean_iterations.map_or(String::new(), |mean| format!("{mean:.2}")).into()),
+        column("mean iter", 6, &|point| {
+            point.mean_iterations.map_or(String::new(), |mean| format!("{mean:.2}")).into()
+        }),
         column("max iter", 8, &|point| point.max_iterations.to_string().into()),
         column("time", 7, &|point| Span::styled(words::duration(point.seconds), DIM)),
     ]);
@@ -69,12 +76,16 @@ pub(super) fn simulated(points: &[Measured], unit: Unit) -> Vec<Column> {
 }
 
 pub(super) fn estimated(points: &[Estimate], unit: Unit) -> Vec<Column> {
-    let column = |title, spare, cell: &dyn Fn(&Estimate) -> Span<'static>| Column::right(title, spare, points.iter().map(cell));
+    let column = |title, spare, cell: &dyn Fn(&Estimate) -> Span<'static>| {
+        Column::right(title, spare, points.iter().map(cell))
+    };
     let measured = |point: &Measured| bounded(point.fer, point.fer_high);
     let mut columns = noise(points.iter().map(|point| &point.snr), unit);
     columns.extend([
         column("FER", 0, &|point| Span::styled(point.fer.map_or("-".into(), |fer| rate(Some(fer))), STRONG)),
-        column("95% interval", 1, &|point| point.fer.map_or("".into(), |_| interval(point.fer_low, point.fer_high))),
+        column("95% interval", 1, &|point| {
+            point.fer.map_or("".into(), |_| interval(point.fer_low, point.fer_high))
+        }),
         column("BER", 6, &|point| rate(point.ber).into()),
         column("inst. sum", 5, &|point| rate(point.estimates.instanton_sum).into()),
         column("sampling", 3, &|point| rate(point.estimates.importance_sampling).into()),
