@@ -10,7 +10,7 @@ use super::failure::Readings;
 use super::gauge::{Strict, Tolerant};
 use super::gram::{Plane, common_denominator, lightest};
 use super::instanton::ExactInstanton;
-use super::median::{Medians, PseudoCodeword};
+use super::median::{Forest, PseudoCodeword, sources};
 use super::model::{ExactNoise, Message, Model, Root, exactly, rounded, rounded_noise};
 use super::polytope::Vertex;
 use super::slice::Slice;
@@ -201,10 +201,10 @@ fn describe(model: &Model, instanton: &ExactInstanton) -> (Exact, Vec<Colored>) 
     let ExactInstanton { structures, planes, solution, .. } = instanton;
     let trace = &instanton.trace[..structures[0].root.iteration as usize];
     let fields = model.problem.exact_fields(&solution.noise);
-    let medians = Medians::new(model, trace, &fields);
+    let forest = &Forest { model, trace, fields: &fields, sources: &sources(structures) };
     let linear = |structure: &Structure| structure.pieces.values().all(|piece| piece.source().is_some());
     let pseudo_codewords = if model.refill(WORK).exact.offset.is_zero() && structures.iter().all(linear) {
-        medians.of(structures).map_err(|_| NoMedian::TooLarge)
+        forest.pseudo_codewords(structures).map_err(|_| NoMedian::TooLarge)
     } else {
         Err(NoMedian::Affine)
     };
@@ -223,11 +223,9 @@ fn describe(model: &Model, instanton: &ExactInstanton) -> (Exact, Vec<Colored>) 
         let mut colored = Colored::of(model, structure, plane.clone());
         colored.multiplier = Some(solution.multipliers[index].clone());
         if index < DETAILED {
-            let pale_branches = medians.pale_branches(structure).unwrap_or_default();
-            let (fields, label, family, noisy) = (&fields[..], &label, &structures[..], &noisy[..]);
-            colored.tree = Some(
-                Unwrapper { model, trace, fields, label, structure, family, noisy, pale_branches }.tree(),
-            );
+            let pale_branches = forest.pale_branches(structure).unwrap_or_default();
+            colored.tree =
+                Some(Unwrapper { forest, label: &label, structure, noisy: &noisy, pale_branches }.tree());
             colored.alone =
                 (gaussian && structures.len() > 1).then(|| alone(model, structure, plane).ok()).flatten();
         }
@@ -235,7 +233,7 @@ fn describe(model: &Model, instanton: &ExactInstanton) -> (Exact, Vec<Colored>) 
     }
     let exact = Exact {
         minimum: instanton.minimum(model.refill(WORK / 4)),
-        ties: ties_between(model, instanton),
+        ties: ties_in(forest),
         slice: gaussian.then(|| Slice::through(model.refill(WORK), instanton)).flatten(),
         unit,
         ..Exact::bare(
@@ -285,18 +283,14 @@ fn alone(model: &Model, structure: &Structure, plane: &Plane) -> Result<(RBig, b
     Ok((solution.weight, structure.holds(model, &trace) && fails()))
 }
 
-fn ties_between(model: &Model, instanton: &ExactInstanton) -> Vec<Tie> {
-    let mut sources: BTreeMap<Message, BTreeSet<u32>> = BTreeMap::new();
-    for (message, piece) in instanton.structures.iter().flat_map(|structure| &structure.pieces) {
-        sources.entry(*message).or_default().extend(piece.source().map(|(from, _)| from));
-    }
-    let tie = |(message, edges): (Message, BTreeSet<u32>)| {
-        let inputs = &instanton.trace[message.iteration as usize - 1].to_checks;
+fn ties_in(forest: &Forest<RBig>) -> Vec<Tie> {
+    let tie = |(message, edges): (&Message, &BTreeSet<u32>)| {
+        let inputs = &forest.trace[message.iteration as usize - 1].to_checks;
         let size = inputs[*edges.first().filter(|_| edges.len() > 1)? as usize].size();
-        let bits = edges.into_iter().map(|edge| model.bit_of(edge)).collect();
-        Some(Tie { check: model.check_of(message.edge), iteration: message.iteration, bits, size })
+        let bits = edges.iter().map(|&edge| forest.model.bit_of(edge)).collect();
+        Some(Tie { check: forest.model.check_of(message.edge), iteration: message.iteration, bits, size })
     };
-    let mut ties: Vec<Tie> = sources.into_iter().filter_map(tie).collect();
+    let mut ties: Vec<Tie> = forest.sources.iter().filter_map(tie).collect();
     ties.dedup_by(|a, b| (a.check, a.iteration, &a.bits) == (b.check, b.iteration, &b.bits));
     ties
 }
@@ -310,18 +304,10 @@ fn observe(model: &Model, witness: &[(u32, f64)], root: Root) -> Option<Colored>
     let mut colored = Colored::of(model, structure, Plane::of(model, structure.form(model), false));
     let fields: Vec<f64> = model.problem.exact_fields(&exactly(witness)).iter().map(rounded).collect();
     let noisy: Vec<u32> = witness.iter().filter(|entry| entry.1.abs() > 0.2).map(|entry| entry.0).collect();
-    let (label, family, pale_branches) = (&|value: &f64| decimal(*value), &[], BTreeSet::new());
-    let unwrapper = Unwrapper {
-        model,
-        trace: &trace,
-        fields: &fields,
-        label,
-        structure,
-        family,
-        noisy: &noisy,
-        pale_branches,
-    };
-    colored.tree = Some(unwrapper.tree());
+    let forest =
+        &Forest { model, trace: &trace, fields: &fields, sources: &sources(std::slice::from_ref(structure)) };
+    let (label, pale_branches) = (&|value: &f64| decimal(*value), BTreeSet::new());
+    colored.tree = Some(Unwrapper { forest, label, structure, noisy: &noisy, pale_branches }.tree());
     Some(colored)
 }
 

@@ -1,9 +1,13 @@
 //! An instanton as the median of pseudo-codewords: the paper's equation S2.
 //!
-//! Min-sum finds the likeliest codeword of the computational tree for each value of its center, and that
-//! settles the pale bits, which the paper leaves open. Below a check, every bit takes the sign of the message
-//! that it sends. If the check is then violated, the bit with the weakest message gives way. On a colored
-//! check that is the colored bit, so the two codewords of a structure differ in just its colored bits.
+//! A structure's two pseudo-codewords differ in just its colored bits. The paper leaves the pale bits open,
+//! and they are set here as follows.
+//!
+//! - A pale bit is +1, with only +1 below it, unless its check needs a −1. Then the pale bit with the lowest
+//!   message is −1, and so is one bit of every check below it, chosen in the same way.
+//! - A pale bit that another structure colors takes the sign of its message, and so on down its branch, where
+//!   the weakest bit gives way at a violated check. That is min-sum's own choice, so it costs exactly what it
+//!   costs in the other structure, and all the pseudo-codewords of one tree are equidistant.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,60 +18,45 @@ use super::model::{ExactNoise, Message, Model};
 use super::structure::{Number, Structure, add_to};
 use crate::decoder::Iteration;
 
+/// For each message, the inputs that any structure colors.
+pub(super) type Sources = BTreeMap<Message, BTreeSet<u32>>;
+
+pub(super) fn sources(structures: &[Structure]) -> Sources {
+    let mut sources = Sources::new();
+    for (message, piece) in structures.iter().flat_map(|structure| &structure.pieces) {
+        sources.entry(*message).or_default().extend(piece.source().map(|(from, _)| from));
+    }
+    sources
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    Colored,
+    /// Pale here, but on a branch that another structure may color.
+    Rival,
+    Pale,
+}
+
 /// A bit of the tree under one of its checks.
 #[derive(Clone, Copy)]
 pub(super) struct Child {
     pub edge: u32,
-    pub colored: bool,
+    pub role: Role,
     /// Whether the pseudo-codeword has −1 here.
     pub negative: bool,
 }
 
-/// The replicas of one check that have a parent of the same color and value.
+/// The replicas of one check whose parents have the same role and value.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Replica {
     pub message: Message,
-    pub colored: bool,
+    pub role: Role,
     pub negative: bool,
 }
 
 impl Replica {
-    pub fn children<N: Number>(
-        self,
-        model: &Model,
-        trace: &[Iteration<N>],
-        structure: &Structure,
-    ) -> Vec<Child> {
-        let input =
-            |child: &Child| &trace[self.message.iteration as usize - 1].to_checks[child.edge as usize];
-        let source =
-            structure.pieces.get(&self.message).and_then(|piece| piece.source()).filter(|_| self.colored);
-        let blank =
-            |edge| Child { edge, colored: source.is_some_and(|(from, _)| from == edge), negative: false };
-        let mut children: Vec<Child> = model.siblings(self.message.edge).map(blank).collect();
-        for child in &mut children {
-            child.negative = match source {
-                Some((_, marked)) if child.colored => self.negative != marked,
-                _ => input(child).is_negative(),
-            };
-        }
-        // On a colored check this happens only where a message is zero, and so has no sign of its own.
-        if !self.is_satisfied(&children) {
-            let pale = children.iter_mut().filter(|child| !child.colored);
-            let weakest =
-                pale.reduce(|best, next| if input(next).size() < input(best).size() { next } else { best });
-            weakest.into_iter().for_each(|child| child.negative ^= true);
-        }
-        children
-    }
-
     fn is_satisfied(self, children: &[Child]) -> bool {
         !children.iter().fold(self.negative, |odd, child| odd ^ child.negative)
-    }
-
-    pub fn below(self, model: &Model, child: Child) -> impl Iterator<Item = Self> {
-        let Child { edge, colored, negative } = child;
-        model.behind(self.message.iteration, edge).map(move |message| Self { message, colored, negative })
     }
 }
 
@@ -88,35 +77,65 @@ pub(crate) struct PseudoCodeword {
     pub satisfies_checks: bool,
 }
 
-/// Builds pseudo-codewords from an exact trace.
-pub(super) struct Medians<'a> {
-    model: &'a Model<'a>,
-    trace: &'a [Iteration<RBig>],
-    fields: &'a [RBig],
-    /// By iteration and edge: whether any message below is negative. If none is, a pale +1 has only +1 below.
-    restless: Vec<Vec<bool>>,
+/// The computational trees of one decoding, kept on the graph.
+pub(super) struct Forest<'a, N> {
+    pub model: &'a Model<'a>,
+    pub trace: &'a [Iteration<N>],
+    pub fields: &'a [N],
+    pub sources: &'a Sources,
 }
 
-impl<'a> Medians<'a> {
-    pub fn new(model: &'a Model, trace: &'a [Iteration<RBig>], fields: &'a [RBig]) -> Self {
-        let mut restless = vec![vec![false; model.code.edges()]; trace.len()];
-        for (index, now) in trace.iter().enumerate() {
-            for edges in (0..model.code.check_count()).map(|check| model.code.edges_of(check)) {
-                let stirs = |edge: usize| {
-                    let mut behind = model.behind(index as u32 + 1, edge as u32);
-                    now.to_checks[edge].is_negative()
-                        || behind.any(|m| restless[m.iteration as usize - 1][m.edge as usize])
-                };
-                let inputs: Vec<bool> = edges.clone().map(stirs).collect();
-                let count = inputs.iter().filter(|&&input| input).count();
-                edges.zip(inputs).for_each(|(edge, own)| restless[index][edge] = count > usize::from(own));
-            }
+impl<N: Number> Forest<'_, N> {
+    pub fn children(&self, structure: &Structure, replica: Replica) -> Vec<Child> {
+        let Replica { message, role, negative } = replica;
+        let input = |edge: u32| &self.trace[message.iteration as usize - 1].to_checks[edge as usize];
+        let lowest = |edges: &mut dyn Iterator<Item = u32>, by: fn(&N) -> N| {
+            edges.reduce(|best, next| if by(input(next)) < by(input(best)) { next } else { best })
+        };
+        let siblings = || self.model.siblings(message.edge);
+        let weakest = lowest(&mut siblings(), N::size);
+        // A zero has no sign of its own, so structures may differ in it too.
+        let is_free = |edge: &u32| {
+            let colorable =
+                self.sources.get(&message).map_or(Some(*edge) == weakest, |edges| edges.contains(edge));
+            role != Role::Pale && (colorable || *input(*edge) == N::default())
+        };
+        let fixed = || siblings().filter(|edge| !is_free(edge));
+        let odd = if role == Role::Pale {
+            negative
+        } else {
+            fixed().filter(|&e| input(e).is_negative()).count() % 2 == 1
+        };
+        let forced = lowest(&mut fixed(), N::clone).filter(|_| odd);
+        let source =
+            structure.pieces.get(&message).and_then(|piece| piece.source()).filter(|_| role == Role::Colored);
+        let child = |edge: u32| match source {
+            Some((from, marked)) if from == edge => Child { edge, role, negative: negative != marked },
+            _ if is_free(&edge) => Child { edge, role: Role::Rival, negative: input(edge).is_negative() },
+            _ => Child { edge, role: Role::Pale, negative: forced == Some(edge) },
+        };
+        let mut children: Vec<Child> = siblings().map(child).collect();
+        if !replica.is_satisfied(&children) {
+            let mut rivals =
+                children.iter().filter(|child| child.role == Role::Rival).map(|child| child.edge);
+            let yielding = lowest(&mut rivals, N::size);
+            children.iter_mut().for_each(|child| child.negative ^= Some(child.edge) == yielding);
         }
-        Self { model, trace, fields, restless }
+        children
     }
 
+    /// The checks under a bit, unless it is a pale +1, which has only +1 below it.
+    pub fn below(&self, parent: Replica, child: Child) -> impl Iterator<Item = Replica> {
+        let Child { edge, role, negative } = child;
+        let messages =
+            self.model.behind(parent.message.iteration, edge).filter(move |_| role != Role::Pale || negative);
+        messages.map(move |message| Replica { message, role, negative })
+    }
+}
+
+impl Forest<'_, RBig> {
     /// The distinct pseudo-codewords of all the structures.
-    pub fn of(&self, structures: &[Structure]) -> Result<Vec<PseudoCodeword>, Unproved> {
+    pub fn pseudo_codewords(&self, structures: &[Structure]) -> Result<Vec<PseudoCodeword>, Unproved> {
         let mut words: Vec<PseudoCodeword> = Vec::new();
         for (index, structure) in structures.iter().enumerate() {
             for wrong in [false, true] {
@@ -134,13 +153,14 @@ impl<'a> Medians<'a> {
         Ok(words)
     }
 
-    /// The pale checks with a −1 somewhere below them. They are the same in both pseudo-codewords.
+    /// The uncolored checks with a −1 somewhere below them. They are the same in both pseudo-codewords.
     pub fn pale_branches(&self, structure: &Structure) -> Result<BTreeSet<Replica>, Unproved> {
         let mut branches = BTreeSet::new();
-        for replica in self.walk(structure, false)?.1.into_iter().rev().filter(|replica| !replica.colored) {
-            let children = replica.children(self.model, self.trace, structure);
-            let leads_on = |child| replica.below(self.model, child).any(|next| branches.contains(&next));
-            if children.into_iter().any(|child| child.negative || leads_on(child)) {
+        for replica in
+            self.walk(structure, false)?.1.into_iter().rev().filter(|replica| replica.role != Role::Colored)
+        {
+            let leads_on = |child| self.below(replica, child).any(|next| branches.contains(&next));
+            if self.children(structure, replica).into_iter().any(|child| child.negative || leads_on(child)) {
                 branches.insert(replica);
             }
         }
@@ -150,25 +170,20 @@ impl<'a> Medians<'a> {
     /// One pseudo-codeword, and the checks that it took, from the center outwards.
     fn walk(&self, structure: &Structure, wrong: bool) -> Result<(PseudoCodeword, Vec<Replica>), Unproved> {
         let (model, root) = (self.model, structure.root);
-        let first = |message| (Replica { message, colored: true, negative: wrong }, RBig::ONE);
+        let first = |message| (Replica { message, role: Role::Colored, negative: wrong }, RBig::ONE);
         let mut pending: BTreeMap<Replica, RBig> = model.messages_to(root).map(first).collect();
         let mut negatives = BTreeMap::from_iter(wrong.then_some((root.bit, RBig::ONE)));
         let (mut visited, mut satisfies_checks) = (Vec::new(), true);
+        model.spend_on(structure)?;
         while let Some((replica, count)) = pending.pop_last() {
-            let (children, count) =
-                (replica.children(model, self.trace, structure), count * &model.exact.scale);
-            model.spend(32 * children.len())?;
+            let (children, count) = (self.children(structure, replica), count * &model.exact.scale);
+            model.spend(64 * children.len())?;
             satisfies_checks &= replica.is_satisfied(&children);
             for child in children {
                 if child.negative {
                     add_to(&mut negatives, model.bit_of(child.edge), &count);
                 }
-                let restless = |m: Message| self.restless[m.iteration as usize - 1][m.edge as usize];
-                let matters = |next: &Replica| next.colored || next.negative || restless(next.message);
-                replica
-                    .below(model, child)
-                    .filter(matters)
-                    .for_each(|next| add_to(&mut pending, next, &count));
+                self.below(replica, child).for_each(|next| add_to(&mut pending, next, &count));
             }
             visited.push(replica);
         }

@@ -29,6 +29,6 @@ pub(crate) use explanation::{Colored, Exact, Explanation, decimal};
 pub(crate) use median::{PseudoCodeword, equidistant};
 pub(crate) use model::rounded;
 pub(crate) use proof::{Kind, Minimum, Unproved, prove};
-pub(crate) use slice::{Bowl, Slice};
+pub(crate) use slice::Bowl;
 pub(crate) use trapping::Moment;
 pub(crate) use tree::{Tree, TreeBit, TreeCheck};

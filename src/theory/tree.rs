@@ -2,10 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::median::{Child, Replica};
-use super::model::Model;
-use super::structure::{Number, Piece, Structure};
-use crate::decoder::Iteration;
+use super::median::{Child, Forest, Replica, Role};
+use super::structure::{Number, Structure};
 
 /// A tree is cut to the greatest depth at which it has at most this many bits.
 const MAX_BITS: usize = 200;
@@ -52,13 +50,9 @@ impl TreeBit {
 }
 
 pub(super) struct Unwrapper<'a, N> {
-    pub model: &'a Model<'a>,
-    pub trace: &'a [Iteration<N>],
-    pub fields: &'a [N],
+    pub forest: &'a Forest<'a, N>,
     pub label: &'a dyn Fn(&N) -> String,
     pub structure: &'a Structure,
-    /// All the structures of the instanton.
-    pub family: &'a [Structure],
     /// The bits whose pale replicas are shown, ascending.
     pub noisy: &'a [u32],
     pub pale_branches: BTreeSet<Replica>,
@@ -85,34 +79,32 @@ impl<N: Number> Unwrapper<'_, N> {
 
     /// The tree down to a depth, and whether it fits.
     fn down_to(&self, depth: u32) -> (Tree, bool) {
-        let (root, mut room) = (self.structure.root, Room { bits: MAX_BITS, overflowed: false, cut: false });
+        let (Forest { model, trace, fields, .. }, root) = (self.forest, self.structure.root);
+        let mut room = Room { bits: MAX_BITS, overflowed: false, cut: false };
         let replicas =
-            self.model.messages_to(root).map(|message| Replica { message, colored: true, negative: false });
+            model.messages_to(root).map(|message| Replica { message, role: Role::Colored, negative: false });
         let center = TreeBit {
             bit: root.bit,
             colored: true,
             negative: false,
-            field: (self.label)(&self.fields[root.bit as usize]),
-            message: (self.label)(&self.trace[root.iteration as usize - 1].magnetizations[root.bit as usize]),
+            field: (self.label)(&fields[root.bit as usize]),
+            message: (self.label)(&trace[root.iteration as usize - 1].magnetizations[root.bit as usize]),
             checks: replicas.map(|replica| self.check(replica, depth, &mut room)).collect(),
         };
         (Tree { center, iteration: root.iteration, cut_at: room.cut.then_some(depth) }, !room.overflowed)
     }
 
     fn check(&self, replica: Replica, depth: u32, room: &mut Room) -> TreeCheck {
-        let (model, message) = (self.model, replica.message);
-        let now = &self.trace[message.iteration as usize - 1];
-        let piece = self.structure.pieces.get(&message).copied().filter(|_| replica.colored);
-        let rivals = || self.family.iter().filter_map(|other| Some(other.pieces.get(&message)?.source()?.0));
+        let (Forest { model, trace, fields, sources }, message) = (self.forest, replica.message);
+        let (now, on_structure) = (&trace[message.iteration as usize - 1], replica.role == Role::Colored);
+        let rivals = sources.get(&message).filter(|edges| on_structure && edges.len() > 1);
         let mut bits = Vec::new();
-        for child @ Child { edge, colored, negative } in replica.children(model, self.trace, self.structure) {
-            let (bit, mut checks) = (model.bit_of(edge), Vec::new());
-            let branches: Vec<_> = replica
-                .below(model, child)
-                .filter(|next| colored || self.pale_branches.contains(next))
-                .collect();
-            let beside = replica.colored
-                && (self.noisy.binary_search(&bit).is_ok() || rivals().any(|from| from == edge));
+        for child @ Child { edge, role, negative } in self.forest.children(self.structure, replica) {
+            let (bit, colored, mut checks) = (model.bit_of(edge), role == Role::Colored, Vec::new());
+            let below = self.forest.below(replica, child);
+            let branches: Vec<_> =
+                below.filter(|next| colored || self.pale_branches.contains(next)).collect();
+            let beside = on_structure && self.noisy.binary_search(&bit).is_ok();
             if !(colored || negative || beside || !branches.is_empty()) {
                 continue;
             }
@@ -123,15 +115,14 @@ impl<N: Number> Unwrapper<'_, N> {
             } else {
                 checks.extend(branches.into_iter().map(|next| self.check(next, depth - 1, room)));
             }
-            let [field, message] =
-                [&self.fields[bit as usize], &now.to_checks[edge as usize]].map(self.label);
+            let [field, message] = [&fields[bit as usize], &now.to_checks[edge as usize]].map(self.label);
             bits.push(TreeBit { bit, colored, negative, field, message, checks });
         }
         TreeCheck {
             check: model.check_of(message.edge),
-            colored: replica.colored,
-            marked: piece.is_some_and(Piece::is_marked),
-            tied: piece.and_then(Piece::source).is_some_and(|(own, _)| rivals().any(|from| from != own)),
+            colored: on_structure,
+            marked: on_structure && self.structure.pieces[&message].is_marked(),
+            tied: rivals.is_some(),
             message: (self.label)(&now.to_bits[message.edge as usize]),
             bits,
         }

@@ -5,10 +5,11 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
-use super::prose::{Section, column, plural};
+use super::prose::{Section, column};
 use crate::search::Instanton;
 use crate::theory::{Density, Family, WELL_SEEN};
 use crate::ui::theme;
+use crate::ui::words::plural;
 
 const GUTTER: u16 = 4;
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];

@@ -86,10 +86,6 @@ pub(super) fn listed<T: Display>(
     items.take(most).map(|item| item.to_string()).chain(more).collect::<Vec<_>>().join(" ")
 }
 
-pub(super) fn plural(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// The number itself, if it is short enough to read.
 pub(super) fn spelled(value: &RBig) -> Option<String> {
     Some(value.to_string()).filter(|text| text.len() <= LONGEST)

@@ -1,7 +1,9 @@
 //! An explanation in words and tables.
 
-use super::prose::{Section, column, listed, number, plural, spelled};
+use super::prose::{Section, column, listed, number, spelled};
+use crate::problem::Problem;
 use crate::theory::{Colored, Exact, Explanation, Kind, Minimum, Moment, Unproved, equidistant, rounded};
+use crate::ui::words::{self, plural};
 use crate::{ChannelKind, Rule};
 
 const PAGE_WIDTH: usize = 100;
@@ -11,10 +13,11 @@ const STRUCTURES: usize = 6;
 const COURSE_ENDS: usize = 12;
 
 /// The page that `explain` prints.
-pub(crate) fn page(heading: &str, sections: &[Section]) -> String {
+pub(crate) fn page(heading: &str, problem: &Problem, sections: &[Section]) -> String {
     let section =
         |section: &Section| format!("\n\n{}\n{}", section.title, section.lines(PAGE_WIDTH).join("\n"));
-    heading.to_owned() + &sections.iter().map(section).collect::<String>()
+    format!("{heading}\n{}", words::problem(problem).join("; "))
+        + &sections.iter().map(section).collect::<String>()
 }
 
 pub(crate) fn sections(explanation: &Explanation) -> Vec<Section> {

@@ -2,9 +2,10 @@
 
 use ratatui::text::{Line, Span};
 
-use super::prose::{listed, plural};
+use super::prose::listed;
 use crate::theory::{Explanation, decimal};
 use crate::ui::theme::{ACCENT, BAD, DIM, GOOD, STRONG, WARM};
+use crate::ui::words::plural;
 
 /// The columns before the bars.
 const LABELS: usize = 30;
