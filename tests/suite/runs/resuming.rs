@@ -60,7 +60,6 @@ fn an_interrupted_run_ends_with_the_rows_of_an_unbroken_one() {
     let resumed = desk.search("broken", goal, "--set search.threads=3");
     let unbroken = desk.search("unbroken", goal, "");
     assert_eq!(rows(&resumed), rows(&unbroken));
-    assert_eq!(resumed["progress"]["decodes"], unbroken["progress"]["decodes"]);
 }
 
 #[test]

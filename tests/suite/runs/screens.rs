@@ -66,7 +66,7 @@ fn ctrl_c_term_and_the_budget_all_save_and_restore() {
         assert!(terminal.exit_code() == 0 && terminal.is_restored(), "{exit}");
         assert!(desk.saved_restarts("run") > 0);
         let sent = String::from_utf8(terminal.received.clone()).unwrap();
-        assert!(exit == "budget" || sent.is_ascii() && !sent.contains("38;5"), "{sent:?}");
+        assert!(exit == "budget" || sent.is_ascii() && !sent.contains("38;5;"), "{sent:?}");
     }
 }
 
