@@ -8,6 +8,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use super::files::{self, WriteError};
+use super::signals;
 use super::status::{RunState, SILENCE_LIMIT, Status};
 use crate::input::{InputError, printable};
 
@@ -143,6 +144,14 @@ impl RunDir {
         Ok(Lock(file))
     }
 
+    /// The writer on another host whose heartbeat a new writer would have to wait for.
+    pub(crate) fn distant_writer(&self) -> Option<String> {
+        let running = Status::observe(self).filter(|status| status.state == RunState::Running);
+        running
+            .filter(|status| !status.is_local() && self.is_locked() != Some(true))
+            .map(|status| status.writer())
+    }
+
     /// Some shared file systems keep each host's locks apart, or have none. A live writer shows there by
     /// changing its status.
     fn outwait_heartbeat(&self, has_locks: bool) -> Result<(), InputError> {
@@ -154,6 +163,7 @@ impl RunDir {
             match Status::read(self) {
                 Some(status) if status.state != RunState::Running => break,
                 Some(status) if status.updated != first.updated => return Err(self.busy()),
+                _ if signals::stop_requested() => return Err(self.busy()),
                 _ => {}
             }
         }
@@ -162,7 +172,7 @@ impl RunDir {
 
     fn busy(&self) -> InputError {
         let status = Status::read(self).filter(|status| status.state == RunState::Running);
-        let writer = status.map(|status| format!(" (process {} on {})", status.pid, status.host));
+        let writer = status.map(|status| format!(" ({})", status.writer()));
         let cause = format!("another search is already running here{}", writer.unwrap_or_default());
         let cure = format!("follow or stop it with `instanton watch {self}`, or choose another --out");
         InputError::new(cause, cure).in_file(&self.0)

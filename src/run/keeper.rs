@@ -1,6 +1,7 @@
 //! The thread that keeps a run's files. It never waits for a screen, and the search never waits for it.
 
 use std::collections::VecDeque;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -21,8 +22,10 @@ const HEARTBEAT: Duration = Duration::from_millis(500);
 const REST: u32 = 50;
 /// Seconds of search over which speeds are averaged.
 const SPEED_WINDOW: f64 = 3.0;
-/// The most time for the last proofs, after a budget is met and after a stop.
-const LAST_PROOFS: [Duration; 2] = [Duration::from_secs(20), Duration::from_secs(1)];
+/// The last proofs may add this share to the time that a search has taken, within these bounds in seconds.
+const LAST_PROOFS: (f64, RangeInclusive<f64>) = (0.05, 2.0..=30.0);
+/// The time for the last proofs of a search that was told to stop.
+const HURRIED_PROOFS: f64 = 0.7;
 /// The most noise values of a worker that go into the status file.
 const WORKER_VALUES: usize = 256;
 
@@ -126,9 +129,15 @@ impl Keeper {
         let _ = self.save(&state);
         shared.proofs.want(&state.rows());
         let started = Instant::now();
-        shared.proofs.complete(self.threads, || {
+        let (share, bounds) = LAST_PROOFS;
+        let allowed = (share * state.progress().seconds).clamp(*bounds.start(), *bounds.end());
+        shared.proofs.complete(self.threads, |spent| {
             let told = signals::stop_requested() || shared.stop_requested.load(Ordering::Relaxed);
-            started.elapsed() > LAST_PROOFS[usize::from(told || ending == Ending::Stopped)]
+            if told || ending == Ending::Stopped {
+                started.elapsed().as_secs_f64() > HURRIED_PROOFS
+            } else {
+                spent > allowed
+            }
         });
         let outcome = self.save(&state).map_err(|cause| self.store.rescue(&state, cause));
 

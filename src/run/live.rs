@@ -39,6 +39,7 @@ pub(super) struct Shared {
 
 /// A directory that is locked and saved, with all that its search starts from.
 struct Opened {
+    config: Config,
     store: Store,
     state: State,
     proofs: Proofs,
@@ -57,9 +58,8 @@ impl Opened {
         config.check_search(problem)?;
         let (mut store, mut state, notes) =
             Store::open(dir, problem, Some(name.clone()), Some(config.search.seed))?;
-        if !seeds.is_empty() {
-            state.seed(problem, seeds.to_vec());
-        }
+        state.seed(problem, seeds.to_vec());
+        let config = config.keeping(state.rows().len());
         let proofs = Proofs::start(problem, &store.board.instantons)?;
         let mut status = Status { saved: Some(now()), ..Status::starting(&config.search) };
         status.show(state.view());
@@ -69,7 +69,7 @@ impl Opened {
             .and_then(|()| status.write(dir))
             .and_then(|()| store.save_settings(&config.to_toml()))
             .map_err(|error| dir.unwritable(&error.source))?;
-        Ok(Self { store, state, proofs, status, notes })
+        Ok(Self { config, store, state, proofs, status, notes })
     }
 }
 
@@ -84,7 +84,8 @@ impl Run {
         seeds: &[Sparse],
     ) -> Result<Self, RunError> {
         signals::install()?;
-        let Opened { store, state, proofs, status, notes } = Opened::new(dir, config, subject, seeds)?;
+        let Opened { config, store, state, proofs, status, notes } =
+            Opened::new(dir, config, subject, seeds)?;
         let (problem, name, resumed) = (subject.problem.clone(), subject.name.clone(), state.progress());
         let settings =
             SearchSettings { threads: granted_threads(config.search.threads), ..config.search.clone() };

@@ -1,7 +1,6 @@
 //! Joining runs of one problem into a run that can be resumed.
 
 use std::fs;
-use std::time::{Duration, Instant};
 
 use super::proofs::Proofs;
 use super::recovery::Recovered;
@@ -12,7 +11,8 @@ use super::{FORMAT, RunDir, RunError, Snapshot, Status, granted_threads};
 use crate::input::InputError;
 use crate::search::{SearchSettings, State};
 
-const PROOF_LIMIT: Duration = Duration::from_secs(20);
+/// Seconds for proving the rows that no input has a proof of.
+const PROOF_LIMIT: f64 = 2.0;
 
 /// Merges `inputs`, and the run that `out` may hold already, into `out`. Also returns what the user should
 /// hear. With no `keep`, the leaderboard may be as long as the longest of them, or as the default.
@@ -24,7 +24,7 @@ pub(crate) fn merge(
     let no_input = || InputError::new("there is no run to merge", "name at least one");
     let (first_dir, others) = inputs.split_first().ok_or_else(no_input)?;
     let first = Recovered::read(first_dir)?;
-    let mut notes: Vec<String> = first.notes();
+    let mut notes: Vec<String> = merge_notes(first_dir, &first);
     let Recovered { mut board, state, .. } = first;
     let mut states = vec![state];
     for dir in others {
@@ -33,7 +33,7 @@ pub(crate) fn merge(
             let cause = format!("it is a run of a different problem than {first_dir}: {difference}");
             return Err(InputError::new(cause, "merge only runs of one problem").in_file(dir.path()).into());
         }
-        notes.extend(next.notes());
+        notes.extend(merge_notes(dir, &next));
         board.instantons.extend(next.board.instantons.into_iter().filter(|row| row.exact.is_some()));
         board.seed = board.seed.filter(|_| board.seed == next.board.seed);
         states.push(next.state);
@@ -41,7 +41,6 @@ pub(crate) fn merge(
     let (mut store, present, more_notes) = Store::open(out, &board.problem, board.name.clone(), board.seed)?;
     notes.extend(more_notes);
     if out.holds_a_run() {
-        store.board.seed = None;
         states.push(present);
     }
     let longest =
@@ -50,8 +49,7 @@ pub(crate) fn merge(
 
     let proofs = Proofs::start(&board.problem, &board.instantons)?;
     proofs.want(&state.rows());
-    let started = Instant::now();
-    proofs.complete(granted_threads(0), || started.elapsed() > PROOF_LIMIT);
+    proofs.complete(granted_threads(0), |spent| spent > PROOF_LIMIT);
     let mut status = Status { format: FORMAT, updated: now(), saved: Some(now()), ..Status::default() };
     status.show(state.view());
     let settings = inputs.iter().find_map(|dir| fs::read_to_string(dir.settings()).ok());
@@ -63,4 +61,12 @@ pub(crate) fn merge(
         .map_err(|error| out.unwritable(&error.source))?;
     let (name, rows) = (display_name(&board), store.board.instantons.into());
     Ok((Snapshot { dir: out.clone(), name, problem: board.problem, rows, status, taken: now() }, notes))
+}
+
+fn merge_notes(dir: &RunDir, found: &Recovered) -> Vec<String> {
+    let mut notes = found.notes();
+    if found.rebuilt && found.board.seed.is_none() && found.state.progress().restarts > 0 {
+        notes.push(format!("{dir} does not say which seeds it used, so work that it shares may count twice"));
+    }
+    notes
 }

@@ -62,3 +62,8 @@ fn rescue_note(rescued: Option<&RunDir>) -> String {
         None => "the files of the last good save are intact; make room, and resume".into(),
     }
 }
+
+/// The processor time that this thread has used. Unlike the clock, it does not run while the search has the cores.
+pub(crate) fn thread_time() -> std::time::Duration {
+    rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().unwrap_or_default()
+}

@@ -37,7 +37,12 @@ impl Observer {
             Some((time, seen)) if *time == modified && is_current(seen) => seen.clone(),
             _ => self.read_leaderboard()?,
         };
+        let saved = (snapshot.status.view.progress, snapshot.status.best);
         snapshot.status = status.unwrap_or(snapshot.status);
+        if snapshot.status.state == RunState::Dead {
+            // What it did after its last save has died with it.
+            (snapshot.status.view.progress, snapshot.status.best) = saved;
+        }
         snapshot.taken = now();
         self.seen = Some((modified, snapshot.clone()));
         Ok(snapshot)

@@ -2,13 +2,14 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{io, thread};
 
-use super::Row;
 use super::verify::fraction_disagrees;
+use super::{Row, granted_threads, thread_time};
 use crate::problem::Problem;
 use crate::search::Instanton;
 use crate::theory;
@@ -34,6 +35,8 @@ struct Ledger {
     waiting: Vec<Instanton>,
     /// Rows that are being proved.
     in_hand: HashSet<u64>,
+    /// Processor seconds that proofs have taken.
+    spent: f64,
 }
 
 pub(super) struct Proofs {
@@ -82,15 +85,19 @@ impl Proofs {
         ledger.waiting = rows.iter().rev().filter(|row| is_new(key(row))).cloned().collect();
     }
 
-    /// Proves the wanted rows at full speed, until none is left or `give_up` says so.
-    pub(super) fn complete(&self, threads: usize, give_up: impl Fn() -> bool) {
-        for _ in 0..threads.min(lock(&self.ledger).waiting.len()) {
+    /// Proves the wanted rows at full speed, until none is left or `give_up` says so. That is told the
+    /// processor seconds spent by each thread, so that a busy machine does not get fewer proofs.
+    pub(super) fn complete(&self, threads: usize, give_up: impl Fn(f64) -> bool) {
+        let before = lock(&self.ledger).spent;
+        let spent = || (lock(&self.ledger).spent - before) / threads.min(granted_threads(0)) as f64;
+        let waiting = lock(&self.ledger).waiting.len();
+        for _ in 0..threads.min(waiting) {
             let (problem, ledger) = (self.problem.clone(), self.ledger.clone());
             // They are not joined, so that one slow proof cannot hold up an exit.
             let _ = thread::Builder::new().spawn(move || while prove_next(&problem, &ledger) {});
         }
         let is_done = |ledger: MutexGuard<Ledger>| ledger.waiting.is_empty() && ledger.in_hand.is_empty();
-        while !is_done(lock(&self.ledger)) && !give_up() {
+        while !is_done(lock(&self.ledger)) && !give_up(spent()) {
             thread::sleep(Duration::from_millis(2));
         }
         lock(&self.ledger).waiting.clear();
@@ -100,10 +107,10 @@ impl Proofs {
 fn trickle(problem: &Problem, ledger: &Mutex<Ledger>, ended: &Receiver<()>) {
     let (mut credit, mut rest) = (HEAD_START, Duration::ZERO);
     while ended.recv_timeout(rest) == Err(RecvTimeoutError::Timeout) {
-        let started = Instant::now();
+        let started = thread_time();
         credit = HEAD_START.min(credit + SHARE * rest.as_secs_f64());
         let worked = credit > 0.0 && prove_next(problem, ledger);
-        credit -= started.elapsed().as_secs_f64();
+        credit -= (thread_time() - started).as_secs_f64();
         rest = if worked { Duration::ZERO } else { GLANCE };
     }
 }
@@ -115,10 +122,14 @@ fn prove_next(problem: &Problem, ledger: &Mutex<Ledger>) -> bool {
         ledger.in_hand.insert(key(&row));
         row
     };
-    let proof = row.converged.then(|| theory::prove(problem, &row.noise, &row.witness)).flatten();
+    let started = thread_time();
+    // A fault in a proof must not cost the search its results.
+    let attempt = AssertUnwindSafe(|| theory::prove(problem, &row.noise, &row.witness));
+    let proof = row.converged.then(|| catch_unwind(attempt).ok()).flatten().flatten();
     let proved =
         proof.map(|p| Proved { exact: p.exact, kind: p.kind.map(|kind| kind.to_string()), bit: p.bit });
     let mut ledger = lock(ledger);
+    ledger.spent += (thread_time() - started).as_secs_f64();
     ledger.in_hand.remove(&key(&row));
     ledger.tried.insert(key(&row), proved);
     true

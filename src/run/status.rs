@@ -9,9 +9,8 @@ use super::{FORMAT, RunDir};
 use crate::input;
 use crate::search::{Ending, Method, SearchSettings, View};
 
-/// Seconds without a heartbeat after which a writer whose lock cannot be seen counts as dead. It allows for
-/// the minute for which NFS may cache a directory.
-pub(super) const SILENCE_LIMIT: f64 = 75.0;
+/// Seconds without a heartbeat after which a writer whose lock cannot be seen counts as dead.
+pub(super) const SILENCE_LIMIT: f64 = 30.0;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -124,6 +123,11 @@ impl Status {
         let durability =
             if self.state == RunState::Running { Durability::Cached } else { Durability::Synced };
         files::replace(&dir.status(), durability, |file| Ok(serde_json::to_writer(file, self)?))
+    }
+
+    /// Who writes, or wrote, the run. It is safe to print.
+    pub(crate) fn writer(&self) -> String {
+        format!("process {} on {}", self.pid, input::printable(&self.host))
     }
 
     pub(super) fn is_local(&self) -> bool {

@@ -26,7 +26,7 @@ impl Store {
         dir: &RunDir,
         problem: &Problem,
         name: Option<String>,
-        seed: Option<u64>,
+        mut seed: Option<u64>,
     ) -> Result<(Self, State, Vec<String>), InputError> {
         let lock = dir.lock()?;
         let (mut state, mut rows, mut notes) = (State::default(), Vec::new(), Vec::new());
@@ -42,6 +42,8 @@ impl Store {
                     dir.set_aside(file)?.display()
                 )));
             }
+            // A leaderboard names a seed only if all its work was done with that one.
+            seed = seed.filter(|_| seed == found.board.seed || found.state.progress().restarts == 0);
             (state, rows) = (found.state, found.board.instantons);
         } else {
             refuse_strangers(dir)?;

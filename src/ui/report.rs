@@ -4,6 +4,9 @@ use super::{table, words};
 use crate::input::printable;
 use crate::run::{RunState, Snapshot, Status};
 
+/// Seconds without a heartbeat before a watcher is told.
+pub(super) const QUIET: f64 = 10.0;
+
 /// One line on a search that is going on.
 pub(crate) fn progress(snapshot: &Snapshot) -> String {
     let status = &snapshot.status;
@@ -22,12 +25,14 @@ pub(crate) fn progress(snapshot: &Snapshot) -> String {
 
 /// The state, with why the run ended or who runs it.
 pub(crate) fn state(status: &Status) -> String {
-    let writer = format!("process {} on {}", status.pid, printable(&status.host));
+    let writer = status.writer();
     let detail = match (status.state, status.view.ending) {
         (RunState::Running | RunState::Dead, _) if status.pid == 0 => String::new(),
         (RunState::Running, _) if status.view.paused => format!(" ({writer}, paused)"),
-        (RunState::Running, _) => format!(" ({writer})"),
-        (RunState::Dead, _) => format!(" ({writer}, last heard from {} ago)", words::age(status.silence())),
+        (RunState::Running, _) if status.silence() < QUIET => format!(" ({writer})"),
+        (RunState::Running | RunState::Dead, _) => {
+            format!(" ({writer}, last heard from {} ago)", words::age(status.silence()))
+        }
         (_, ending) => ending.map_or(String::new(), |ending| format!(" ({})", words::ending(ending))),
     };
     let progress = status.view.progress;

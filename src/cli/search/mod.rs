@@ -5,11 +5,12 @@ mod foreground;
 
 use std::path::PathBuf;
 
+use super::explain::vectors::{self, Values};
 use super::options::{ConfigArgs, ScreenArgs};
 use super::output::{Failure, note};
 use super::results;
 use crate::input::printable;
-use crate::run::{Run, RunDir};
+use crate::run::{Run, RunDir, RunState};
 use crate::ui::dashboard::{Dashboard, Parting, Role};
 use crate::ui::{Screen, words};
 
@@ -28,7 +29,7 @@ pub(super) struct Args {
     /// The run's directory; the same one resumes. Without it: a new one under runs/
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Start from these failing noises too: a file of vectors, such as `simulate --failures` writes
+    /// Start from these noises too (the first 1,024): vectors of φ, as `simulate --failures` writes them
     #[arg(long, value_name = "FILE")]
     start_from: Option<PathBuf>,
     /// Print progress lines on stderr instead of the dashboard
@@ -55,9 +56,13 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let config = args.config.load()?;
     let subject = config.problem()?;
     config.check_search(&subject.problem)?;
-    let seeds = Vec::new();
+    let read_seeds = |file: &PathBuf| vectors::read(file, &subject.problem, Values::Noise);
+    let seeds = args.start_from.as_ref().map(read_seeds).transpose()?.unwrap_or_default();
     let dir = out.map_or_else(|| RunDir::fresh(&subject.name), Ok)?;
     warn(&subject.notes);
+    if let Some(writer) = dir.distant_writer() {
+        note(format_args!("waiting up to half a minute for a sign of life from {writer}"));
+    }
     if args.detach {
         warn(&Run::prepare(&dir, &config, &subject, &seeds)?);
         return background::detach(&dir, args.json);
@@ -83,12 +88,25 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         Some(Parting::Ended) => {}
         Some(Parting::Gone) | None => foreground::with_lines(&run, true),
     }
+    let resumed = run.resumed;
     let last = results::at_the_end(run)?;
     if parting == Some(Parting::Detach) && last.status.view.ending == Some(crate::Ending::Stopped) {
         results::print(&last, false)?;
         return background::detach(&dir, false);
     }
-    results::print(&last, args.json)
+    results::print(&last, args.json)?;
+    let idle = resumed.restarts > 0 && last.status.view.progress.seconds < resumed.seconds + 0.1;
+    if idle
+        && last.status.view.progress.restarts == resumed.restarts
+        && last.status.state == RunState::Finished
+    {
+        note("This run had met its budget already. To go on, raise it, as in --set search.seconds=inf");
+    } else if parting.is_some() && !last.rows.is_empty() {
+        note(format_args!(
+            "Browse them with `instanton watch {dir}`, or see why with `instanton explain {dir}`."
+        ));
+    }
+    Ok(())
 }
 
 fn warn(notes: &[String]) {

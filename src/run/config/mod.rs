@@ -116,6 +116,15 @@ impl Config {
         Ok(NamedProblem { problem, name, notes })
     }
 
+    /// The config for resuming a leaderboard of this many rows: only a `keep` that was asked for shortens it.
+    pub(super) fn keeping(&self, rows: usize) -> Self {
+        let mut config = self.clone();
+        if matches!(self.document.value::<usize>("search", "keep"), Ok(None)) {
+            config.search.keep = rows.max(self.search.keep);
+        }
+        config
+    }
+
     /// Refuses a search that makes no sense on this problem.
     pub(crate) fn check_search(&self, problem: &Problem) -> Result<(), InputError> {
         Search::check(problem, &self.search, &self.anneal).map_err(|error| self.locate(error))

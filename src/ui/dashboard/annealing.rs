@@ -78,11 +78,12 @@ fn heat(share: f64) -> Style {
 fn draw_trail(worker: &Worker, area: Rect, buffer: &mut Buffer) {
     let trail = &worker.trail;
     let (low, high) = trail.iter().fold((f64::MAX, f64::MIN), |(low, high), &w| (low.min(w), high.max(w)));
-    let (columns, rows) = (usize::from(area.width).min(2 * trail.len()), usize::from(area.height));
+    let (columns, rows) =
+        (if trail.is_empty() { 0 } else { usize::from(area.width) }, usize::from(area.height));
     let cooled = f64::from(worker.stage) / f64::from(worker.stages.max(1));
     for column in 0..columns {
-        let weight = trail[column * (trail.len() - 1) / (columns - 1).max(1)];
-        let share = if high > low { (1.0 + 99.0 * (weight - low) / (high - low)).log10() / 2.0 } else { 0.0 };
+        let weight = trail[((column + 1) * trail.len() - 1) / columns];
+        let share = if high > low { ((weight - low) / (high - low)).sqrt() } else { 0.0 };
         // The top stays a little short of the worker above.
         let height = 0.125 + share * (rows as f64 - 0.375);
         for row in (0..rows).filter(|&row| height > row as f64) {

@@ -8,11 +8,9 @@ use ratatui::widgets::Widget;
 
 use crate::input::printable;
 use crate::run::{RunState, Snapshot, Status};
+use crate::ui::report::QUIET;
 use crate::ui::theme::{ACCENT, BAD, DIM, GOOD, STRONG, WARM};
 use crate::ui::words;
-
-/// Seconds without a heartbeat before a watcher is told.
-const QUIET: f64 = 10.0;
 
 pub(super) fn warning(snapshot: &Snapshot) -> Option<String> {
     let (status, silence) = (&snapshot.status, snapshot.taken - snapshot.status.updated);

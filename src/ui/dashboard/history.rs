@@ -72,7 +72,8 @@ pub(super) fn draw(snapshot: &Snapshot, linear: bool, area: Rect, buffer: &mut B
     };
     let rows = usize::from(inside.height) - 1;
     let weights = weight_range(view, best, rows);
-    let decimals = (-((weights.1 - weights.0) / (rows - 1) as f64).log10().floor()).clamp(0.0, 4.0) as usize;
+    let decimals =
+        (-((weights.1 - weights.0) / (rows - 1) as f64 * 1.001).log10().floor()).clamp(0.0, 4.0) as usize;
     let label = |row: usize| {
         format!("{:.decimals$}", weights.0 + (weights.1 - weights.0) * row as f64 / (rows - 1) as f64)
     };
@@ -120,7 +121,7 @@ fn weight_range(view: &View, best: f64, rows: usize) -> (f64, f64) {
 /// The end moves in jumps, so that between them only new points need sending.
 fn time_range(view: &View, linear: bool) -> (f64, f64) {
     let first = view.records[0].seconds.max(DECADES[0].0);
-    let start = DECADES.iter().map(|&(time, _)| time).rfind(|&time| time <= first).unwrap_or(first);
+    let start = 10_f64.powf((first.log10() * 2.0).floor() / 2.0) * 0.999;
     let latest = view.progress.seconds.max(if linear { 0.4 } else { start * 10.0 });
     (if linear { 0.0 } else { start }, 2_f64.powf((latest.log2() * 3.0).ceil() / 3.0))
 }

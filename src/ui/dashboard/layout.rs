@@ -20,7 +20,7 @@ const LEAST_NOISE: u16 = 6;
 
 pub(super) fn arrange(mut area: Rect, workers: usize, runs: usize, warning: bool) -> Places {
     let (width, height) = (area.width, area.height);
-    let header_lines = if height >= 12 { 3 } else { 1 } + u16::from(warning);
+    let header_lines = if height >= 12 { 3 } else { 1 } + u16::from(warning || height >= 36);
     let mut places = Places { header: take_top(&mut area, header_lines), ..Places::default() };
     places.footer = take_bottom(&mut area, u16::from(height >= 6));
     if runs > 1 && area.height >= LEAST_TOP + 5 {

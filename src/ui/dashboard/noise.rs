@@ -140,20 +140,23 @@ struct Scale {
 impl Scale {
     fn new(bars: &[Bar], rows: usize) -> Self {
         let reach = |sign: f64| bars.iter().map(|bar| sign * bar.value).fold(0.0, f64::max);
-        // In steps of a half, so that the scale holds still while a worker's noise moves.
-        let top = ((reach(1.0) * 2.0).ceil() / 2.0).max(1.5);
-        let bottom = if reach(-1.0) > 0.0 { (reach(-1.0) * 2.0).ceil() / 2.0 } else { 0.0 };
+        // In steps, so that the scale holds still while a worker's noise moves.
+        let top = ((reach(1.0) * 5.0).ceil() / 5.0).max(1.6);
+        let bottom = (reach(-1.0) * 5.0).ceil() / 5.0;
         let below =
-            ((rows as f64 * bottom / (top + bottom)).floor() as usize).clamp((bottom > 0.0).into(), rows - 1);
+            ((rows as f64 * bottom / (top + bottom)).round() as usize).clamp((bottom > 0.0).into(), rows - 1);
         let above = rows - below;
-        let fits_below = if below > 0 { below as f64 / reach(-1.0) } else { f64::MAX };
-        Self { above, below, rows_per_unit: (above as f64 / top).min(fits_below) }
+        let most =
+            (above as f64 / top).min(if bottom > 0.0 { (below as f64 + 0.5) / bottom } else { f64::MAX });
+        // A line runs through the middle of its cells, so that is where φ = 1 has to be.
+        let rows_per_unit = if most >= 1.5 { (most - 0.5).floor() + 0.5 } else { most };
+        Self { above, below, rows_per_unit }
     }
 
     /// Marks zero, and the noise φ = 1 past which a bit arrives wrong.
     fn draw(&self, room: usize, inside: Rect, buffer: &mut Buffer) {
         let one = self.above.saturating_sub(self.rows_per_unit.ceil() as usize);
-        if one + 1 < self.above {
+        if self.rows_per_unit >= 1.5 {
             let line = "┄".repeat(if self.above > 4 { room } else { 0 });
             put(buffer, inside, (0, one), &format!(" 1  {line}"), DIM);
         }
@@ -169,9 +172,9 @@ impl Scale {
         // A bit that has a place of its own shows however little noise it has.
         let length = if with_value && bar.value != 0.0 { length.max(0.125) } else { length };
         let rows = (length - 0.0625).ceil() as usize;
-        for row in 0..rows {
+        for row in 0..rows.min(if bar.value > 0.0 { self.above } else { self.below }) {
             let (y, glyph) = match length - row as f64 {
-                share if bar.value > 0.0 => (self.above.saturating_sub(row + 1), rising_block(share)),
+                share if bar.value > 0.0 => (self.above - 1 - row, rising_block(share)),
                 share => (
                     self.above + row,
                     if share > 0.75 {

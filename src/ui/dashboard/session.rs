@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::{Action, Dashboard, Overlay, Response, RunList};
-use crate::run::Snapshot;
+use crate::run::{Snapshot, thread_time};
 use crate::ui::{Input, Screen};
 
 /// The least time between frames and the most bytes a second, on an ordinary link and on a slow one.
@@ -49,18 +49,15 @@ pub(crate) fn show(mut screen: Screen, mut dashboard: Dashboard, source: &mut im
     let mut notice_ends = Instant::now() + NOTICE;
     let mut paused_for_suspension = false;
     loop {
-        let started = Instant::now();
+        let (started, time_before) = (Instant::now(), thread_time());
         let over = source.has_ended();
         let (snapshot, runs) = (source.snapshot(), source.runs());
         if over && !dashboard.browsing {
             return Parting::Ended;
         }
         dashboard.notice.take_if(|_| started >= notice_ends);
-        let mut cost = started.elapsed();
-        let bytes = screen.draw(|area, buffer| {
-            dashboard.draw(&snapshot, &runs, area, buffer);
-            cost = started.elapsed();
-        });
+        let bytes = screen.draw(|area, buffer| dashboard.draw(&snapshot, &runs, area, buffer));
+        let cost = thread_time() - time_before;
         let (period, bytes_per_second) = PACES[usize::from(dashboard.slow_link)];
         let sending = Duration::from_secs_f64(bytes as f64 / bytes_per_second);
         let mut next_frame = started + period.max(sending).max((cost * REST).min(LONGEST_REST));

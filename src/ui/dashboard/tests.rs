@@ -110,7 +110,9 @@ fn screens() {
     insta::assert_snapshot!("50x16", screen("jjjj", &tanner, 50, 16));
     insta::assert_snapshot!("30x5", screen("", &tanner, 30, 5));
     insta::assert_snapshot!("help", screen("?", &tanner, 80, 24));
-    insta::assert_snapshot!("summary", report::summary(&tanner, 5));
+    let mut ended = tanner.clone();
+    (ended.status.state, ended.status.view.ending) = (RunState::Finished, Some(crate::Ending::Seconds));
+    insta::assert_snapshot!("summary", report::summary(&ended, 5));
     let long = snapshot(&["code.source=margulis-11"], 32);
     insta::assert_snapshot!("worker_on_2640_bits", screen("wwt", &long, 100, 36));
 }

@@ -72,6 +72,16 @@ fn budgets_count_from_the_start_of_the_run() {
 }
 
 #[test]
+fn only_a_keep_that_is_asked_for_shortens_the_leaderboard() {
+    let desk = Desk::new();
+    let length = |options: &str| {
+        desk.run(&format!("search --out run --set search.restarts=1500 {options}")).ok();
+        rows(&desk.board("run")).len()
+    };
+    assert_eq!(["--set search.keep=103", "", "--set search.keep=7"].map(length), [103, 103, 7]);
+}
+
+#[test]
 fn another_problem_is_refused_with_the_setting_that_differs() {
     let desk = Desk::new();
     desk.search("run", 5, "");

@@ -27,6 +27,19 @@ fn a_search_prints_its_settings_its_rows_and_where_they_are() {
 }
 
 #[test]
+fn a_search_starts_from_the_noises_that_it_is_given() {
+    let desk = Desk::new();
+    let tenth = desk.search("first", 100, "")["instantons"][9].clone();
+    let mut noise = vec![String::from("0"); 155];
+    for pair in tenth["witness"].as_array().unwrap() {
+        noise[pair[0].as_u64().unwrap() as usize] = pair[1].to_string();
+    }
+    desk.write("noise.txt", noise.join(" "));
+    let seeded = desk.search("second", 1, "--start-from noise.txt");
+    assert!((best(&seeded) - tenth["weight"].as_f64().unwrap()).abs() < 1e-6, "{}", best(&seeded));
+}
+
+#[test]
 fn usr1_saves_and_term_saves_and_stops() {
     let desk = Desk::new();
     let mut search = desk.spawn(&format!("search --out run {ENDLESS}"));
