@@ -212,7 +212,6 @@ impl<'a> Amoeba<'a> {
             weight: self.channel.weight(witness.iter().copied()),
             witness,
             minimum: None,
-            decodes: 0,
         })
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::ladder::Member;
+use super::ladder::{Member, aligned};
 use super::view::Instanton;
 use crate::problem::{Sparse, Surface, Terrain};
 
@@ -55,10 +55,24 @@ pub(super) struct Known {
     /// The weight that a new family must beat, once the board is full.
     pub bar: Option<f64>,
     /// The same for a noise that has not converged.
-    pub upper_bar: Option<f64>,
+    upper_bar: Option<f64>,
 }
 
 impl Known {
+    pub fn has_room(&self, weight: f64, converged: bool) -> bool {
+        if converged { self.bar } else { self.upper_bar }.is_none_or(|bar| weight < bar * (1.0 + 1e-6))
+    }
+
+    /// Notes a row that is on its way to the board. Of those that have not converged, the lightest will do.
+    pub fn add(&mut self, row: &Instanton) {
+        if row.converged {
+            let place = self.families.partition_point(|family| family.0 < row.weight);
+            self.families.insert(place, Signature::new(row.weight, &row.noise));
+        } else {
+            self.upper_bar = Some(row.weight.min(self.upper_bar.unwrap_or(f64::INFINITY)));
+        }
+    }
+
     pub fn has(&self, signature: Signature) -> bool {
         let from = self.families.partition_point(|family| family.0 < signature.0 * (1.0 - 1e-5));
         let mut near =
@@ -169,7 +183,18 @@ impl Board {
             tolerance: self.tolerance,
             families: self.families.iter().map(|family| family.signature).collect(),
             bar: self.families.get(self.keep - 1).map(|last| last.row.weight),
-            upper_bar: self.bounds.get(self.most_bounds() - 1).map(|(last, _)| last.weight),
+            upper_bar: self
+                .bounds
+                .get(self.most_bounds() - 1)
+                .map(|(last, _)| last.weight)
+                .into_iter()
+                .chain(
+                    self.families
+                        .first()
+                        .filter(|_| self.families.len() >= self.keep)
+                        .map(|first| first.row.weight),
+                )
+                .reduce(f64::min),
         }
     }
 
@@ -213,14 +238,10 @@ impl Board {
         if let Some(own) = self.find(family.signature) {
             return own.join(family);
         }
-        let minimum = Member {
-            weight: family.row.weight,
-            noise: family.row.noise.clone(),
-            core: None,
-            converged: true,
-        };
-        self.bounds
-            .retain(|(bound, _)| bound.weight < minimum.weight * (1.0 - 1e-7) || !bound.resembles(&minimum));
+        let minimum = &family.row;
+        self.bounds.retain(|(bound, _)| {
+            bound.weight < minimum.weight * (1.0 - 1e-7) || !aligned(&bound.noise, &minimum.noise)
+        });
         let place = self.families.partition_point(|own| own.row.weight <= family.row.weight);
         self.families.insert(place, family);
         self.families.truncate(self.keep);
@@ -228,7 +249,14 @@ impl Board {
 
     fn add_bound(&mut self, member: Arc<Member>, row: Arc<Instanton>) {
         let place = self.bounds.partition_point(|(own, _)| own.weight <= member.weight);
-        if !self.bounds[..place].iter().any(|(lighter, _)| lighter.resembles(&member)) {
+        let mut minima = self
+            .families
+            .iter()
+            .map(|family| &family.row)
+            .take_while(|own| own.weight <= member.weight * (1.0 + 1e-7));
+        if !self.bounds[..place].iter().any(|(lighter, _)| lighter.resembles(&member))
+            && !minima.any(|own| aligned(&own.noise, &member.noise))
+        {
             self.bounds.retain(|(own, _)| !own.resembles(&member));
             self.bounds.insert(place, (member, row));
             self.bounds.truncate(self.most_bounds());
@@ -246,15 +274,22 @@ impl Board {
         other.bounds.into_iter().for_each(|(member, row)| self.add_bound(member, row));
     }
 
-    /// Lightest first. A noise that has not converged is a row only if it is lighter than every minimum,
-    /// and such rows take at most a tenth of the board from the minima.
+    /// Lightest first. Noises that have not converged get the places that the minima leave empty. From a
+    /// full board they take at most a tenth, and only if they are lighter than every minimum.
     pub fn rows(&self, preview: Option<&Instanton>) -> Vec<Instanton> {
         let lightest = self.families.first().map_or(f64::INFINITY, |family| family.row.weight * (1.0 - 1e-7));
         let preview = preview.filter(|row| self.best().is_none_or(|best| row.weight < best * (1.0 - 1e-7)));
-        let bounds = self.bounds.iter().map(|(_, row)| &**row).filter(|row| row.weight < lightest);
-        let room = self.keep.div_ceil(10).max(self.keep - self.families.len().min(self.keep));
-        let leaders = preview.into_iter().chain(bounds).take(room).cloned();
-        leaders.chain(self.families.iter().map(Family::row)).take(self.keep).collect()
+        let empty = self.keep.saturating_sub(self.families.len());
+        let fits = |(place, row): &(usize, &Instanton)| {
+            *place < empty || (*place < self.keep.div_ceil(10) && row.weight < lightest)
+        };
+        let others =
+            preview.into_iter().chain(self.bounds.iter().map(|(_, row)| &**row)).enumerate().take_while(fits);
+        let mut rows: Vec<Instanton> =
+            self.families.iter().map(Family::row).chain(others.map(|(_, row)| row.clone())).collect();
+        rows.sort_by(|a, b| a.weight.total_cmp(&b.weight));
+        rows.truncate(self.keep);
+        rows
     }
 
     /// For each of `rows`, one member of each orbit whose bits were kept, or else its own noise.

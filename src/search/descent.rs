@@ -1,29 +1,36 @@
-//! Descent along colored structures, with one descent in each SIMD lane.
+//! One descent along colored structures.
 //!
-//! A descent keeps an anchor that is known to fail, and a bundle of the planes that it has met. It probes
-//! toward the lightest point behind those planes. A probe that fails becomes the anchor, and one that is
-//! corrected gives a new plane.
+//! It keeps an anchor that is known to fail, and a bundle of the planes that it has met. It probes toward
+//! the lightest point behind those planes. A probe that fails becomes the anchor, and one that is corrected
+//! gives a new plane.
 
 use super::bundle::{Bundle, Cut};
 use super::knob;
 use super::projection::dot;
-use super::watch::{Stopped, Watch};
+use super::seek::Seek;
 use crate::channel::ChannelKind;
-use crate::decoder::{LaneSet, TRACED_LANES};
-use crate::problem::{Margin, Sparse, Surface, Terrain, Tracer};
+use crate::problem::{Margin, Surface, Terrain};
 
 /// Probes lie this far behind the planes, so that they fail in spite of rounding.
 const DEPTH: f64 = 1e-9;
+/// Planes that pass this near to a point may pass through it.
+const TOUCHING: f64 = 100.0 * DEPTH;
 /// A witness may weigh this much more than its instanton, relative to it.
 pub(super) const WITNESS_SLACK: f64 = 5e-7;
-/// Probes to find a first failure in.
-const SEEKS: u32 = 40;
+/// The probes over which a descent's pace is measured.
+const LAP: u32 = 16;
 
 /// Where a descent begins.
 pub(super) struct Start {
     pub point: Vec<f64>,
-    /// The longest first step.
-    pub reach: f64,
+    pub seek: Seek,
+}
+
+impl Start {
+    /// `reach` is the length of the first step.
+    pub fn new(point: Vec<f64>, reach: f64) -> Self {
+        Self { point, seek: Seek::Ray { steps: 0, reach } }
+    }
 }
 
 /// Where a descent ended.
@@ -35,222 +42,194 @@ pub(super) struct Landing {
     pub minimum: Option<Vec<f64>>,
     /// That of the minimum, or else of the witness.
     pub weight: f64,
-    /// Spent on the way.
-    pub decodes: u32,
 }
 
-pub(super) struct Descents<'a> {
-    tracer: Box<dyn Tracer + 'a>,
+/// What a descent knows of its surface.
+#[derive(Clone, Copy)]
+pub(super) struct Traits {
     metric: ChannelKind,
-    curved: bool,
-    gradients: [Sparse; TRACED_LANES],
+    pub curved: bool,
 }
 
-impl<'a> Descents<'a> {
-    pub fn new(surface: &'a dyn Surface) -> Option<Self> {
+impl Traits {
+    pub fn of(surface: &dyn Surface) -> Self {
         // Flips are guided by the instantons of Gaussian noise.
         let metric =
-            if surface.channel() == ChannelKind::Laplace { ChannelKind::Laplace } else { ChannelKind::Awgn };
-        let curved = surface.terrain() == Terrain::Curved;
-        Some(Self { tracer: surface.tracer()?, metric, curved, gradients: Default::default() })
+            Some(surface.channel()).filter(|&kind| kind == ChannelKind::Laplace).unwrap_or(ChannelKind::Awgn);
+        Self { metric, curved: surface.terrain() == Terrain::Curved }
     }
 
-    /// The relative fall in weight that tells two minima apart.
-    pub fn resolution(&self) -> f64 {
-        if self.curved { 1e-6 } else { 2e-8 }
+    fn weigh(self, point: &[f64]) -> f64 {
+        if self.metric == ChannelKind::Awgn { dot(point, point) } else { point.iter().sum() }
     }
 
-    /// Descends from each start under `depth` iterations, for at most `budget` decodes each. No descent
-    /// depends on another, or on its lane.
-    pub fn run(
-        &mut self,
-        starts: Vec<Start>,
-        depth: u32,
-        budget: u32,
-        watch: &mut dyn Watch,
-    ) -> Result<Vec<Option<Landing>>, Stopped> {
-        let mut landings = vec![None; starts.len()];
-        let mut waiting = starts.into_iter().enumerate();
-        let mut lanes: [Option<(usize, Descent)>; TRACED_LANES] = Default::default();
-        loop {
-            let mut going: LaneSet = 0;
-            for (lane, slot) in lanes.iter_mut().enumerate() {
-                if slot.is_none() {
-                    *slot = waiting
-                        .next()
-                        .map(|(index, start)| (index, Descent::new(start, self.metric, self.curved, budget)));
-                    if lane == 0 && slot.is_some() {
-                        watch.restart();
-                    }
-                }
-                if let Some((_, descent)) = slot {
-                    self.tracer.load(lane, &descent.probe);
-                    going |= 1 << lane;
-                }
-            }
-            if going == 0 {
-                return Ok(landings);
-            }
-            watch.tick(going.count_ones().into())?;
-            self.tracer.run(going, depth);
-            let asked =
-                std::array::from_fn(|lane| lanes[lane].as_ref().map(|_| deciding(self.tracer.margins(lane))));
-            self.tracer.gradients(&asked, &mut self.gradients);
-            for (lane, slot) in lanes.iter_mut().enumerate() {
-                let (Some((index, descent)), Some((reading, bit))) = (&mut *slot, asked[lane]) else {
-                    continue;
-                };
-                let margins = self.tracer.margins(lane);
-                let cut = Cut::new(reading, margins[reading].value, &self.gradients[lane], &descent.probe);
-                let progress = descent.learn(margins, cut);
-                if lane == 0 && fails(margins) {
-                    watch.show(descent.weight, &descent.anchor, Some(bit));
-                }
-                if progress != Progress::Going {
-                    landings[*index] = descent.land(progress);
-                    *slot = None;
-                }
-            }
+    /// Laplace noise changes a field only from φ = 0 to φ = 2.
+    fn confine(self, point: &mut [f64]) {
+        if self.metric == ChannelKind::Laplace {
+            point.iter_mut().for_each(|value| *value = value.clamp(0.0, 2.0));
         }
     }
 }
 
-fn fails(margins: &[Margin]) -> bool {
-    margins.last().is_some_and(|margin| margin.value <= 0.0)
-}
-
-/// The reading that comes nearest to success, and its most wrong bit.
-fn deciding(margins: &[Margin]) -> (usize, u32) {
-    let nearest = margins.iter().enumerate().max_by(|a, b| a.1.value.total_cmp(&b.1.value));
-    nearest.map_or((0, 0), |(reading, margin)| (reading, margin.bit))
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Progress {
-    Going,
+enum Phase {
+    Seeking(Seek),
+    Descending,
     Converged,
-    GaveUp,
+    Stuck,
 }
 
-struct Descent {
-    metric: ChannelKind,
-    curved: bool,
+pub(super) struct Descent {
+    traits: Traits,
+    phase: Phase,
     bundle: Bundle,
     probe: Vec<f64>,
     /// Empty until a probe has failed.
     anchor: Vec<f64>,
+    /// The anchor's weight, or until there is one the probe's.
     weight: f64,
     target: Vec<f64>,
     /// The longest step to take, and the last one taken.
     reach: f64,
     step: f64,
     probes: u32,
-    budget: u32,
+    /// The weight when this lap began, and the fall for each probe in the last lap.
+    lap_weight: f64,
+    pace: f64,
 }
 
 impl Descent {
-    fn new(Start { mut point, reach }: Start, metric: ChannelKind, curved: bool, budget: u32) -> Self {
-        if metric == ChannelKind::Laplace {
-            point.iter_mut().for_each(|value| *value = value.clamp(0.0, 2.0));
-        }
-        let (bundle, target) = (Bundle::new(metric, point.len()), vec![0.0; point.len()]);
+    pub fn new(Start { mut point, seek }: Start, traits: Traits) -> Self {
+        traits.confine(&mut point);
         Self {
-            metric,
-            curved,
-            bundle,
-            probe: point,
+            traits,
+            phase: Phase::Seeking(seek),
+            bundle: Bundle::new(traits.metric, point.len()),
             anchor: Vec::new(),
-            weight: f64::INFINITY,
-            target,
-            reach,
+            weight: traits.weigh(&point),
+            target: vec![0.0; point.len()],
+            probe: point,
+            reach: 0.0,
             step: 0.0,
             probes: 0,
-            budget,
+            lap_weight: f64::INFINITY,
+            pace: f64::INFINITY,
         }
     }
 
-    fn weigh(&self, point: &[f64]) -> f64 {
-        if self.metric == ChannelKind::Awgn { dot(point, point) } else { point.iter().sum() }
+    pub fn is_going(&self) -> bool {
+        matches!(self.phase, Phase::Seeking(_) | Phase::Descending)
     }
 
-    /// Takes in the verdict on the probe, and chooses the next one.
-    fn learn(&mut self, margins: &[Margin], cut: Option<Cut>) -> Progress {
+    pub fn probe(&self) -> &[f64] {
+        &self.probe
+    }
+
+    pub fn probes(&self) -> u32 {
+        self.probes
+    }
+
+    pub fn anchor(&self) -> (f64, &[f64]) {
+        (self.weight, &self.anchor)
+    }
+
+    /// A hopeful guess at the weight that it will reach.
+    pub fn promise(&self) -> f64 {
+        self.weight - (knob("HOPE", 16.0) * self.pace).min(knob("HOPEMAX", 0.0) * self.weight)
+    }
+
+    /// Whether it would get below `bar` in that many probes, at its last pace.
+    pub fn may_reach(&self, bar: f64, probes: u32) -> bool {
+        self.weight - self.pace * f64::from(probes + 1) < bar
+    }
+
+    /// The magnetization whose gradient it wants: the most wrong bit at the reading nearest to success.
+    pub fn question(&self, margins: &[Margin]) -> Option<(usize, u32)> {
+        let (reading, margin) = margins.iter().enumerate().max_by(|a, b| a.1.value.total_cmp(&b.1.value))?;
+        let idle = margin.value > 0.0 && matches!(&self.phase, Phase::Seeking(seek) if !seek.wants_cut());
+        (!idle).then_some((reading, margin.bit))
+    }
+
+    /// Takes in the verdict on the probe and the answer to the question, and chooses the next probe. True if
+    /// this one failed.
+    pub fn learn(&mut self, margins: &[Margin], answer: Option<(usize, &[(u32, f64)])>) -> bool {
+        let cut = answer
+            .and_then(|(reading, gradient)| Cut::new(reading, margins[reading].value, gradient, &self.probe));
+        let fails = margins.last().is_some_and(|margin| margin.value <= 0.0);
         self.probes += 1;
-        if fails(margins) {
+        if let Phase::Seeking(seek) = &mut self.phase {
+            if !fails {
+                if !seek.step(&mut self.probe, margins.len(), cut) {
+                    self.phase = Phase::Stuck;
+                }
+                self.traits.confine(&mut self.probe);
+                self.weight = self.traits.weigh(&self.probe);
+                return false;
+            }
+            self.reach = seek.scale();
+        }
+        if fails {
             self.anchor.clone_from(&self.probe);
-            self.weight = self.weigh(&self.anchor);
+            self.weight = self.traits.weigh(&self.anchor);
             self.reach = self.reach.max(knob("GROW", 2.0) * self.step);
             self.bundle.drop_false(
                 &self.anchor,
                 margins,
-                knob("DROP", 0.0) * self.reach + 100.0 * DEPTH,
+                TOUCHING + knob("DROP", 0.0) * self.reach,
                 DEPTH / 100.0,
             );
             cut.map(|cut| self.bundle.add(cut));
-        } else if self.anchor.is_empty() {
-            return self.seek(cut);
         } else {
             // A plane that leaves out the anchor belongs to another part of the surface.
-            let learned = cut
-                .filter(|cut| cut.miss(&self.anchor) < 100.0 * DEPTH)
-                .is_some_and(|cut| self.bundle.add(cut));
-            self.reach = self.step * if learned { knob("KEEP", 1.0) } else { knob("SHRINK", 0.5) };
-            if learned && !self.curved {
-                self.reach = self.reach.max(1e-6)
-            }
+            let learned =
+                cut.filter(|cut| cut.miss(&self.anchor) < TOUCHING).is_some_and(|cut| self.bundle.add(cut));
+            self.reach = if learned {
+                (knob("KEEP", 1.0) * self.step).max(10.0 * TOUCHING)
+            } else {
+                self.step * knob("SHRINK", 0.5)
+            };
         }
-        self.aim()
+        if self.probes.is_multiple_of(LAP) {
+            self.pace = (self.lap_weight - self.weight) / f64::from(LAP);
+            self.lap_weight = self.weight;
+        }
+        self.phase = self.aim();
+        fails
     }
 
-    /// Moves out along the ray, by Newton steps that overshoot more and more.
-    fn seek(&mut self, cut: Option<Cut>) -> Progress {
-        let length = dot(&self.probe, &self.probe).sqrt();
-        let overshoot = (knob("OVER", 0.02) * self.reach / length * 2f64.powi(self.probes as i32)).min(0.1);
-        let newton = cut.map(|cut| cut.stretch(&self.probe)).filter(|&stretch| stretch > 1.0);
-        let factor = newton.unwrap_or(1.0).min(1.0 + 8.0 * overshoot) + overshoot;
-        let ceiling = if self.metric == ChannelKind::Laplace { 2.0 } else { f64::INFINITY };
-        self.probe.iter_mut().for_each(|value| *value = (*value * factor).min(ceiling));
-        if self.probes < SEEKS && length > 0.0 { Progress::Going } else { Progress::GaveUp }
-    }
-
-    fn aim(&mut self) -> Progress {
+    fn aim(&mut self) -> Phase {
         if !self.bundle.lightest(DEPTH, &mut self.target) {
-            // The planes leave no room, which only rounding can cause.
+            // The planes leave no room between them. Go along the ray until there are new ones.
             self.bundle.clear();
             self.target.fill(0.0);
             self.reach = self.reach.min(self.step / 2.0);
         }
-        let tolerance = if self.curved { 1e-8 } else { 1e-11 };
-        if self.weigh(&self.target) >= self.weight * (1.0 - tolerance) {
-            return Progress::Converged;
+        let tolerance = if self.traits.curved { 1e-8 } else { 1e-11 };
+        if self.traits.weigh(&self.target) >= self.weight * (1.0 - tolerance) {
+            return Phase::Converged;
         }
-        let distance =
-            self.target.iter().zip(&self.anchor).map(|(to, from)| (to - from).powi(2)).sum::<f64>().sqrt();
-        self.step = self.reach.min(if self.curved { knob("CURVE", 0.7) * distance } else { distance });
+        self.probe
+            .iter_mut()
+            .zip(&self.target)
+            .zip(&self.anchor)
+            .for_each(|((way, to), from)| *way = to - from);
+        let distance = dot(&self.probe, &self.probe).sqrt();
+        // Tangent planes lie outside a convex surface, so a full step would never fail.
+        self.step = self.reach.min(if self.traits.curved { knob("CURVE", 0.7) * distance } else { distance });
         let share = self.step / distance;
-        for ((probe, from), to) in self.probe.iter_mut().zip(&self.anchor).zip(&self.target) {
-            *probe = (1.0 - share) * from + share * to;
-        }
-        let stuck = share < 1.0 && self.step < DEPTH;
-        if stuck || self.probes >= self.budget { Progress::GaveUp } else { Progress::Going }
+        self.probe.iter_mut().zip(&self.anchor).for_each(|(way, from)| *way = from + share * *way);
+        if share < 1.0 && self.step < DEPTH { Phase::Stuck } else { Phase::Descending }
     }
 
-    fn land(&mut self, progress: Progress) -> Option<Landing> {
-        let witness = std::mem::take(&mut self.anchor);
-        let mut minimum = std::mem::take(&mut self.target);
-        if progress != Progress::Converged {
-            return (!witness.is_empty()).then_some(Landing {
-                witness,
-                minimum: None,
-                weight: self.weight,
-                decodes: self.probes,
-            });
+    pub fn land(mut self) -> Option<Landing> {
+        let (witness, mut minimum) = (self.anchor, self.target);
+        if !matches!(self.phase, Phase::Converged) {
+            return (!witness.is_empty()).then_some(Landing { witness, minimum: None, weight: self.weight });
         }
-        let solved = !self.curved && self.bundle.lightest(0.0, &mut minimum);
+        let solved = !self.traits.curved && self.bundle.lightest(0.0, &mut minimum);
         let beside = minimum.iter().zip(&witness).all(|(a, b)| (a - b).abs() < 1e-4);
-        if !(solved && beside && self.weight <= self.weigh(&minimum) * (1.0 + WITNESS_SLACK)) {
+        if !(solved && beside && self.weight <= self.traits.weigh(&minimum) * (1.0 + WITNESS_SLACK)) {
             minimum.clone_from(&witness);
         }
-        Some(Landing { weight: self.weigh(&minimum), witness, minimum: Some(minimum), decodes: self.probes })
+        Some(Landing { weight: self.traits.weigh(&minimum), witness, minimum: Some(minimum) })
     }
 }

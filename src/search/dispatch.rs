@@ -32,7 +32,7 @@ pub(super) struct Dispatch {
     /// The next restart to hand out, and the one at which this seed's budget ends.
     next: u64,
     end: u64,
-    /// Results that are ahead of their turn, by their first restart.
+    /// Results that are ahead of their turn, by job.
     early: BTreeMap<u64, Vec<Outcome>>,
 }
 
@@ -40,10 +40,6 @@ impl Dispatch {
     pub fn new(mut state: State, seed: u64, job_size: u64, restarts: Option<u64>) -> Self {
         let next = state.ledger.entry(seed).or_default().restarts;
         let end = restarts.map_or(u64::MAX, |budget| next + budget.saturating_sub(state.progress().restarts));
-        let last_seeded = next + state.seeds.len() as u64;
-        if !state.seeds.is_empty() && state.seeded.1 != last_seeded {
-            state.seeded = (next, last_seeded);
-        }
         Self { state, seed, job_size, next, end, early: BTreeMap::new() }
     }
 
@@ -61,26 +57,28 @@ impl Dispatch {
         let generation = generation_of(index);
         let ahead = generation - generation_of(self.counted() / self.job_size);
         let snapshot = self.state.snapshots.get(ahead as usize).filter(|_| self.next < self.end)?.clone();
-        let whole = index * self.job_size..(index + 1) * self.job_size;
-        let restarts = self.next..whole.end.min(self.end);
-        let seeds = self
-            .state
-            .seeds
-            .iter()
-            .skip((self.next - self.counted()) as usize)
-            .take(restarts.clone().count());
-        let seeded = self.state.seeded.0 < whole.end && whole.start < self.state.seeded.1;
-        let job = Job { index, generation, restarts, snapshot, seeds: seeds.cloned().collect(), seeded };
-        self.next = job.restarts.end;
-        Some(job)
+        let restarts = index * self.job_size..(index + 1) * self.job_size;
+        let waiting = (index - self.counted() / self.job_size) as usize;
+        let seeds = self.state.seeds.chunks(self.job_size as usize).nth(waiting).unwrap_or_default().to_vec();
+        self.next = restarts.end;
+        Some(Job { index, generation, restarts, snapshot, seeds })
     }
 
     pub fn give_back(&mut self, surface: &dyn Surface, job: &Job, outcomes: Vec<Outcome>, seconds: f64) {
-        self.early.insert(job.restarts.start, outcomes);
-        while let Some(outcomes) = self.early.remove(&self.counted()) {
-            let generation = generation_of(self.counted() / self.job_size);
-            outcomes.into_iter().for_each(|outcome| self.state.absorb(surface, outcome, self.seed, seconds));
-            if generation_of(self.counted() / self.job_size) > generation {
+        self.early.insert(job.index, outcomes);
+        while let Some((index, outcomes)) = self.early.remove_entry(&(self.counted() / self.job_size)) {
+            // A job always runs whole, though a budget may end in its middle and a resumed run begin there.
+            let due = self.counted()..self.end;
+            for (_, outcome) in
+                (index * self.job_size..).zip(outcomes).filter(|(restart, _)| due.contains(restart))
+            {
+                self.state.absorb(surface, outcome, self.seed, seconds);
+            }
+            let next = self.counted() / self.job_size;
+            if next > index {
+                self.state.seeds.drain(..self.state.seeds.len().min(self.job_size as usize));
+            }
+            if generation_of(next) > generation_of(index) {
                 self.state.snapshots = vec![self.state.snapshots[1].clone(), self.state.snapshot()];
             }
         }

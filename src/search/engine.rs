@@ -240,6 +240,7 @@ struct Reporter<'a> {
     shown: u64,
     thinnings: u32,
     decodes: u64,
+    passes: u64,
     record: f64,
     due: Instant,
 }
@@ -256,6 +257,7 @@ impl<'a> Reporter<'a> {
             shown: 0,
             thinnings: 0,
             decodes: 0,
+            passes: 0,
             record: f64::INFINITY,
             due: Instant::now(),
         }
@@ -288,7 +290,12 @@ impl<'a> Reporter<'a> {
 }
 
 impl Watch for Reporter<'_> {
+    fn passes(&self) -> u64 {
+        self.passes
+    }
+
     fn tick(&mut self, decodes: u64) -> Result<(), Stopped> {
+        self.passes += 1;
         self.decodes += decodes;
         if Instant::now() >= self.due {
             drop(self.report()?);

@@ -32,7 +32,7 @@ impl Member {
     pub fn resembles(&self, other: &Self) -> bool {
         (self.weight - other.weight).abs() < 1e-7 * self.weight && self.weight.fract() != 0.0
             || self.core.is_some() && self.core == other.core
-            || cosine(&self.noise, &other.noise) > SAME_DIRECTION
+            || aligned(&self.noise, &other.noise)
     }
 }
 
@@ -42,7 +42,8 @@ pub(super) fn heavy_bits(noise: &[(u32, f64)]) -> impl Iterator<Item = u32> {
     noise.iter().filter(move |(_, value)| *value > 0.51 * largest).map(|&(bit, _)| bit)
 }
 
-fn cosine(a: &[(u32, f64)], b: &[(u32, f64)]) -> f64 {
+/// Whether two noises point in nearly the same direction.
+pub(super) fn aligned(a: &[(u32, f64)], b: &[(u32, f64)]) -> bool {
     let mut rest = b.iter().peekable();
     let mut product = 0.0;
     for (bit, value) in a {
@@ -50,7 +51,7 @@ fn cosine(a: &[(u32, f64)], b: &[(u32, f64)]) -> f64 {
         product += rest.next_if(|(other, _)| other == bit).map_or(0.0, |(_, other)| value * other);
     }
     let square = |noise: &[(u32, f64)]| noise.iter().map(|(_, value)| value * value).sum::<f64>();
-    product / (square(a) * square(b)).sqrt()
+    product > SAME_DIRECTION * (square(a) * square(b)).sqrt()
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -59,7 +60,8 @@ pub(super) struct Rung {
     /// Lightest first.
     pub pool: Vec<Arc<Member>>,
     pub restarts: u64,
-    pub decodes: u64,
+    /// Through the decoder, by those restarts.
+    pub passes: f64,
 }
 
 impl Rung {
@@ -98,7 +100,7 @@ impl Rung {
     /// The work of one restart, in iterations.
     fn cost(&self) -> f64 {
         let iterations = f64::from(self.iterations);
-        iterations * (self.decodes as f64 + 10.0 * iterations) / (self.restarts + 1) as f64
+        iterations * (self.passes + 2.0 * iterations.min(20.0)) / (self.restarts + 4) as f64
     }
 }
 
@@ -123,7 +125,7 @@ impl Ladder {
         self.0.len() - 1
     }
 
-    /// The rung for a job. Work is shared out by counts of decodes, so that it never depends on the clock.
+    /// The rung for a job. Work is shared out by counts of passes, so that it never depends on the clock.
     pub fn rung_for(&self, job: u64) -> usize {
         let top = self.top();
         let share = |index: usize| if index == top { knob("TOP", 0.35) * top as f64 + 1.0 } else { 1.0 };

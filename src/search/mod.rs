@@ -4,7 +4,10 @@
 mod amoeba;
 mod bundle;
 mod descent;
+mod descents;
+mod minimize;
 mod projection;
+mod seek;
 mod settle;
 mod simplex;
 mod terraces;
@@ -38,9 +41,32 @@ use crate::problem::Surface;
 /// The instanton below a noise, or `None` if the decoder corrects that noise.
 pub(crate) fn descend(surface: &dyn Surface, noise: &[(u32, f64)]) -> Option<Instanton> {
     surface.failure(noise)?;
-    let schedule = AnnealSettings::default();
-    let mut searcher = job::Searcher::new(surface, Method::Auto, &schedule, 0);
-    searcher.settle(noise, &mut watch::Unwatched::default()).ok()?
+    let (schedule, witness, mut rng) = (AnnealSettings::default(), surface.point(noise), job::stream(0, 0));
+    let (mut minimizer, watch) =
+        (minimize::Minimizer::new(surface, &schedule), &mut watch::Unwatched::default());
+    let given = descent::Landing {
+        weight: surface.channel().weight(witness.iter().copied()),
+        witness,
+        minimum: None,
+    };
+    let mut landing = given.clone();
+    if surface.terrain() == crate::problem::Terrain::Unknown {
+        let start = descent::Start::new(given.witness.clone(), 0.0);
+        landing = minimizer
+            .anneal(vec![start], std::slice::from_mut(&mut rng), watch)
+            .ok()?
+            .pop()
+            .flatten()
+            .unwrap_or(landing);
+    }
+    // Each round begins with a fresh bundle, so a descent that got stuck may go on.
+    for _ in 0..3 {
+        if landing.minimum.is_none() {
+            let lower = minimizer.polish(landing, &mut rng, watch).ok()?;
+            landing = minimizer.escape_stalls(lower, |_| false, &mut rng, watch).ok()?;
+        }
+    }
+    settle::certify(surface, &landing).or_else(|| settle::certify(surface, &given))
 }
 
 #[inline(always)]

@@ -29,10 +29,10 @@ impl<'a> Starts<'a> {
     }
 
     pub fn gaussian(&self, rng: &mut ChaCha8Rng) -> Start {
-        Start {
-            point: (0..self.surface.dimension()).map(|_| knob("SIGMA", 0.8) * gauss(rng)).collect(),
-            reach: knob("REACH", 10.0),
-        }
+        Start::new(
+            (0..self.surface.dimension()).map(|_| knob("SIGMA", 0.8) * gauss(rng)).collect(),
+            knob("REACH", 10.0),
+        )
     }
 
     pub fn fresh(&mut self, rng: &mut ChaCha8Rng) -> Start {
@@ -50,17 +50,40 @@ impl<'a> Starts<'a> {
 
     /// A start for this rung: from its own pool, a neighbour's, or nothing.
     pub fn on_ladder(&mut self, ladder: &Ladder, rung: usize, stage: Stage, rng: &mut ChaCha8Rng) -> Start {
+        let careful =
+            knob("CAREFUL", 0.9) * (1.0 - knob("CT", 8.0) / f64::from(ladder.0[rung].iterations)).max(0.0);
         let draw = rng.random::<f64>();
-        let source = if draw < knob("FRESH", 0.2) {
+        let source = if draw < knob("FRESH", 0.2) * (1.0 - careful / 2.0) {
             None
         } else {
             match rng.random_range(0..80) {
-                0..45 => Some(rung),
-                45..70 => (0..rung).rev().find(|&below| !ladder.0[below].pool.is_empty()),
+                0..35 => Some(rung),
+                35..70 => (0..rung)
+                    .rev()
+                    .filter(|&below| !ladder.0[below].pool.is_empty())
+                    .find(|&below| below == 0 || !rng.random_bool(knob("SKIP", 0.5) * careful)),
                 _ => Some(rung + 1),
             }
         };
         match source.and_then(|source| ladder.0.get(source)?.parent(stage.temperature, rng)) {
+            Some(parent) if rng.random_bool(careful) => {
+                let point = self.surface.point(&parent.noise);
+                let size = stage.kick
+                    * knob("SSIZE", 0.03)
+                    * 10f64.powf(-knob("DECADES", 3.0) * rng.random::<f64>());
+                let moved = source == Some(rung) && (parent.converged || rng.random_bool(0.5));
+                let point = if moved {
+                    point
+                        .iter()
+                        .map(|value| {
+                            value + knob("MOVE", 10.0) * size * gauss(rng) * value.abs().clamp(0.05, 1.0)
+                        })
+                        .collect()
+                } else {
+                    point
+                };
+                Start { point, seek: super::seek::Seek::stagger(size, rng.random()) }
+            }
             Some(parent) => self.kicked(parent, stage.kick, rng),
             None => self.fresh(rng),
         }
@@ -111,6 +134,6 @@ impl<'a> Starts<'a> {
             .zip(noise)
             .map(|(bit, value)| (bit, value + dust * (rng.random::<f32>() as f64 - 0.5)))
             .collect();
-        Start { point: self.surface.point(&noise), reach }
+        Start::new(self.surface.point(&noise), reach)
     }
 }

@@ -39,8 +39,6 @@ pub(crate) struct State {
     pub(super) preview: Option<Instanton>,
     /// Noises for the next restarts to begin from.
     pub(super) seeds: Vec<Sparse>,
-    /// The first of the restarts that seeds were last given to, and the one after the last.
-    pub(super) seeded: (u64, u64),
 }
 
 impl State {
@@ -171,13 +169,10 @@ impl State {
     /// Counts the next restart of `seed`.
     pub(super) fn absorb(&mut self, surface: &dyn Surface, outcome: Outcome, seed: u64, seconds: f64) {
         self.ledger.entry(seed).or_default().restarts += 1;
-        if !self.seeds.is_empty() {
-            self.seeds.remove(0);
-        }
         let is_top = outcome.rung == self.ladder.top();
         let rung = &mut self.ladder.0[outcome.rung];
         rung.restarts += 1;
-        rung.decodes += outcome.decodes;
+        rung.passes += outcome.passes;
         outcome.member.into_iter().for_each(|member| rung.admit(member));
         let Some(weight) = outcome.weight.filter(|_| is_top) else { return };
         self.history.restart(Sample { seconds, weight });

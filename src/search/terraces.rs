@@ -135,11 +135,6 @@ impl<'a> Terraces<'a> {
             let Level { edge, inside } = self.levels[level];
             (minimum[at], witness[at]) = (edge, edge + (inside - edge).clamp(-INSIDE, INSIDE));
         }
-        Landing {
-            weight: self.channel.weight(minimum.iter().copied()),
-            witness,
-            minimum: Some(minimum),
-            decodes: 0,
-        }
+        Landing { weight: self.channel.weight(minimum.iter().copied()), witness, minimum: Some(minimum) }
     }
 }

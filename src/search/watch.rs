@@ -8,7 +8,10 @@ use super::view::Instanton;
 pub(super) struct Stopped;
 
 pub(super) trait Watch {
-    /// Counts decodes, and waits while the search is paused.
+    /// The calls of [`Self::tick`] so far.
+    fn passes(&self) -> u64;
+
+    /// Counts one pass through the decoder with this many frames, and waits while the search is paused.
     fn tick(&mut self, decodes: u64) -> Result<(), Stopped>;
 
     /// Names the work in hand. `size` is that of the simplex or the kick.
@@ -29,15 +32,19 @@ pub(super) trait Watch {
     fn preview(&mut self, _row: &Instanton) {}
 }
 
-/// Counts decodes, and never stops.
+/// Never stops.
 #[derive(Default)]
 pub(super) struct Unwatched {
-    pub decodes: u64,
+    passes: u64,
 }
 
 impl Watch for Unwatched {
-    fn tick(&mut self, decodes: u64) -> Result<(), Stopped> {
-        self.decodes += decodes;
+    fn passes(&self) -> u64 {
+        self.passes
+    }
+
+    fn tick(&mut self, _decodes: u64) -> Result<(), Stopped> {
+        self.passes += 1;
         Ok(())
     }
 }

@@ -1,0 +1,78 @@
+//! Many descents on the tracer's SIMD lanes.
+//!
+//! Each gets a short trial. After that the lanes go to the lightest of those that have not ended, so
+//! hopeless starts cost little and the lanes stay full.
+
+use super::descent::{Descent, Landing, Start, Traits};
+use super::knob;
+use super::watch::{Stopped, Watch};
+use crate::decoder::{LaneSet, TRACED_LANES};
+use crate::problem::{Sparse, Surface, Tracer};
+
+pub(super) struct Descents<'a> {
+    tracer: Box<dyn Tracer + 'a>,
+    traits: Traits,
+    gradients: [Sparse; TRACED_LANES],
+}
+
+impl<'a> Descents<'a> {
+    pub fn new(surface: &'a dyn Surface) -> Option<Self> {
+        Some(Self { tracer: surface.tracer()?, traits: Traits::of(surface), gradients: Default::default() })
+    }
+
+    /// The relative fall in weight that tells two minima apart.
+    pub fn resolution(&self) -> f64 {
+        if self.traits.curved { 1e-6 } else { 2e-8 }
+    }
+
+    /// Descends from each start under `depth` iterations. After the trials, the lanes run `rounds` more times.
+    /// A descent that is heavier than `bar`, and too slow to get below it, is left where it is.
+    pub fn run(
+        &mut self,
+        starts: Vec<Start>,
+        depth: u32,
+        rounds: u32,
+        bar: f64,
+        watch: &mut dyn Watch,
+    ) -> Result<Vec<Option<Landing>>, Stopped> {
+        let mut descents: Vec<Descent> =
+            starts.into_iter().map(|start| Descent::new(start, self.traits)).collect();
+        let trial = knob("TRIAL", 16.0) as u32;
+        let (mut left, mut followed) = (rounds, usize::MAX);
+        let mut order: Vec<usize> = (0..descents.len()).collect();
+        loop {
+            order.retain(|&index| descents[index].is_going() && descents[index].may_reach(bar, left));
+            let tried = |index: usize| descents[index].probes() >= trial;
+            order.sort_by(|&a, &b| match (tried(a), tried(b)) {
+                (true, true) => descents[a].promise().total_cmp(&descents[b].promise()),
+                (a, b) => a.cmp(&b),
+            });
+            match order.first() {
+                Some(&first) if tried(first) && left > 0 => left -= 1,
+                Some(&first) if !tried(first) => {}
+                _ => return Ok(descents.into_iter().map(Descent::land).collect()),
+            }
+            let lanes = &order[..order.len().min(TRACED_LANES)];
+            if !lanes.contains(&followed) {
+                followed = lanes[0];
+                watch.restart();
+            }
+            watch.tick(lanes.len() as u64)?;
+            lanes
+                .iter()
+                .enumerate()
+                .for_each(|(lane, &index)| self.tracer.load(lane, descents[index].probe()));
+            self.tracer.run((1 << lanes.len()) as LaneSet - 1, depth);
+            let asked =
+                std::array::from_fn(|lane| descents[*lanes.get(lane)?].question(self.tracer.margins(lane)));
+            self.tracer.gradients(&asked, &mut self.gradients);
+            for (lane, &index) in lanes.iter().enumerate() {
+                let answer = asked[lane].map(|(reading, _)| (reading, &self.gradients[lane][..]));
+                if descents[index].learn(self.tracer.margins(lane), answer) && index == followed {
+                    let (weight, anchor) = descents[index].anchor();
+                    watch.show(weight, anchor, asked[lane].map(|(_, bit)| bit));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! From starts to local minima, by the method that suits the surface.
+
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+
+use super::amoeba::anneal;
+use super::descent::{Landing, Start};
+use super::descents::Descents;
+use super::knob;
+use super::settings::AnnealSettings;
+use super::terraces::Terraces;
+use super::watch::{Stopped, Watch};
+use crate::decoder::TRACED_LANES;
+use crate::problem::{Surface, Terrain};
+
+/// Sets of descents from just beside a minimum, which must all fail to improve on it. Each descent breaks
+/// every tie at random, so a way down that one tie hides is missed once in 2¹⁶ times.
+const TRIAL_SETS: usize = 2;
+/// How far beside it they start.
+const NUDGE: f64 = 1e-5;
+/// The most stalls to go on from.
+const STALLS: usize = 8;
+
+type Landings = Result<Vec<Option<Landing>>, Stopped>;
+
+pub(super) struct Minimizer<'a> {
+    surface: &'a dyn Surface,
+    terrain: Terrain,
+    schedule: &'a AnnealSettings,
+    descents: Option<Descents<'a>>,
+}
+
+/// The passes through the decoder that a job's descents may take after their trials.
+fn rounds(iterations: u32) -> u32 {
+    (knob("BUDGET", 100.0) + knob("BUDGETI", 10.0) * f64::from(iterations.min(20))) as u32
+}
+
+impl<'a> Minimizer<'a> {
+    pub fn new(surface: &'a dyn Surface, schedule: &'a AnnealSettings) -> Self {
+        Self { surface, terrain: surface.terrain(), schedule, descents: Descents::new(surface) }
+    }
+
+    /// Descents under `depth` iterations, of which only those that may get below `bar` matter.
+    pub fn descend(
+        &mut self,
+        starts: Vec<Start>,
+        rngs: &mut [ChaCha8Rng],
+        depth: u32,
+        bar: f64,
+        watch: &mut dyn Watch,
+    ) -> Landings {
+        match (&self.terrain, &mut self.descents) {
+            (Terrain::Terraced(levels), twin) => {
+                let mut guides: Vec<Vec<f64>> = starts.iter().map(|start| start.point.clone()).collect();
+                // A smooth likeness of the decoder shows where to look. Every fourth start does without it.
+                if let Some(twin) = twin {
+                    let guided = starts.len() - starts.len() / 4;
+                    let landings = twin.run(
+                        starts.into_iter().take(guided).collect(),
+                        depth,
+                        rounds(depth) / 4,
+                        f64::INFINITY,
+                        watch,
+                    )?;
+                    guides.iter_mut().zip(landings).for_each(|(guide, landing)| {
+                        landing.into_iter().for_each(|landing| *guide = landing.witness)
+                    });
+                }
+                let mut terraces = Terraces::new(self.surface, levels, depth);
+                guides.iter().zip(rngs).map(|(guide, rng)| terraces.descend(guide, rng, watch)).collect()
+            }
+            (_, Some(descents)) => descents.run(starts, depth, rounds(depth), bar, watch),
+            (_, None) => Ok(vec![None; starts.len()]),
+        }
+    }
+
+    /// Amoebas from the starts. Where the surface allows it, each is then taken to the minimum that it was
+    /// closing in on.
+    pub fn anneal(&mut self, starts: Vec<Start>, rngs: &mut [ChaCha8Rng], watch: &mut dyn Watch) -> Landings {
+        let starts = starts.into_iter().map(|start| start.point).zip(rngs.iter_mut()).collect();
+        let mut landings = anneal(self.surface, starts, self.schedule, watch)?.landings;
+        for (landing, rng) in landings.iter_mut().zip(rngs) {
+            if let Some(annealed) = landing.take() {
+                *landing = Some(self.polish(annealed, rng, watch)?);
+            }
+        }
+        Ok(landings)
+    }
+
+    /// Goes on from a point that fails, if the surface has slopes or steps to follow.
+    pub fn polish(
+        &mut self,
+        landing: Landing,
+        rng: &mut ChaCha8Rng,
+        watch: &mut dyn Watch,
+    ) -> Result<Landing, Stopped> {
+        let depth = self.surface.depth();
+        let lower = match (&self.terrain, &mut self.descents) {
+            (Terrain::Terraced(levels), _) => {
+                Terraces::new(self.surface, levels, depth).descend(&landing.witness, rng, watch)?
+            }
+            (Terrain::Faceted | Terrain::Curved, Some(descents)) => {
+                let start = Start::new(landing.witness.clone(), 0.01);
+                descents.run(vec![start], depth, 4 * rounds(depth), f64::INFINITY, watch)?.pop().flatten()
+            }
+            _ => None,
+        };
+        Ok(lower.unwrap_or(landing))
+    }
+
+    /// A descent can come to rest on a plane that another piece of the surface cuts away right there. This
+    /// goes on from such stalls, until no descent from just beside the landing gets lower or `known` knows it.
+    pub fn escape_stalls(
+        &mut self,
+        mut landing: Landing,
+        known: impl Fn(&Landing) -> bool,
+        rng: &mut ChaCha8Rng,
+        watch: &mut dyn Watch,
+    ) -> Result<Landing, Stopped> {
+        let (Terrain::Faceted | Terrain::Curved, Some(descents)) = (&self.terrain, &mut self.descents) else {
+            return Ok(landing);
+        };
+        let depth = self.surface.depth();
+        let (mut passed, mut stalls) = (0, 0);
+        while passed < TRIAL_SETS && landing.minimum.is_some() && !known(&landing) {
+            let mut nudged = |_| {
+                let point = landing
+                    .witness
+                    .iter()
+                    .map(|value| value + NUDGE * f64::from(2.0 * rng.random::<f32>() - 1.0));
+                Start::new(point.collect(), 100.0 * NUDGE)
+            };
+            let trials = descents.run(
+                (0..TRACED_LANES).map(&mut nudged).collect(),
+                depth,
+                rounds(depth),
+                f64::INFINITY,
+                watch,
+            )?;
+            let lowest = trials.into_iter().flatten().min_by(|a, b| a.weight.total_cmp(&b.weight));
+            match lowest.filter(|trial| trial.weight < landing.weight * (1.0 - descents.resolution())) {
+                Some(lower) if stalls < STALLS => (landing, passed, stalls) = (lower, 0, stalls + 1),
+                Some(lower) => landing = Landing { minimum: None, ..lower },
+                None => passed += 1,
+            }
+        }
+        Ok(landing)
+    }
+}
