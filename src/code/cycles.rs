@@ -2,8 +2,8 @@
 
 use super::{Code, Symmetry};
 
-/// The steps that counting may take in all, and the walks that it may hold at once.
-const MAX_WORK: usize = 400_000_000;
+/// The steps that counting one length may take, and the walks that it may hold at once.
+const MAX_WORK: usize = 200_000_000;
 const MAX_WALKS: usize = 1 << 23;
 
 impl Code {
@@ -42,11 +42,14 @@ impl Code {
         let mut class_sizes = vec![0; self.bits()];
         symmetry.bit_classes().iter().for_each(|&root| class_sizes[root as usize] += 1);
         let tallies = vec![0; self.edges().max(self.bits()).max(self.check_count())];
-        let mut counter =
-            Counter { code: self, walks: Vec::new(), longer: Vec::new(), tallies, work: MAX_WORK };
+        let mut counter = Counter { code: self, walks: Vec::new(), longer: Vec::new(), tallies, work: 0 };
+        let classes: Vec<(usize, u128)> = (0..).zip(class_sizes).filter(|&(_, size)| size > 0).collect();
         let count = |length: usize| {
-            let mut visits = 0_u128;
-            for (bit, &size) in class_sizes.iter().enumerate().filter(|&(_, &size)| size > 0) {
+            // The work is granted bit by bit, so that a hopeless length is given up early.
+            counter.work = MAX_WORK / 16;
+            let mut visits = 0;
+            for &(bit, size) in &classes {
+                counter.work += MAX_WORK / classes.len();
                 visits += size * u128::from(counter.cycles_through(bit, length / 2)?);
             }
             Some((length, u64::try_from(visits / (length / 2) as u128).ok()?))

@@ -126,6 +126,8 @@ fn faults_are_named_with_their_line() {
         ("1 1 0 1\n0 1 x 1", None, Some(2), "\"x\""),
         ("1 1 0; 0 1 1", None, Some(1), "mixes separators"),
         ("1,0\t0,0\n0,0\t1,0", None, Some(1), "mixes separators"),
+        ("#N/A,1,0,1\n0,1,1,1", None, Some(1), "#N/A"),
+        ("about 1 1 0 1\n0 1 1 1", None, Some(1), "about"),
         ("110\n012", None, Some(2), "found 2"),
         ("1 1 0\n0 1 1", Some(4), None, "every entry is 0 or 1"),
         ("0 1 5 -2", Some(8), Some(1), "found -2"),

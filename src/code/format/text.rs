@@ -20,19 +20,16 @@ pub(super) struct Text<'a> {
 
 impl<'a> Text<'a> {
     pub fn new(text: &'a str) -> Self {
-        let uncommented = |line: &'a str| {
-            let line = line.split(['#', '%']).next().unwrap_or(line);
-            line.split("//").next().unwrap_or(line)
-        };
         let all = text.lines().zip(1..).map(|(text, line)| Row { line, text: uncommented(text) });
         let mut rows: Vec<Row> = all.filter(|row| row.words().next().is_some()).collect();
         let titles = rows.windows(2).take_while(|pair| pair[0].is_title(pair[1])).count();
         let title_end = rows.drain(..titles).next_back().map(|row| row.line);
         let head = text.lines().zip(1..rows.first().map_or(1, |row| row.line));
-        let banner = head.map(|(text, line)| Row { line, text }).find(|row| {
-            let word = row.words().next().and_then(|word| word.strip_prefix('%'));
-            word.is_some_and(|word| word.trim_start_matches('%').eq_ignore_ascii_case("MatrixMarket"))
-        });
+        let banner =
+            head.map(|(text, line)| Row { line, text: text.split('#').next().unwrap_or(text) }).find(|row| {
+                let word = row.words().next().and_then(|word| word.strip_prefix('%'));
+                word.is_some_and(|word| word.trim_start_matches('%').eq_ignore_ascii_case("MatrixMarket"))
+            });
         Self { rows, title_end, banner }
     }
 
@@ -51,6 +48,17 @@ impl<'a> Text<'a> {
         InputError::new(cause, "the file is cut short, or its header is wrong: copy or export it again")
             .at_line(self.rows.last().map_or(1, |row| row.line))
     }
+}
+
+fn uncommented(line: &str) -> &str {
+    // A spreadsheet's error in a cell must not hide the rest of its row.
+    const ERRORS: [&str; 7] = ["#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
+    let opens_comment = |rest: &str| {
+        rest.starts_with("//")
+            || !rest.starts_with('/') && !ERRORS.iter().any(|error| rest.starts_with(error))
+    };
+    let start = line.match_indices(['#', '%', '/']).find(|&(at, _)| opens_comment(&line[at..]));
+    start.map_or(line, |(at, _)| &line[..at])
 }
 
 fn is_padding(c: char) -> bool {
@@ -101,7 +109,8 @@ impl<'a> Row<'a> {
         let opens_with_word = self.words().next().is_some_and(|word| word.starts_with(char::is_alphabetic));
         let is_digits = |word: &str| word.starts_with(['0', '1']);
         let spoilt_digits = width == 1 && next.width() == 1 && self.words().all(is_digits);
-        !spoilt_digits && (2 * words > width || words > 0 && opens_with_word && width != next.width())
+        let spoilt_row = width == next.width() || next.width() > 3 && width - words + 1 >= next.width();
+        !spoilt_digits && (2 * words > width || words > 0 && opens_with_word && !spoilt_row)
     }
 
     pub fn integers(self) -> Result<Vec<i64>, InputError> {

@@ -275,3 +275,24 @@ impl Simplex {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refresh_restores_what_rounding_has_spoilt() {
+        let code = Code::load("tanner").unwrap();
+        let costs: Vec<f64> = (0..155).map(|bit| 0.7 + 1.5 * f64::from(bit * bit).sin()).collect();
+        let mut simplex = Simplex::default();
+        assert!(simplex.solve(&code, &costs).is_ok() && simplex.free.len() > 20);
+        let state = |own: &Simplex| {
+            [&own.x[..], &own.multipliers, &own.reduced, &own.inverse.rows().concat()].concat()
+        };
+        let before = state(&simplex);
+        simplex.x[simplex.free[0] as usize] += 1e-3;
+        simplex.multipliers[0] += 1e-3;
+        assert!(simplex.has_drifted() && simplex.refresh(&costs).is_ok());
+        assert!(state(&simplex).iter().zip(before).all(|(after, before)| (after - before).abs() < 1e-9));
+    }
+}
