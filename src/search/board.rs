@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::ladder::{Member, aligned};
+use super::ladder::{Member, aligned, core};
 use super::view::Instanton;
 use crate::problem::{Sparse, Surface, Terrain};
 
@@ -13,6 +13,9 @@ use crate::problem::{Sparse, Surface, Terrain};
 const MOST_ORBITS: usize = 512;
 /// The most bits to keep, over all the members of one family.
 const MEMBER_BITS: usize = 2048;
+
+/// From this many iterations up, descents to some parts of the surface never converge.
+const RUGGED_DEPTH: u32 = 10;
 
 /// How near two values must be to count as equal.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -88,6 +91,7 @@ type Tally = BTreeMap<u64, u64>;
 struct Family {
     row: Arc<Instanton>,
     signature: Signature,
+    core: Option<u64>,
     hits: Tally,
     orbits: BTreeMap<u64, Seen>,
 }
@@ -97,9 +101,15 @@ struct Family {
 struct Seen(u64, u64, Vec<u32>);
 
 impl Family {
-    fn new(row: Instanton) -> Self {
+    fn new(surface: &dyn Surface, row: Instanton) -> Self {
         let signature = Signature::new(row.weight, &row.noise);
-        Self { row: Arc::new(row), signature, hits: Tally::new(), orbits: BTreeMap::new() }
+        Self {
+            core: core(surface, &row.noise),
+            row: Arc::new(row),
+            signature,
+            hits: Tally::new(),
+            orbits: BTreeMap::new(),
+        }
     }
 
     /// Counts the orbit of a member. Its bits are labelled by the row's own values, so that rounding in
@@ -121,6 +131,13 @@ impl Family {
             let bits = pattern.iter().map(|&(bit, _)| bit).filter(|_| whole).collect();
             self.orbits.insert(orbit.key, Seen(orbit.size, hits, bits));
         }
+    }
+
+    /// Whether a noise that has not converged may just be on its way to this family.
+    fn covers(&self, bound: &Member) -> bool {
+        let alike =
+            (self.core.is_some() && self.core == bound.core) || aligned(&self.row.noise, &bound.noise);
+        alike && self.row.weight <= bound.weight * (1.0 + 1e-7)
     }
 
     fn join(&mut self, other: Self) {
@@ -170,7 +187,9 @@ fn falling(noise: &[(u32, f64)], tolerance: Tolerance) -> Sparse {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Board {
     pub keep: usize,
-    pub tolerance: Tolerance,
+    tolerance: Tolerance,
+    /// Whether noises that have not converged are worth showing beside lighter minima.
+    rugged: bool,
     /// Local minima, lightest first.
     families: Vec<Family>,
     /// Noises that fail and have not converged, lightest first, no two alike.
@@ -178,6 +197,19 @@ pub(super) struct Board {
 }
 
 impl Board {
+    pub fn fit(&mut self, surface: &dyn Surface) {
+        (self.tolerance, self.rugged) = (Tolerance::of(surface), surface.depth() >= RUGGED_DEPTH);
+    }
+
+    /// The places for noises that have not converged, beside those that are lighter than every minimum.
+    fn spare(&self) -> usize {
+        if self.rugged || self.families.is_empty() {
+            self.keep.saturating_sub(self.families.len())
+        } else {
+            0
+        }
+    }
+
     pub fn known(&self) -> Known {
         Known {
             tolerance: self.tolerance,
@@ -188,12 +220,7 @@ impl Board {
                 .get(self.most_bounds() - 1)
                 .map(|(last, _)| last.weight)
                 .into_iter()
-                .chain(
-                    self.families
-                        .first()
-                        .filter(|_| self.families.len() >= self.keep)
-                        .map(|first| first.row.weight),
-                )
+                .chain(self.families.first().filter(|_| self.spare() == 0).map(|first| first.row.weight))
                 .reduce(f64::min),
         }
     }
@@ -224,7 +251,7 @@ impl Board {
     pub fn add(&mut self, surface: &dyn Surface, row: Instanton, seed: u64) {
         if row.converged {
             let (weight, noise, hits) = (row.weight, row.noise.clone(), row.hits);
-            self.add_family(Family::new(row));
+            self.add_family(Family::new(surface, row));
             self.hit(surface, weight, &noise, seed, hits);
         } else {
             self.add_bound(
@@ -249,13 +276,9 @@ impl Board {
 
     fn add_bound(&mut self, member: Arc<Member>, row: Arc<Instanton>) {
         let place = self.bounds.partition_point(|(own, _)| own.weight <= member.weight);
-        let mut minima = self
-            .families
-            .iter()
-            .map(|family| &family.row)
-            .take_while(|own| own.weight <= member.weight * (1.0 + 1e-7));
+
         if !self.bounds[..place].iter().any(|(lighter, _)| lighter.resembles(&member))
-            && !minima.any(|own| aligned(&own.noise, &member.noise))
+            && !self.families.iter().any(|family| family.covers(&member))
         {
             self.bounds.retain(|(own, _)| !own.resembles(&member));
             self.bounds.insert(place, (member, row));
@@ -269,17 +292,17 @@ impl Board {
     }
 
     pub fn join(&mut self, other: Self) {
-        self.tolerance = other.tolerance;
+        (self.tolerance, self.rugged) = (other.tolerance, other.rugged);
         other.families.into_iter().for_each(|family| self.add_family(family));
         other.bounds.into_iter().for_each(|(member, row)| self.add_bound(member, row));
     }
 
-    /// Lightest first. Noises that have not converged get the places that the minima leave empty. From a
-    /// full board they take at most a tenth, and only if they are lighter than every minimum.
+    /// Lightest first. Beyond the spare places, noises that have not converged take at most a tenth of the
+    /// board, and only if they are lighter than every minimum.
     pub fn rows(&self, preview: Option<&Instanton>) -> Vec<Instanton> {
         let lightest = self.families.first().map_or(f64::INFINITY, |family| family.row.weight * (1.0 - 1e-7));
         let preview = preview.filter(|row| self.best().is_none_or(|best| row.weight < best * (1.0 - 1e-7)));
-        let empty = self.keep.saturating_sub(self.families.len());
+        let empty = self.spare();
         let fits = |(place, row): &(usize, &Instanton)| {
             *place < empty || (*place < self.keep.div_ceil(10) && row.weight < lightest)
         };

@@ -12,11 +12,12 @@ const NOTICEABLE: f64 = 1e-7;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct History {
     pub records: Vec<Sample>,
-    /// Every `2^thinnings`th restart.
+    /// Spread evenly over the logarithm of the restarts' numbers.
     spread: Vec<Sample>,
     thinnings: u32,
     latest: Vec<Sample>,
     count: u64,
+    next_sampled: u64,
 }
 
 impl History {
@@ -27,8 +28,9 @@ impl History {
     }
 
     pub fn restart(&mut self, sample: Sample) {
-        if self.count.trailing_zeros() >= self.thinnings {
+        if self.count >= self.next_sampled {
             self.spread.push(sample);
+            self.next_sampled = self.count.saturating_add(1 + (self.count << self.thinnings.min(6)) / 64);
         }
         if self.spread.len() >= 2 * SAMPLES {
             self.spread = self.spread.iter().copied().step_by(2).collect();

@@ -18,15 +18,13 @@ const SAME_DIRECTION: f64 = 0.97;
 pub(super) struct Member {
     pub weight: f64,
     pub noise: Sparse,
-    /// Equal for noises whose heavy bits a symmetry maps to each other.
     pub core: Option<u64>,
     pub converged: bool,
 }
 
 impl Member {
     pub fn new(surface: &dyn Surface, weight: f64, noise: Sparse, converged: bool) -> Self {
-        let pattern: Vec<_> = heavy_bits(&noise).map(|bit| (bit, 0)).collect();
-        Self { weight, core: surface.orbit(&pattern).map(|orbit| orbit.key), noise, converged }
+        Self { weight, core: core(surface, &noise), noise, converged }
     }
 
     pub fn resembles(&self, other: &Self) -> bool {
@@ -34,6 +32,11 @@ impl Member {
             || self.core.is_some() && self.core == other.core
             || aligned(&self.noise, &other.noise)
     }
+}
+
+/// A key that is equal for noises whose heavy bits a symmetry maps to each other.
+pub(super) fn core(surface: &dyn Surface, noise: &[(u32, f64)]) -> Option<u64> {
+    surface.orbit(&heavy_bits(noise).map(|bit| (bit, 0)).collect::<Vec<_>>()).map(|orbit| orbit.key)
 }
 
 /// The bits with more than half the largest noise.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::board::{Board, Tolerance};
+use super::board::Board;
 use super::history::History;
 use super::job::{Find, Outcome, Snapshot};
 use super::ladder::{Ladder, Member};
@@ -152,7 +152,7 @@ impl State {
 
     /// Fills in what a new, merged or recovered state lacks.
     pub(super) fn prepare(&mut self, surface: &dyn Surface, keep: usize) {
-        self.board.tolerance = Tolerance::of(surface);
+        self.board.fit(surface);
         self.board.resize(keep);
         if self.ladder.0.is_empty() {
             self.ladder = Ladder::new(surface);

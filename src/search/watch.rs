@@ -32,19 +32,25 @@ pub(super) trait Watch {
     fn preview(&mut self, _row: &Instanton) {}
 }
 
-/// Never stops.
-#[derive(Default)]
-pub(super) struct Unwatched {
+/// Shows nothing, and stops when `halt` says so.
+pub(super) struct Until<'a> {
+    halt: &'a dyn Fn() -> bool,
     passes: u64,
 }
 
-impl Watch for Unwatched {
+impl<'a> Until<'a> {
+    pub fn new(halt: &'a dyn Fn() -> bool) -> Self {
+        Self { halt, passes: 0 }
+    }
+}
+
+impl Watch for Until<'_> {
     fn passes(&self) -> u64 {
         self.passes
     }
 
     fn tick(&mut self, _decodes: u64) -> Result<(), Stopped> {
         self.passes += 1;
-        Ok(())
+        if (self.halt)() { Err(Stopped) } else { Ok(()) }
     }
 }
