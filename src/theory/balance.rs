@@ -130,16 +130,16 @@ impl<'a> Scales<'a> {
         Ok(Balance { structures, walls, excess: norm(&rise).hypot(self.useless), descends })
     }
 
+    /// False if that makes no progress.
     fn add(&mut self, support: Support, normal: Vec<f64>) -> bool {
         // A noiseless bit joins the Laplace gradient only when a structure reaches it, to keep the cone small.
-        for ((target, wall), _) in
-            self.cone.target.iter_mut().zip(&self.walls).zip(&normal).filter(|p| *p.1 != 0.0)
-        {
-            if *wall > 0.0 {
-                *target = 1.0 / self.length;
+        let mut joined = false;
+        for ((target, &wall), &entry) in self.cone.target.iter_mut().zip(&self.walls).zip(&normal) {
+            if wall > 0.0 && entry != 0.0 && *target == 0.0 {
+                (*target, joined) = (1.0 / self.length, true);
             }
         }
-        self.cone.add(support, normal)
+        self.cone.add(support, normal) || joined
     }
 
     fn wall_hit(&self, rise: &[f64]) -> Option<(Support, Vec<f64>)> {

@@ -21,7 +21,7 @@ use super::tree::{Tree, Unwrapper};
 use super::{Kind, Minimum, Unproved};
 use crate::channel::ChannelKind;
 use crate::decoder::Rule;
-use crate::problem::{Problem, Sparse};
+use crate::problem::{Problem, Sparse, Surface};
 
 /// The work for the proof, and for each other part of an explanation: a second or two.
 const PROOF_WORK: usize = 400_000_000;
@@ -45,6 +45,10 @@ pub(crate) struct Explanation {
     pub structures: Vec<Colored>,
     pub trapping_set: TrappingSet,
     pub course: Course,
+    /// The bits that are wrong at some time in the second half of the decoding.
+    pub late_errors: TrappingSet,
+    /// Of the cycle that the decisions lock into, if they do.
+    pub period: Option<u32>,
 }
 
 pub(crate) struct Exact {
@@ -105,8 +109,9 @@ pub(crate) struct Tie {
 }
 
 impl Explanation {
-    /// The decoder must fail on `witness`, which is next to `noise`.
-    pub fn of(problem: &Problem, noise: &[(u32, f64)], witness: &[(u32, f64)]) -> Self {
+    /// `None` if the decoder corrects `witness`, which is next to `noise`.
+    pub fn of(problem: &Problem, noise: &[(u32, f64)], witness: &[(u32, f64)]) -> Option<Self> {
+        let period = problem.failure(witness)?.period;
         let model = Model::new(problem, PROOF_WORK);
         let found = match (problem.channel().kind, problem.decoder().rule) {
             (ChannelKind::Bsc, _) => Ok((Exact::of_flips(witness), Vec::new())),
@@ -135,7 +140,19 @@ impl Explanation {
             ));
         }
         let bit = proved_bit.unwrap_or(course.narrowest.1);
-        Self { problem: problem.clone(), weight, bit, noise, exact, structures, trapping_set, course }
+        let (late_errors, problem) = (TrappingSet::late_in(&model, &course), problem.clone());
+        Some(Self {
+            problem,
+            weight,
+            bit,
+            noise,
+            exact,
+            structures,
+            trapping_set,
+            course,
+            late_errors,
+            period,
+        })
     }
 
     pub fn noise_at(&self, bit: u32) -> f64 {

@@ -30,5 +30,5 @@ pub(crate) use median::{PseudoCodeword, equidistant};
 pub(crate) use model::rounded;
 pub(crate) use proof::{Kind, Minimum, Unproved, prove};
 pub(crate) use slice::Bowl;
-pub(crate) use trapping::Moment;
+pub(crate) use trapping::{Moment, TrappingSet};
 pub(crate) use tree::{Tree, TreeBit, TreeCheck};

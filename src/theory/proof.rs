@@ -15,6 +15,8 @@ use crate::problem::{Problem, Surface};
 const WORK: usize = 20_000_000;
 /// How closely a row's weight must agree with the exact one, relative.
 const AGREEMENT: f64 = 5e-10;
+/// The longest fraction on a leaderboard. Python refuses to read an integer of over 4,300 digits.
+const LONGEST: usize = 4000;
 
 /// The paper's three kinds of instanton.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -75,23 +77,17 @@ pub(crate) struct Proof {
 
 /// Finds a row's structures, solves them exactly, and checks the result by exact decoding.
 pub(crate) fn prove(problem: &Problem, noise: &[(u32, f64)], witness: &[(u32, f64)]) -> Option<Proof> {
-    if problem.channel().kind == ChannelKind::Bsc {
-        let bit = problem.failure(noise)?.bit;
-        return Some(Proof { exact: noise.len().to_string(), kind: None, bit });
-    }
     let model = Model::new(problem, WORK);
-    if problem.decoder().rule == Rule::Lp {
-        let vertex = Vertex::near(&model, noise, witness, AGREEMENT).ok()?;
-        return Some(Proof {
-            exact: vertex.solution.weight.to_string(),
-            kind: Some(Kind::Simple),
-            bit: vertex.bit(),
-        });
-    }
-    let instanton = ExactInstanton::near(&model, noise, witness, AGREEMENT).ok()?;
-    Some(Proof {
-        exact: instanton.solution.weight.to_string(),
-        kind: Some(instanton.kind()),
-        bit: instanton.bit(),
-    })
+    let (weight, kind, bit) = match (problem.channel().kind, problem.decoder().rule) {
+        (ChannelKind::Bsc, _) => (witness.len().into(), None, problem.failure(witness)?.bit),
+        (_, Rule::Lp) => {
+            let vertex = Vertex::near(&model, noise, witness, AGREEMENT).ok()?;
+            (vertex.solution.weight.clone(), Some(Kind::Simple), vertex.bit())
+        }
+        _ => {
+            let instanton = ExactInstanton::near(&model, noise, witness, AGREEMENT).ok()?;
+            (instanton.solution.weight.clone(), Some(instanton.kind()), instanton.bit())
+        }
+    };
+    Some(Proof { exact: weight.to_string(), kind, bit }).filter(|proof| proof.exact.len() <= LONGEST)
 }

@@ -45,7 +45,7 @@ fn scaled(noise: &[(u32, f64)], factor: f64) -> Sparse {
 
 pub(crate) fn explained(index: usize) -> Explanation {
     let noise = &paper()[index];
-    Explanation::of(&tanner(false), noise, &scaled(noise, 1.0 + 1e-8))
+    Explanation::of(&tanner(false), noise, &scaled(noise, 1.0 + 1e-8)).unwrap()
 }
 
 fn fraction(text: &str) -> RBig {
@@ -75,11 +75,14 @@ fn the_three_are_proved_with_and_without_early_stop() {
 fn a_point_that_is_no_instanton_gets_no_fraction() {
     let [noise, ..] = paper();
     let inside = scaled(&noise, 1.001);
-    assert_eq!(Explanation::of(&tanner(false), &inside, &inside).exact.err(), Some(Unproved::OffSurface));
+    assert_eq!(
+        Explanation::of(&tanner(false), &inside, &inside).unwrap().exact.err(),
+        Some(Unproved::OffSurface)
+    );
     // Bits 4 and 23 have the same n, so this stays on the plane.
     let shift = |bit| 0.01 * (f64::from(bit == 4) - f64::from(bit == 23));
     let stalled: Sparse = noise.iter().map(|&(bit, value)| (bit, value + shift(bit))).collect();
-    let explanation = Explanation::of(&tanner(false), &stalled, &scaled(&stalled, 1.0 + 1e-8));
+    let explanation = Explanation::of(&tanner(false), &stalled, &scaled(&stalled, 1.0 + 1e-8)).unwrap();
     assert_eq!(explanation.exact.as_ref().err(), Some(&Unproved::Unbalanced));
     assert_eq!(counts(&explanation.structures[0]), counts(&explained(0).structures[0]));
 }

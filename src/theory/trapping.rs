@@ -21,8 +21,6 @@ pub(crate) struct TrappingSet {
     pub b: usize,
     pub bits: Vec<u32>,
     pub odd_checks: Vec<u32>,
-    /// The least noise among its sent bits.
-    pub threshold: f64,
     pub codeword: bool,
     /// Each of its bits has more even checks than odd ones.
     pub absorbing: bool,
@@ -44,16 +42,19 @@ impl TrappingSet {
             |&count: &usize| heavy.get(count).is_none_or(|next| heavy[count - 1].1 - next.1 > 1e-6);
         let sets = (1..=heavy.len()).filter(splits_no_tie).map(|count| {
             let bits = with_punctured(model, heavy[..count].iter().map(|entry| entry.0).collect());
-            (model.odd_checks(&bits).len(), bits, heavy[count - 1].1)
+            (model.odd_checks(&bits).len(), bits)
         });
         let best = sets.min_by(|a, b| (a.0 * b.1.len()).cmp(&(b.0 * a.1.len())));
-        best.map_or_else(
-            || Self::of(model, Vec::new(), 0.0),
-            |(_, bits, threshold)| Self::of(model, bits, threshold),
-        )
+        Self::of(model, best.map_or_else(Vec::new, |(_, bits)| bits))
     }
 
-    fn of(model: &Model, mut bits: Vec<u32>, threshold: f64) -> Self {
+    /// The bits that are wrong at some time in the second half of a decoding.
+    pub(super) fn late_in(model: &Model, course: &Course) -> Self {
+        let late = course.moments[course.moments.len() / 2..].iter().flat_map(|moment| &moment.wrong);
+        Self::of(model, late.copied().collect::<BTreeSet<u32>>().into_iter().collect())
+    }
+
+    fn of(model: &Model, mut bits: Vec<u32>) -> Self {
         bits.sort_unstable();
         let (code, odd) = (model.code, model.odd_checks(&bits));
         let mut degrees: BTreeMap<u32, usize> = BTreeMap::new();
@@ -65,7 +66,6 @@ impl TrappingSet {
         Self {
             a: bits.len(),
             b: odd.len(),
-            threshold,
             codeword: odd.is_empty() && !bits.is_empty(),
             absorbing,
             fully_absorbing: absorbing

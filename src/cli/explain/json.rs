@@ -32,6 +32,8 @@ pub(super) fn document(explanation: &Explanation, density: Option<&Density>) -> 
         "pseudo_codewords": words.iter().map(pseudo_codeword).collect::<Value>(),
         "equidistant": (!words.is_empty()).then(|| equidistant(words)),
         "trapping_set": explanation.trapping_set,
+        "late_errors": explanation.late_errors,
+        "period": explanation.period,
         "iterations": explanation.course.moments,
         "density": density,
     })

@@ -66,7 +66,11 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         (Some(file), _) => from_vector(&args, file)?,
         (None, source) => from_leaderboard(source.as_deref().unwrap_or(Path::new(".")), args.rank)?,
     };
-    let explanation = Explanation::of(&problem, &row.noise, &row.witness);
+    let explanation = Explanation::of(&problem, &row.noise, &row.witness).ok_or_else(|| {
+        Failure::failed(
+            "the decoder corrects this row's witness\n  help: check the leaderboard with `instanton verify`",
+        )
+    })?;
     if let Some(dir) = &args.figures {
         write_figures(dir, &explanation, density.as_ref())?;
     }
@@ -92,12 +96,6 @@ fn from_leaderboard(path: &Path, rank: usize) -> Result<Subject, Failure> {
         };
         return Err(InputError::new(format!("the leaderboard has no row {rank}"), cure).in_file(path).into());
     };
-    if !problem.fails(&row.witness) {
-        return Err(Failure::failed(format!(
-            "the decoder corrects the witness of row {rank}\n  help: the leaderboard is damaged or was edited; check it \
-             with `instanton verify`"
-        )));
-    }
     let unsettled = if row.converged { "" } else { " (not converged)" };
     let heading = format!("Row {rank} of {}{unsettled}, {name}", rows.len());
     Ok(Subject { heading, problem, row, density: Some(density::of(rows.iter().map(|row| &row.instanton))) })

@@ -15,10 +15,12 @@ pub(super) fn arrange(nodes: usize, edges: &[(usize, usize)]) -> Vec<Point> {
     let attempt = |_| {
         let mut places: Vec<Point> = (0..nodes).map(|_| (random.random(), random.random())).collect();
         (0..SWEEPS).for_each(|_| relax(&mut places, &distances));
-        (clutter(&places, edges), places)
+        ((0..nodes).map(|node| clutter(&places, edges, node)).sum::<f64>(), places)
     };
     let attempts = (0..(EFFORT / nodes.pow(2).max(1)).clamp(1, 40)).map(attempt);
-    lay_flat(attempts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |best| best.1))
+    let mut places = attempts.min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(Vec::new, |best| best.1);
+    untangle(&mut places, edges, &mut random);
+    lay_flat(places)
 }
 
 fn distances(nodes: usize, edges: &[(usize, usize)]) -> Vec<Vec<f64>> {
@@ -63,25 +65,54 @@ fn relax(places: &mut [Point], distances: &[Vec<f64>]) {
     }
 }
 
-/// Counts the crossings, and the nodes that an edge runs over.
-fn clutter(places: &[Point], edges: &[(usize, usize)]) -> f64 {
+/// Moves one node at a time, in ever smaller steps, wherever that lessens its clutter.
+fn untangle(places: &mut [Point], edges: &[(usize, usize)], random: &mut ChaCha8Rng) {
+    let sweeps = (20 * EFFORT / (places.len() * edges.len()).max(1)).min(600);
+    for sweep in 0..sweeps {
+        let reach = 0.05 + (1.0 - sweep as f64 / sweeps as f64).powi(2);
+        for node in 0..places.len() {
+            let (before, here) = (clutter(places, edges, node), places[node]);
+            places[node] =
+                (here.0 + random.random_range(-reach..reach), here.1 + random.random_range(-reach..reach));
+            if clutter(places, edges, node) > before {
+                places[node] = here;
+            }
+        }
+    }
+}
+
+/// What a node adds to the mess: edges that are long or cross, and nodes and edges that are too close.
+fn clutter(places: &[Point], edges: &[(usize, usize)], node: usize) -> f64 {
+    let here = places[node];
     let side = |a: Point, b: Point, c: Point| (b.0 - a.0) * (c.1 - a.1) - (b.1 - a.1) * (c.0 - a.0);
-    let mut clutter = 0.0;
+    let crowding = |distance: f64, room: f64| 30.0 * (room - distance).max(0.0).powi(2);
+    let mut clutter: f64 = places.iter().map(|&other| crowding(distance(here, other), 0.95)).sum();
     for &(from, to) in edges {
         let (a, b) = (places[from], places[to]);
+        if node != from && node != to {
+            clutter += crowding(distance_to_edge(here, a, b), 0.62);
+            continue;
+        }
         let crosses = |&&(c, d): &&(usize, usize)| {
             let (c, d) = (places[c], places[d]);
             side(a, b, c) * side(a, b, d) < 0.0 && side(c, d, a) * side(c, d, b) < 0.0
         };
-        let squared = (b.0 - a.0).powi(2) + (b.1 - a.1).powi(2);
-        let covering = |&c: &Point| {
-            let along = (((c.0 - a.0) * (b.0 - a.0) + (c.1 - a.1) * (b.1 - a.1)) / squared).clamp(0.0, 1.0);
-            (0.45 - (a.0 + along * (b.0 - a.0) - c.0).hypot(a.1 + along * (b.1 - a.1) - c.1)).max(0.0)
-        };
-        clutter +=
-            edges.iter().filter(crosses).count() as f64 + 10.0 * places.iter().map(covering).sum::<f64>();
+        let others = places.iter().enumerate().filter(|&(other, _)| other != from && other != to);
+        clutter += others.map(|(_, &other)| crowding(distance_to_edge(other, a, b), 0.62)).sum::<f64>();
+        clutter += (distance(a, b) - 0.8).powi(2) + 0.7 * edges.iter().filter(crosses).count() as f64;
     }
     clutter
+}
+
+pub(super) fn distance(a: Point, b: Point) -> f64 {
+    ((a.0 - b.0).powi(2) + (a.1 - b.1).powi(2)).sqrt()
+}
+
+pub(super) fn distance_to_edge(point: Point, a: Point, b: Point) -> f64 {
+    let (dx, dy) = (b.0 - a.0, b.1 - a.1);
+    let along =
+        (((point.0 - a.0) * dx + (point.1 - a.1) * dy) / (dx * dx + dy * dy).max(1e-12)).clamp(0.0, 1.0);
+    distance(point, (a.0 + along * dx, a.1 + along * dy))
 }
 
 /// Turns the longest axis level, and moves the top left corner to the origin.

@@ -104,7 +104,7 @@ pub(crate) fn section(density: &Density) -> Option<Section> {
         0 => format!("The lightest has fewer than {WELL_SEEN} hits, so a lighter one may well exist: search for longer."),
         count => format!(
             "Up to weight {:.6} ({}), each has {WELL_SEEN} hits or more, so another as easy to reach is unlikely to \
-             have been missed. At most {:.0}% of their copies have been seen.",
+             have been missed. About {:.0}% of their copies have been seen.",
             density.families[count - 1].weight,
             plural(count, "row"),
             100.0 * density.share_seen(count)

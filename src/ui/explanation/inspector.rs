@@ -46,8 +46,7 @@ impl Inspector {
     /// Returns at once. The work is bounded, so a thread whose screen has closed soon ends by itself.
     pub(crate) fn open(problem: Problem, rank: usize, row: Instanton) -> Self {
         let (sender, receiver) = mpsc::channel();
-        let explain =
-            move || problem.fails(&row.witness).then(|| Explanation::of(&problem, &row.noise, &row.witness));
+        let explain = move || Explanation::of(&problem, &row.noise, &row.witness);
         // If the thread cannot start, the sender is dropped, and the screen says so.
         let _ =
             std::thread::Builder::new().name("explain".into()).spawn(move || drop(sender.send(explain())));

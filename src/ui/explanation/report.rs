@@ -2,7 +2,9 @@
 
 use super::prose::{Section, column, listed, number, spelled};
 use crate::problem::Problem;
-use crate::theory::{Colored, Exact, Explanation, Kind, Minimum, Moment, Unproved, equidistant, rounded};
+use crate::theory::{
+    Colored, Exact, Explanation, Kind, Minimum, Moment, TrappingSet, Unproved, equidistant, rounded,
+};
 use crate::ui::words::{self, plural};
 use crate::{ChannelKind, Rule};
 
@@ -92,25 +94,37 @@ fn weakness(explanation: &Explanation) -> Section {
         section.say("No bit stands out: the decoder fails with no noise toward the wrong sign.");
         return section;
     }
+    let (punctured, sent): (Vec<u32>, Vec<u32>) =
+        set.bits.iter().partition(|bit| explanation.problem.code().punctured().contains(bit));
+    let with = match punctured.len() {
+        0 => String::new(),
+        count => format!(", with {},", plural(count, "punctured bit")),
+    };
+    let least = sent.iter().map(|&bit| explanation.noise_at(bit)).fold(f64::INFINITY, f64::min);
+    describe_set(
+        &mut section,
+        &format!("The bits with φ ≥ {:.3}{with}", (least * 1e3 + 1e-6).floor() / 1e3),
+        set,
+    );
+    let late = &explanation.late_errors;
+    if late.b * set.a < set.b * late.a {
+        describe_set(&mut section, "The bits that are wrong in the second half of the decoding", late);
+    }
+    section
+}
+
+fn describe_set(section: &mut Section, subject: &str, set: &TrappingSet) {
     let nature = match (set.codeword, set.fully_absorbing, set.absorbing) {
         (true, ..) => format!("a codeword of weight {}", set.a),
         (_, true, _) => format!("a ({},{}) trapping set, which is fully absorbing", set.a, set.b),
         (_, _, true) => format!("a ({},{}) trapping set, which is absorbing", set.a, set.b),
         _ => format!("a ({},{}) trapping set, which is not absorbing", set.a, set.b),
     };
-    let punctured =
-        set.bits.iter().filter(|bit| explanation.problem.code().punctured().contains(bit)).count();
-    let with =
-        if punctured > 0 { format!(", with {},", plural(punctured, "punctured bit")) } else { String::new() };
-    section.say(format!(
-        "The bits with φ ≥ {:.3}{with} form {nature}.",
-        (set.threshold * 1e3 + 1e-6).floor() / 1e3
-    ));
+    section.say(format!("{subject} form {nature}."));
     section.say(format!("Bits: {}", listed(&set.bits, 60)));
     if set.b > 0 {
         section.say(format!("Odd checks: {}", listed(&set.odd_checks, 60)));
     }
-    section
 }
 
 fn noise(explanation: &Explanation) -> Section {
@@ -299,6 +313,11 @@ fn course(explanation: &Explanation) -> Section {
         }),
         column("bits", &rows, |run| run.map_or(String::new(), |run| listed(&run[0].wrong, 14))),
     ]);
+    match explanation.period {
+        Some(1) => section.say("The decisions lock into a fixed point."),
+        Some(period) => section.say(format!("The decisions lock into a cycle of period {period}.")),
+        None => {}
+    }
     if course.cut {
         section.say("Later iterations are past the limit on memory.");
     } else if course.moments.last().is_some_and(|last| last.odd_checks == 0 && !last.wrong.is_empty()) {
