@@ -52,10 +52,7 @@ fn relax(places: &mut [Point], distances: &[Vec<f64>]) {
         let (here, mut sum) = (places[node], [0.0; 3]);
         for (&(x, y), &wanted) in places.iter().zip(wanted).filter(|(_, wanted)| **wanted > 0.0) {
             let (dx, dy) = (here.0 - x, here.1 - y);
-            let length = (dx * dx + dy * dy).sqrt().max(1e-9);
-            // Nodes that nearly touch push each other away hard, however far apart they are on the graph.
-            let weight = wanted.powi(-2) + 0.5 * (0.8 - length).max(0.0);
-            let stretch = wanted / length;
+            let (weight, stretch) = (wanted.powi(-2), wanted / distance(here, (x, y)).max(1e-9));
             sum =
                 [sum[0] + weight * (x + stretch * dx), sum[1] + weight * (y + stretch * dy), sum[2] + weight];
         }

@@ -97,10 +97,12 @@ impl<'a> Subgraph<'a> {
             svg.square(at, 17.0, Paint::fill(fill).outlined(outline, thickness));
             svg.text(at, &check.to_string(), fitted(&check.to_string(), 15.0, 9.5).color(ink));
         }
-        for (index, &bit) in self.bits.iter().enumerate() {
-            let neighbours = edges.iter().filter(|edge| edge.0 == index).map(|edge| places[edge.1]);
-            self.draw_bit(&mut svg, bit, places[index], widest_gap(places[index], neighbours));
-        }
+        let radii = self.bits.iter().map(|&bit| self.radius(bit)).chain(std::iter::repeat(11.0));
+        let mut taken = Taken {
+            discs: places.iter().copied().zip(radii).collect(),
+            lines: edges.iter().map(|&(bit, check)| (places[bit], places[check])).collect(),
+        };
+        self.bits.iter().zip(&places).for_each(|(&bit, &at)| self.draw_bit(&mut svg, bit, at, &mut taken));
         let mut entries = vec![
             (Mark::Circle(Paint::stroke(BLUE, 2.2)), "failing bit"),
             (Mark::Line(Paint::stroke(INK, 1.8)), "trapping set"),
@@ -113,7 +115,7 @@ impl<'a> Subgraph<'a> {
         svg.finish()
     }
 
-    fn draw_bit(&self, svg: &mut Svg, bit: u32, at: Point, free: f64) {
+    fn draw_bit(&self, svg: &mut Svg, bit: u32, at: Point, taken: &mut Taken) {
         let (radius, number) = (self.radius(bit), bit.to_string());
         if bit == self.explanation.bit {
             svg.circle(at, radius + 3.5, Paint::fill(WHITE).outlined(BLUE, 2.5));
@@ -125,12 +127,9 @@ impl<'a> Subgraph<'a> {
         } else {
             label = format!("{number}: {label}");
         }
-        let (font, (sin, cos)) = (Font::new(11.0).color(GREY).centered(), free.sin_cos());
-        svg.text(
-            (at.0 + cos * (radius + 6.0 + font.width(&label) / 2.0), at.1 + sin * (radius + 12.0)),
-            &label,
-            font,
-        );
+        let font = Font::new(11.0).color(GREY).centered();
+        let ring = if bit == self.explanation.bit { 4.0 } else { 0.0 };
+        svg.text(taken.place_beside(at, radius + ring, font.width(&label)), &label, font);
     }
 
     pub fn graphviz(&self) -> String {
@@ -165,11 +164,33 @@ impl<'a> Subgraph<'a> {
     }
 }
 
-/// The direction from a node that is furthest from all its edges.
-fn widest_gap(at: Point, neighbours: impl Iterator<Item = Point>) -> f64 {
-    let mut angles: Vec<f64> = neighbours.map(|p| (p.1 - at.1).atan2(p.0 - at.0)).collect();
-    angles.sort_by(f64::total_cmp);
-    angles.extend(angles.first().map(|first| first + TAU));
-    let widest = angles.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
-    widest.map_or(0.0, |gap| (gap[0] + gap[1]) / 2.0)
+/// What is on the page already.
+struct Taken {
+    discs: Vec<(Point, f64)>,
+    lines: Vec<(Point, Point)>,
+}
+
+impl Taken {
+    /// Takes the freest place next to a circle for the middle of a label.
+    fn place_beside(&mut self, at: Point, radius: f64, width: f64) -> Point {
+        let span = |(x, y): Point| [-0.35, 0.0, 0.35].map(|share| (x + share * width, y));
+        let clearance = |point: Point| {
+            let discs = self
+                .discs
+                .iter()
+                .filter(|disc| disc.0 != at)
+                .map(|&(center, size)| layout::distance(point, center) - size);
+            discs
+                .chain(self.lines.iter().map(|&(a, b)| layout::distance_to_edge(point, a, b)))
+                .fold(f64::MAX, f64::min)
+        };
+        let places = (0..24).map(|step| {
+            let (sin, cos) = (TAU * f64::from(step) / 24.0).sin_cos();
+            let place = (at.0 + cos * (radius + 4.0 + width / 2.0), at.1 + sin * (radius + 10.0));
+            (span(place).map(clearance).into_iter().fold(f64::MAX, f64::min), place)
+        });
+        let best = places.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(at, |best| best.1);
+        self.discs.extend(span(best).map(|point| (point, 7.0)));
+        best
+    }
 }
