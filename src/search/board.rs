@@ -265,10 +265,7 @@ impl Board {
         if let Some(own) = self.find(family.signature) {
             return own.join(family);
         }
-        let minimum = &family.row;
-        self.bounds.retain(|(bound, _)| {
-            bound.weight < minimum.weight * (1.0 - 1e-7) || !aligned(&bound.noise, &minimum.noise)
-        });
+        self.bounds.retain(|(bound, _)| !family.covers(bound));
         let place = self.families.partition_point(|own| own.row.weight <= family.row.weight);
         self.families.insert(place, family);
         self.families.truncate(self.keep);

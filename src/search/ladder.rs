@@ -36,13 +36,13 @@ impl Member {
 
 /// A key that is equal for noises whose heavy bits a symmetry maps to each other.
 pub(super) fn core(surface: &dyn Surface, noise: &[(u32, f64)]) -> Option<u64> {
-    surface.orbit(&heavy_bits(noise).map(|bit| (bit, 0)).collect::<Vec<_>>()).map(|orbit| orbit.key)
+    surface.orbit(&bits_above(noise, 0.51).map(|bit| (bit, 0)).collect::<Vec<_>>()).map(|orbit| orbit.key)
 }
 
-/// The bits with more than half the largest noise.
-pub(super) fn heavy_bits(noise: &[(u32, f64)]) -> impl Iterator<Item = u32> {
+/// The bits with more than this share of the largest noise.
+pub(super) fn bits_above(noise: &[(u32, f64)], share: f64) -> impl Iterator<Item = u32> {
     let largest = noise.iter().fold(0.0, |largest, (_, value)| value.max(largest));
-    noise.iter().filter(move |(_, value)| *value > 0.51 * largest).map(|&(bit, _)| bit)
+    noise.iter().filter(move |(_, value)| *value > share * largest).map(|&(bit, _)| bit)
 }
 
 /// Whether two noises point in nearly the same direction.

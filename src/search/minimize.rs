@@ -123,11 +123,11 @@ impl<'a> Minimizer<'a> {
         let depth = self.surface.depth();
         let (mut passed, mut stalls) = (0, 0);
         while passed < TRIAL_SETS && landing.minimum.is_some() && !known(&landing) {
+            let movable: Vec<bool> = landing.witness.iter().map(|&value| value != 0.0).collect();
             let mut nudged = |_| {
-                let point = landing
-                    .witness
-                    .iter()
-                    .map(|value| value + NUDGE * f64::from(2.0 * rng.random::<f32>() - 1.0));
+                let point = landing.witness.iter().zip(&movable).map(|(value, &moves)| {
+                    if moves { value + NUDGE * f64::from(2.0 * rng.random::<f32>() - 1.0) } else { 0.0 }
+                });
                 Start::new(point.collect(), 100.0 * NUDGE)
             };
             let trials = descents.run(

@@ -33,6 +33,11 @@ pub(super) struct Stagger {
     rng: ChaCha8Rng,
 }
 
+/// How much of a nudge a coordinate takes. Undisturbed ones take none, so a noise on a long code stays sparse.
+pub(super) fn mobility(value: f64) -> f64 {
+    if value == 0.0 { 0.0 } else { value.abs().clamp(0.05, 1.0) }
+}
+
 impl Seek {
     pub fn stagger(size: f64, seed: u64) -> Self {
         let rng = ChaCha8Rng::seed_from_u64(seed);
@@ -95,10 +100,8 @@ impl Stagger {
         // A minimum lies on many planes at once, and a nudge outward keeps it behind them.
         let outward = 1.0 + self.tried * self.rng.random_range(knob("IN", -0.25)..0.5f64).max(0.0);
         for (probe, held) in probe.iter_mut().zip(&self.held) {
-            *probe = held * outward
-                + self.tried
-                    * f64::from(self.rng.random::<f32>() - 0.5)
-                    * held.abs().clamp(knob("FLOOR", 0.05), 1.0);
+            *probe =
+                held * outward + self.tried * f64::from(self.rng.random::<f32>() - 0.5) * mobility(*held);
         }
         self.tries < knob("PATIENCE", 100.0) as u32
     }

@@ -1,18 +1,22 @@
 //! Where restarts begin: fresh noise, clusters of bits, and kicked members of the ladder's pools.
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::clusters::Clusters;
 use super::descent::Start;
 use super::knob;
-use super::ladder::{Ladder, Member, heavy_bits};
+use super::ladder::{Ladder, Member, bits_above};
+use super::seek::{Seek, mobility};
 use super::settings::Stage;
 use crate::problem::{Sparse, Surface};
 
-/// Gaussian noise on more coordinates than this says nothing about where a code is weak.
+/// Gaussian noise on more coordinates than this says little about where a code is weak.
 const DIFFUSE: usize = 300;
+/// Above this many iterations, a large kick is more and more likely to lose all that its parent had.
+const CHAOTIC: f64 = 8.0;
 
 pub(super) struct Starts<'a> {
     surface: &'a dyn Surface,
@@ -29,111 +33,120 @@ impl<'a> Starts<'a> {
     }
 
     pub fn gaussian(&self, rng: &mut ChaCha8Rng) -> Start {
-        Start::new(
-            (0..self.surface.dimension()).map(|_| knob("SIGMA", 0.8) * gauss(rng)).collect(),
-            knob("REACH", 10.0),
-        )
+        Start::new((0..self.surface.dimension()).map(|_| 0.8 * gauss(rng)).collect(), 10.0)
     }
 
     pub fn fresh(&mut self, rng: &mut ChaCha8Rng) -> Start {
-        let diffuse =
-            knob("GAUSS", 0.5) * (DIFFUSE as f64 / self.surface.dimension() as f64).powi(2).min(1.0);
+        let dimension = self.surface.dimension();
+        let diffuse = 0.5 * (DIFFUSE as f64 / dimension as f64).powi(2).min(1.0);
         match &mut self.clusters {
-            Some(clusters) if !rng.random_bool(diffuse) => {
-                let size = (4.0 * knob("SIZE", 6.0).powf(rng.random())) as usize;
-                let bits = clusters.fresh(size, rng);
-                self.on_cluster(bits, rng)
+            Some(clusters) if dimension > 30 * DIFFUSE || !rng.random_bool(diffuse) => {
+                let bits = clusters.fresh((4.0 * knob("SIZE", 6.0).powf(rng.random())) as usize, rng);
+                self.on_cluster(bits, knob("LOP", 0.25), rng)
             }
             _ => self.gaussian(rng),
         }
     }
 
-    /// A start for this rung: from its own pool, a neighbour's, or nothing.
+    /// A start for this rung: from its own pool, from another rung's, or from nothing.
     pub fn on_ladder(&mut self, ladder: &Ladder, rung: usize, stage: Stage, rng: &mut ChaCha8Rng) -> Start {
-        let careful =
-            knob("CAREFUL", 0.9) * (1.0 - knob("CT", 8.0) / f64::from(ladder.0[rung].iterations)).max(0.0);
-        let draw = rng.random::<f64>();
-        let source = if draw < knob("FRESH", 0.2) * (1.0 - careful / 2.0) {
-            None
-        } else {
-            match rng.random_range(0..80) {
-                0..35 => Some(rung),
-                35..70 => (0..rung)
-                    .rev()
-                    .filter(|&below| !ladder.0[below].pool.is_empty())
-                    .find(|&below| below == 0 || !rng.random_bool(knob("SKIP", 0.5) * careful)),
-                _ => Some(rung + 1),
-            }
+        let care = knob("CAREFUL", 0.9) * (1.0 - CHAOTIC / f64::from(ladder.0[rung].iterations)).max(0.0);
+        let mut below = (0..rung).rev().filter(|&below| !ladder.0[below].pool.is_empty());
+        let source = match rng.random_range(0..8) {
+            _ if rng.random_bool(knob("FRESH", 0.2) * (1.0 - care / 2.0)) => None,
+            0..3 => Some(rung),
+            3..7 => below.find(|&below| below == 0 || !rng.random_bool(0.2 + care / 3.0)),
+            _ => Some(rung + 1),
         };
         match source.and_then(|source| ladder.0.get(source)?.parent(stage.temperature, rng)) {
-            Some(parent) if rng.random_bool(careful) => {
-                let point = self.surface.point(&parent.noise);
-                let size = stage.kick
-                    * knob("SSIZE", 0.03)
-                    * 10f64.powf(-knob("DECADES", 3.0) * rng.random::<f64>());
-                let moved = source == Some(rung) && (parent.converged || rng.random_bool(0.5));
-                let point = if moved {
-                    point
-                        .iter()
-                        .map(|value| {
-                            value + knob("MOVE", 10.0) * size * gauss(rng) * value.abs().clamp(0.05, 1.0)
-                        })
-                        .collect()
-                } else {
-                    point
-                };
-                Start { point, seek: super::seek::Seek::stagger(size, rng.random()) }
+            Some(parent) if rng.random_bool(care) => {
+                self.nudged(parent, source == Some(rung), stage.kick, rng)
             }
             Some(parent) => self.kicked(parent, stage.kick, rng),
             None => self.fresh(rng),
         }
     }
 
+    /// The parent itself, for the stagger to lift. One that is at rest on this rung already is moved a little.
+    fn nudged(&self, parent: &Member, same_rung: bool, kick: f64, rng: &mut ChaCha8Rng) -> Start {
+        let mut point = self.surface.point(&parent.noise);
+        let size = kick * knob("SSIZE", 0.03) * 10f64.powf(-knob("DECADES", 3.0) * rng.random::<f64>());
+        if same_rung && (parent.converged || rng.random()) {
+            let moved = point.iter_mut().filter(|value| **value != 0.0);
+            moved.for_each(|value| *value += knob("MOVE", 10.0) * size * gauss(rng) * mobility(*value));
+        }
+        Start { point, seek: Seek::stagger(size, rng.random()) }
+    }
+
     fn kicked(&mut self, parent: &Member, size: f64, rng: &mut ChaCha8Rng) -> Start {
         let mut noise = vec![0.0; self.surface.bits()];
         parent.noise.iter().for_each(|&(bit, value)| noise[bit as usize] = value);
-        let mut heavy: Vec<u32> = heavy_bits(&parent.noise).collect();
         let kind = rng.random::<f64>();
         match (&mut self.clusters, self.surface.graph()) {
-            (Some(clusters), _) if kind < knob("REGROW", 0.2) && heavy.len() > 2 => {
-                let size = heavy.len() + rng.random_range(0..4);
-                for _ in 0..rng.random_range(0..=heavy.len() / 2) {
-                    heavy.swap_remove(rng.random_range(0..heavy.len()));
+            (Some(clusters), _) if kind < knob("REGROW", 0.35) => {
+                let mut bits: Vec<u32> = bits_above(&parent.noise, rng.random_range(0.1..0.5)).collect();
+                if kind < knob("RESHAPE", 0.12) {
+                    return self.on_cluster(bits, 1.0, rng);
                 }
-                let bits = clusters.grow(&heavy, size, rng);
-                return self.on_cluster(bits, rng);
+                let size = bits.len() + rng.random_range(0..4);
+                bits.shuffle(rng);
+                bits.truncate(rng.random_range(bits.len().div_ceil(2)..=bits.len()));
+                let bits = clusters.grow(&bits, size, rng);
+                return self.on_cluster(bits, knob("LOP", 0.25), rng);
             }
-            (_, Some(code)) if kind < knob("NEAR", 0.6) => {
-                let checks = heavy.iter().flat_map(|&bit| code.checks_of(bit as usize));
-                let width =
-                    checks.clone().map(|&check| code.bits_of(check as usize).len()).max().unwrap_or(1);
-                for &bit in checks.flat_map(|&check| code.bits_of(check as usize)) {
-                    if !heavy.contains(&bit) && rng.random_range(0..width) < 3 {
-                        noise[bit as usize] += knob("NEARK", 1.5) * size * gauss(rng);
+            (_, Some(code)) if kind < knob("NEAR", 0.7) => {
+                let heavy: Vec<u32> = bits_above(&parent.noise, 0.5).collect();
+                for near in heavy
+                    .iter()
+                    .flat_map(|&bit| code.checks_of(bit as usize))
+                    .map(|&check| code.bits_of(check as usize))
+                {
+                    for &bit in near.iter().filter(|bit| !heavy.contains(bit)) {
+                        if rng.random_range(0..near.len()) < 3 {
+                            noise[bit as usize] += 1.5 * size * gauss(rng);
+                        }
                     }
                 }
             }
             _ if self.surface.dimension() <= DIFFUSE => {
                 noise.iter_mut().for_each(|value| *value += size * gauss(rng))
             }
-            _ => parent.noise.iter().for_each(|&(bit, _)| noise[bit as usize] += size * gauss(rng)),
+            _ => bits_above(&parent.noise, 0.02).for_each(|bit| noise[bit as usize] += size * gauss(rng)),
         }
-        self.at(noise, knob("KREACH", 4.0) * size, size, rng)
+        self.at(noise, 4.0 * size, size, rng)
     }
 
-    fn on_cluster(&self, bits: Vec<u32>, rng: &mut ChaCha8Rng) -> Start {
+    /// Noise on a set of bits: nearly even, or with the chance `lopsided`, heavy only on bits that share no
+    /// check. A decoder can then swing between the heavy bits and the rest, at far less than an even weight.
+    fn on_cluster(&self, mut bits: Vec<u32>, lopsided: f64, rng: &mut ChaCha8Rng) -> Start {
         let mut noise = vec![0.0; self.surface.bits()];
-        bits.into_iter().for_each(|bit| noise[bit as usize] = knob("CLUSTER", 1.3) + 0.1 * gauss(rng));
-        self.at(noise, knob("CREACH", 1.0), 0.1, rng)
+        let (code, mut taken) =
+            (self.surface.graph().filter(|_| rng.random_bool(lopsided)), Vec::<u32>::new());
+        bits.shuffle(rng);
+        for bit in bits {
+            let checks = code.map_or(&[][..], |code| code.checks_of(bit as usize));
+            let heavy = !checks.iter().any(|check| taken.contains(check));
+            taken.extend(checks.iter().filter(|_| heavy));
+            noise[bit as usize] =
+                if heavy { 1.3 + 0.1 * gauss(rng) } else { rng.random_range(0.2..knob("LIGHT", 0.8)) };
+        }
+        self.at(noise, 1.0, 0.1, rng)
     }
 
-    /// A little noise on every bit breaks the ties among the undisturbed ones.
-    fn at(&self, noise: Vec<f64>, reach: f64, size: f64, rng: &mut ChaCha8Rng) -> Start {
-        let dust = knob("DUST", 0.1) * size * (DIFFUSE as f64 / noise.len() as f64).sqrt().min(1.0);
-        let noise: Sparse = (0..)
-            .zip(noise)
-            .map(|(bit, value)| (bit, value + dust * (rng.random::<f32>() as f64 - 0.5)))
-            .collect();
-        Start::new(self.surface.point(&noise), reach)
+    /// A little noise on the bits around the heavy ones breaks the ties among them.
+    fn at(&self, mut noise: Vec<f64>, reach: f64, size: f64, rng: &mut ChaCha8Rng) -> Start {
+        let listed = |noise: &[f64]| -> Sparse {
+            (0..).zip(noise.iter().copied()).filter(|(_, value)| *value != 0.0).collect()
+        };
+        if let Some(code) = self.surface.graph() {
+            for bit in bits_above(&listed(&noise), 0.5) {
+                for &near in
+                    code.checks_of(bit as usize).iter().flat_map(|&check| code.bits_of(check as usize))
+                {
+                    noise[near as usize] += 0.1 * size * f64::from(rng.random::<f32>() - 0.5);
+                }
+            }
+        }
+        Start::new(self.surface.point(&listed(&noise)), reach)
     }
 }
