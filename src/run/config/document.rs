@@ -22,6 +22,7 @@ enum Origin {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Document {
     file: Option<PathBuf>,
+    blank_file: bool,
     table: Table,
     /// By dotted key.
     origins: BTreeMap<String, Origin>,
@@ -31,7 +32,7 @@ impl Document {
     pub(super) fn read(path: &Path) -> Result<Self, InputError> {
         let text = input::read_text(path)?;
         let document = Self::parse(&text).map_err(|error| error.in_file(path))?;
-        Ok(Self { file: Some(path.to_owned()), ..document })
+        Ok(Self { file: Some(path.to_owned()), blank_file: document.table.is_empty(), ..document })
     }
 
     pub(super) fn parse(text: &str) -> Result<Self, InputError> {
@@ -47,7 +48,7 @@ impl Document {
         };
         let mut origins = BTreeMap::new();
         note_lines("", DeTable::parse(text).map_err(syntax)?.get_ref(), &line_at, &mut origins);
-        Ok(Self { file: None, table: text.parse().map_err(syntax)?, origins })
+        Ok(Self { table: text.parse().map_err(syntax)?, origins, ..Self::default() })
     }
 
     /// Applies `section.key=value`. An empty value takes the key back to its default.
@@ -88,6 +89,11 @@ impl Document {
     pub(super) fn base_of(&self, key: &str) -> &Path {
         let file = self.file.as_deref().filter(|_| matches!(self.origins.get(key), Some(Origin::Line(_))));
         file.and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
+    /// Whether a file was named and has nothing in it, as after a failed copy.
+    pub(super) fn is_blank_file(&self) -> bool {
+        self.blank_file
     }
 
     pub(super) fn is_overridden(&self, key: &str) -> bool {

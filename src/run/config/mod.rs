@@ -106,7 +106,10 @@ impl Config {
 
     /// Loads the code and joins it to the decoder and the channel.
     pub(crate) fn problem(&self) -> Result<NamedProblem, InputError> {
-        let Loaded { code, name, notes, .. } = self.load_code()?;
+        let Loaded { code, name, mut notes, .. } = self.load_code()?;
+        notes.extend(
+            self.document.is_blank_file().then(|| "the config sets nothing, so the defaults apply".into()),
+        );
         let mut channel = self.channel.clone();
         if let Some(ebn0_db) = self.ebn0_db {
             channel.s2 = Some(channel.kind.s2_at_ebn0(ebn0_db, code.rate()?));

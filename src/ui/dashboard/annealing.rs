@@ -53,13 +53,19 @@ fn describe(snapshot: &Snapshot, worker: &Worker, label: Span<'static>, width: u
         false => Span::styled("·", DIM),
     };
     let is_amoeba = snapshot.status.method == Some(crate::Method::Amoeba);
-    let weight =
-        worker.weight.map_or("-".into(), |weight| format!("{weight:.*}", if weight < 1e3 { 4 } else { 1 }));
+    let counts_flips = snapshot.problem.channel().kind == crate::ChannelKind::Bsc;
+    let decimals = |weight: f64| if counts_flips || weight >= 1e3 { 0 } else { 4 };
+    let weight = worker.weight.map_or("-".into(), |weight| format!("{weight:.*}", decimals(weight)));
     let name = words::weight_name(&snapshot.problem);
+    let depth = snapshot.problem.decoder().iterations.to_string().len();
     let parts = vec![
         (0, vec![label]),
         (3, vec![Span::raw(format!("{:<8.8}", printable(&worker.activity)))]),
-        (5, pair("iterations", format!("{:<3}", worker.iterations))),
+        // Without its rung, a worker would seem to have beaten the best weight.
+        (
+            if is_amoeba { 5 } else { 1 },
+            pair(if width < 100 { "iter" } else { "iterations" }, format!("{:<depth$}", worker.iterations)),
+        ),
         (1, pair("stage", format!("{stage:>2}/{stages}"))),
         (4, (0..GAUGE).map(cell).chain([Span::raw("  ")]).collect()),
         (2, pair("T", format!("{:<6}", format!("{:.1e}", worker.temperature)))),
@@ -81,11 +87,12 @@ fn draw_trail(worker: &Worker, area: Rect, buffer: &mut Buffer) {
     let (columns, rows) =
         (if trail.is_empty() { 0 } else { usize::from(area.width) }, usize::from(area.height));
     let cooled = f64::from(worker.stage) / f64::from(worker.stages.max(1));
+    let share = |weight: f64| if high > low { ((weight - low) / (high - low)).sqrt() } else { 0.0 };
     for column in 0..columns {
-        let weight = trail[((column + 1) * trail.len() - 1) / columns];
-        let share = if high > low { ((weight - low) / (high - low)).sqrt() } else { 0.0 };
+        let place = (column * (trail.len() - 1)) as f64 / (columns - 1).max(1) as f64;
+        let (before, after) = (share(trail[place as usize]), share(trail[place.ceil() as usize]));
         // The top stays a little short of the worker above.
-        let height = 0.125 + share * (rows as f64 - 0.375);
+        let height = 0.125 + (before + (after - before) * place.fract()) * (rows as f64 - 0.375);
         for row in (0..rows).filter(|&row| height > row as f64) {
             let style = heat(cooled * column as f64 / columns as f64);
             put(buffer, area, (column, rows - 1 - row), rising_block(height - row as f64), style);

@@ -100,7 +100,16 @@ fn budget(snapshot: &Snapshot, width: usize) -> Line<'static> {
         (3, text(budget.target.map(|target| format!(", target {target}")))),
         (3, text(endless.then(|| ", until stopped".into()))),
         (1, text(left.map(|left| format!(", {} left", words::duration(left))))),
-        (1, text(status.view.ending.map(|ending| format!(", {}", words::ending(ending))))),
+        (
+            1,
+            text(
+                status
+                    .view
+                    .ending
+                    .filter(|_| status.state == RunState::Finished)
+                    .map(|ending| format!(", {}", words::ending(ending))),
+            ),
+        ),
     ];
     let ago = |label: &str, seconds: Option<f64>| {
         let spans =

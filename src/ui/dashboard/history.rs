@@ -3,7 +3,7 @@
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
 use ratatui::style::Color;
-use ratatui::text::{Line, Span};
+use ratatui::text::Span;
 use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{Canvas, Points};
 
@@ -62,11 +62,11 @@ impl Axes {
     }
 }
 
-pub(super) fn draw(snapshot: &Snapshot, linear: bool, area: Rect, buffer: &mut Buffer) {
+pub(super) fn draw(snapshot: &Snapshot, linear: bool, frugal: bool, area: Rect, buffer: &mut Buffer) {
     let view = &snapshot.status.view;
     let title = format!("Best {} against time", words::weight_name(&snapshot.problem));
-    let legend = [Span::styled("●", WARM), " record  ".into(), "⠢".into(), " restart".into()];
-    let inside = frame(&title, Line::from_iter(legend), area, buffer);
+    let legend = [Span::styled("●", WARM), " record".into(), "  ⠢ restart".into()];
+    let inside = frame(&title, legend.into_iter().take(if frugal { 2 } else { 3 }).collect(), area, buffer);
     let Some(best) = view.records.last().map(|record| record.weight) else {
         return placeholder("waiting for the first failure", inside, buffer);
     };
@@ -100,7 +100,9 @@ pub(super) fn draw(snapshot: &Snapshot, linear: bool, area: Rect, buffer: &mut B
             free = x + text.len() + 1;
         }
     }
-    scatter(&view.restarts, &axes, plot, buffer);
+    if !frugal {
+        scatter(&view.restarts, &axes, plot, buffer);
+    }
     staircase(view, &axes, plot, buffer);
 }
 
@@ -112,7 +114,10 @@ fn weight_range(view: &View, best: f64, rows: usize) -> (f64, f64) {
     let span = (usual - best).min(best).max(best * 0.05).max(1e-3);
     let least_step = span / (rows - 1) as f64;
     let decade = 10_f64.powf(least_step.log10().floor());
-    let step = [1.0, 2.0, 3.0, 5.0].into_iter().map(|digit| digit * decade).find(|&step| step >= least_step);
+    let step = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0]
+        .into_iter()
+        .map(|digit| digit * decade)
+        .find(|&step| step >= least_step);
     let step = step.unwrap_or(10.0 * decade);
     let bottom = (best / step + 1e-9).floor() * step;
     (bottom, bottom + step * (rows - 1) as f64)

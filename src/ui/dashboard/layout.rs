@@ -48,10 +48,10 @@ pub(super) fn arrange(mut area: Rect, workers: usize, runs: usize, warning: bool
     places
 }
 
-/// A line for each worker where there are many, and up to four where there are few.
+/// A line for each worker where there are many, and up to three where there are few.
 fn annealing_lines(workers: usize, height: u16) -> u16 {
     let most = usize::from(height / 6).max(1);
-    (if workers >= most { most } else { workers * (most / workers).min(4) }) as u16
+    (if workers >= most { most } else { workers * (most / workers).min(3) }) as u16
 }
 
 fn take_top(area: &mut Rect, lines: u16) -> Rect {

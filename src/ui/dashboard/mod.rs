@@ -13,7 +13,7 @@ mod session;
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
 use ratatui::layout::Rect;
-use ratatui::style::Style;
+use ratatui::style::{Color, Style};
 use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
@@ -196,7 +196,7 @@ impl Dashboard {
             runs::draw(runs, area, buffer);
         }
         if let Some(area) = places.history {
-            history::draw(snapshot, self.linear_time, area, buffer);
+            history::draw(snapshot, self.linear_time, self.slow_link, area, buffer);
         }
         if let Some(area) = places.noise {
             noise::draw(snapshot, self.row, worker, self.shows_all_bits(snapshot), area, buffer);
@@ -216,6 +216,10 @@ impl Dashboard {
             Some(Overlay::Help) => help::draw(self.role, area, buffer),
             Some(Overlay::ConfirmStop) => help::confirm_stop(snapshot, area, buffer),
             _ => {}
+        }
+        if self.slow_link {
+            // Changes of colour take more bytes than all the text.
+            buffer.set_style(area, Style::new().fg(Color::Reset));
         }
     }
 }

@@ -56,6 +56,13 @@ fn paths_start_from_the_config_or_from_the_working_directory() {
 }
 
 #[test]
+fn an_empty_config_gets_a_warning() {
+    let desk = Desk::new();
+    desk.write("empty.toml", "");
+    assert!(desk.run("search empty.toml --set search.restarts=1").stderr.contains("sets nothing"));
+}
+
+#[test]
 fn eb_n0_is_saved_as_s2_at_the_true_rate() {
     let s2 = Desk::new().search("run", 1, "--set channel.ebn0_db=10")["problem"]["channel"]["s2"].as_f64();
     assert!((s2.unwrap() - 2.0 * 64.0 / 155.0 * 10.0).abs() < 1e-12);
