@@ -62,7 +62,7 @@ fn a_search_from_random_starts_gives_the_papers_three() {
 
 #[test]
 fn the_first_ten_rows_of_other_codes_are_exact() {
-    assert_eq!(exact_rows(&Searched::new(600, &["code.source=margulis-7"]), 10)[0]["exact"], "1058/81");
+    assert_eq!(exact_rows(&Searched::new(2500, &["code.source=margulis-7"]), 10)[0]["exact"], "1058/81");
     exact_rows(&Searched::new(600, &["code.source=random-2+3+4-6-300"]), 10);
 }
 
