@@ -9,7 +9,7 @@ use super::results;
 use crate::input::InputError;
 use crate::run::{Observer, RunDir, Snapshot, Status};
 use crate::ui::dashboard::{self, Action, Dashboard, Parting, Role, RunList, Source};
-use crate::ui::{Screen, report};
+use crate::ui::{Screen, exit_even_if_stalled, report};
 
 /// The time in each frame for reading about the runs that are not shown.
 const ROUND: Duration = Duration::from_millis(2);
@@ -109,6 +109,7 @@ impl Source for Watched {
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     let mut watched = Watched::open(&args.dirs)?;
     if let Some(screen) = (!args.plain).then(Screen::open).flatten() {
+        exit_even_if_stalled(|| Some(true));
         let dashboard = Dashboard::new(Role::Watcher, args.screen.slow_link);
         if dashboard::show(screen, dashboard, &mut watched) == Parting::Gone {
             return Ok(());

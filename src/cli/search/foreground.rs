@@ -1,6 +1,5 @@
 //! Keeping a search company: with the dashboard, or with a line now and then.
 
-use std::thread;
 use std::time::{Duration, Instant};
 
 use rustix::process::{Signal, getpid, kill_process};
@@ -8,13 +7,11 @@ use rustix::process::{Signal, getpid, kill_process};
 use crate::cli::output::note;
 use crate::run::{Run, Snapshot, signals};
 use crate::ui::dashboard::{self, Action, Dashboard, Parting, Source};
-use crate::ui::{Screen, give_back_now, report};
+use crate::ui::{Screen, report};
 
 const GLANCE: Duration = Duration::from_millis(100);
 /// The gap between progress lines is a quarter of the time so far, within these bounds.
 const LINE_GAPS: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(3600));
-/// How long a search that is told to stop, and is saved, waits for a stalled terminal to take its last words.
-const LAST_WORDS: Duration = Duration::from_secs(3);
 
 struct Own<'a>(&'a Run);
 
@@ -72,19 +69,4 @@ pub(super) fn with_lines(run: &Run, progress: bool) {
         }
     }
     let _ = signals::defer_suspension(false);
-}
-
-/// Makes INT and TERM end the process even while this thread is stuck writing to a stalled terminal.
-pub(super) fn exit_even_if_stalled(run: &Run) {
-    let saved_at_the_end = run.end_probe();
-    let _ = thread::Builder::new().name("last-words".into()).spawn(move || {
-        loop {
-            thread::sleep(GLANCE * 5);
-            if let Some(saved) = signals::stop_requested().then(&saved_at_the_end).flatten() {
-                thread::sleep(LAST_WORDS);
-                give_back_now();
-                signal_hook::low_level::exit(if saved { 0 } else { 1 });
-            }
-        }
-    });
 }

@@ -12,7 +12,7 @@ use super::results;
 use crate::input::printable;
 use crate::run::{Run, RunDir, RunState};
 use crate::ui::dashboard::{Dashboard, Parting, Role};
-use crate::ui::{Screen, words};
+use crate::ui::{Screen, exit_even_if_stalled, words};
 
 /// Find instantons: the lightest noises on which the decoder fails
 ///
@@ -69,7 +69,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     }
 
     let run = Run::start(&dir, &config, &subject, &seeds)?;
-    foreground::exit_even_if_stalled(&run);
+    exit_even_if_stalled(run.end_probe());
     warn(&run.notes);
     config.lines().iter().for_each(note);
     note(match run.resumed.restarts {

@@ -93,7 +93,9 @@ fn snapshot(overrides: &[&str], workers: usize) -> Snapshot {
 
 fn after(keys: &str, role: Role, snapshot: &Snapshot) -> Dashboard {
     let mut dashboard = Dashboard::new(role, false);
-    keys.chars().for_each(|key| drop(dashboard.key(KeyCode::Char(key), snapshot)));
+    for key in keys.chars() {
+        dashboard.key(KeyCode::Char(key), snapshot);
+    }
     dashboard
 }
 

@@ -5,6 +5,7 @@ mod modes;
 
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use crossterm::event::KeyCode;
@@ -25,6 +26,8 @@ pub(crate) use modes::give_back_now;
 const GLANCE: Duration = Duration::from_millis(100);
 /// Far above any real window, so that a terminal that reports nonsense cannot exhaust memory.
 const MAX_SIDE: u16 = 1000;
+/// How long a command that is told to stop, and is done, waits for the terminal to take its result.
+const LAST_WORDS: Duration = Duration::from_secs(3);
 const CLEAR: &[u8] = b"\x1b[2J";
 
 /// What a screen's loop has to react to. After any of them but `Gone`, draw again.
@@ -172,7 +175,7 @@ impl Screen {
     /// Reads what is typed within `timeout`, and notices a hang-up.
     fn listen(&mut self, timeout: Duration) {
         if self.lent {
-            return std::thread::sleep(timeout);
+            return thread::sleep(timeout);
         }
         let mut terminal = [PollFd::from_borrowed_fd(stdin(), PollFlags::IN)];
         if poll(&mut terminal, Timespec::try_from(timeout).ok().as_ref()) != Ok(1) {
@@ -192,6 +195,22 @@ impl Drop for Screen {
         modes::give_back();
         let _ = signals::defer_suspension(false);
     }
+}
+
+/// Makes INT and TERM end the process even while its main thread is stuck writing to a stalled terminal.
+///
+/// `outcome` is `None` while there is work to save, and then tells whether the command has succeeded.
+pub(crate) fn exit_even_if_stalled(outcome: impl Fn() -> Option<bool> + Send + 'static) {
+    let _ = thread::Builder::new().name("last-words".into()).spawn(move || {
+        loop {
+            thread::sleep(GLANCE * 5);
+            if let Some(succeeded) = signals::stop_requested().then(&outcome).flatten() {
+                thread::sleep(LAST_WORDS);
+                modes::give_back_now();
+                signal_hook::low_level::exit(if succeeded { 0 } else { 1 });
+            }
+        }
+    });
 }
 
 fn window() -> Rect {

@@ -9,13 +9,15 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, SlavePty, native_p
 use super::{Desk, PATIENCE, wait_until};
 use crate::support::BINARY;
 
+type Reader = Box<dyn Read + Send>;
+
 pub(super) struct Terminal {
     master: Option<Box<dyn MasterPty + Send>>,
     slave: Box<dyn SlavePty + Send>,
     keyboard: Option<Box<dyn Write + Send>>,
     /// Out on loan while a read is going on, so that nothing reads unless a test does.
-    reader: Option<Box<dyn Read + Send>>,
-    reading: Option<Receiver<(Box<dyn Read + Send>, Vec<u8>)>>,
+    reader: Option<Reader>,
+    reading: Option<Receiver<(Reader, Vec<u8>)>>,
     children: Vec<Box<dyn Child + Send + Sync>>,
     parser: vt100::Parser,
     original_modes: String,

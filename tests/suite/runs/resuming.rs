@@ -75,7 +75,7 @@ fn budgets_count_from_the_start_of_the_run() {
 fn only_a_keep_that_is_asked_for_shortens_the_leaderboard() {
     let desk = Desk::new();
     let length = |options: &str| {
-        desk.run(&format!("search --out run --set search.restarts=1500 {options}")).ok();
+        desk.run(&format!("search --out run --set search.restarts=6000 {options}")).ok();
         rows(&desk.board("run")).len()
     };
     assert_eq!(["--set search.keep=103", "", "--set search.keep=7"].map(length), [103, 103, 7]);

@@ -1,9 +1,9 @@
 //! `search` without a terminal, `status` and `verify`.
 
 use rustix::process::Signal;
-use serde_json::json;
+use serde_json::{Value, json};
 
-use super::{Desk, ENDLESS, best, send, wait_until};
+use super::{Desk, ENDLESS, best, rows, send, wait_until};
 use crate::support::shared;
 
 #[test]
@@ -35,8 +35,12 @@ fn a_search_starts_from_the_noises_that_it_is_given() {
         noise[pair[0].as_u64().unwrap() as usize] = pair[1].to_string();
     }
     desk.write("noise.txt", noise.join(" "));
-    let seeded = desk.search("second", 1, "--start-from noise.txt");
-    assert!((best(&seeded) - tenth["weight"].as_f64().unwrap()).abs() < 1e-6, "{}", best(&seeded));
+    let finds_it = |out: &str, options: &str| {
+        let is_it =
+            |row: &Value| (row["weight"].as_f64().unwrap() - tenth["weight"].as_f64().unwrap()).abs() < 1e-6;
+        rows(&desk.search(out, 1, options)).iter().any(is_it)
+    };
+    assert!(finds_it("seeded", "--start-from noise.txt") && !finds_it("unseeded", ""));
 }
 
 #[test]
