@@ -5,12 +5,19 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
+use std::ops::Range;
+use std::sync::Arc;
 
 use rand::RngExt;
+use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 
+use super::catalog::{Catalog, TrappingSet};
 use crate::code::Code;
+use crate::problem::Surface;
 
+/// The sizes that fresh sets grow to.
+const SIZES: Range<f64> = 4.0..28.0;
 /// The most edges to walk in search of one ear.
 const EAR_WORK: usize = 50_000;
 
@@ -31,6 +38,10 @@ pub(super) struct Clusters<'a> {
     roots: Vec<u32>,
     visits: Vec<Visit>,
     search: u32,
+    /// Edges walked so far.
+    work: usize,
+    /// The random part of a bit's price is up to this many half checks.
+    roughness: u32,
 }
 
 /// A set of bits and its odd checks.
@@ -44,21 +55,57 @@ impl<'a> Clusters<'a> {
     pub fn new(code: &'a Code, bit_classes: &[u32]) -> Self {
         let roots = (0..).zip(bit_classes).filter(|(bit, class)| bit == *class).map(|(bit, _)| bit).collect();
         let unvisited = Visit { search: 0, cost: 0, source: 0, back: None };
-        Self { code, roots, visits: vec![unvisited; code.check_count()], search: 0 }
+        Self { code, roots, visits: vec![unvisited; code.check_count()], search: 0, work: 0, roughness: 0 }
     }
 
-    /// A cluster grown from a random bit, which is more often one with few checks.
-    pub fn fresh(&mut self, size: usize, rng: &mut ChaCha8Rng) -> Vec<u32> {
+    /// A set grown from a random bit, which is more often one with few checks.
+    pub fn fresh(&mut self, rng: &mut ChaCha8Rng) -> TrappingSet {
         let draws = (0..rng.random_range(1..=4)).map(|_| self.roots[rng.random_range(0..self.roots.len())]);
         let root = draws.min_by_key(|&bit| self.code.checks_of(bit as usize).len());
-        self.grow(root.as_slice(), size, rng)
+        let size = SIZES.start * (SIZES.end / SIZES.start).powf(rng.random());
+        self.grow(root.as_slice(), size as usize, rng)
+    }
+
+    /// A set grown from at least half of these bits, to about their number.
+    pub fn regrow(&mut self, mut bits: Vec<u32>, rng: &mut ChaCha8Rng) -> TrappingSet {
+        let size = bits.len() + rng.random_range(0..5);
+        // Half the time the latest bits go, so that what is left hangs together.
+        if rng.random() {
+            bits.shuffle(rng);
+        }
+        bits.truncate(rng.random_range(bits.len().div_ceil(2)..=bits.len()));
+        self.grow(&bits, size, rng)
+    }
+
+    /// Grows sets until it has walked `effort` edges, and adds the good ones to a copy of the catalog.
+    pub fn scout(
+        &mut self,
+        surface: &dyn Surface,
+        catalog: &Catalog,
+        effort: usize,
+        rng: &mut ChaCha8Rng,
+    ) -> Catalog {
+        let (end, mut catalog) = (self.work + effort, catalog.clone());
+        while self.work < end {
+            let set = match catalog.draw(rng).filter(|set| set.bits.len() < 2 * SIZES.end as usize) {
+                Some(set) if rng.random() => self.regrow(set.bits.clone(), rng),
+                _ => self.fresh(rng),
+            };
+            self.work += 100;
+            if catalog.has_room(&set) {
+                let pattern: Vec<_> = set.bits.iter().map(|&bit| (bit, 0)).collect();
+                surface.orbit(&pattern).inspect(|orbit| catalog.add(orbit.key, Arc::new(set)));
+            }
+        }
+        catalog
     }
 
     /// Grows `bits` to about `size`, and returns the stage in its second half that had the fewest odd checks.
-    pub fn grow(&mut self, bits: &[u32], size: usize, rng: &mut ChaCha8Rng) -> Vec<u32> {
+    fn grow(&mut self, bits: &[u32], size: usize, rng: &mut ChaCha8Rng) -> TrappingSet {
+        self.roughness = rng.random_range(1..=8);
         let mut cluster = Cluster::default();
         bits.iter().for_each(|&bit| self.add(&mut cluster, bit));
-        let (mut best, mut fewest) = (0, usize::MAX);
+        let (mut best, mut fewest) = (bits.len(), cluster.odd.len());
         while cluster.bits.len() < size && !cluster.odd.is_empty() {
             let Some(ear) = self.ear(&cluster, rng).or_else(|| self.twig(&cluster, rng)) else { break };
             ear.into_iter().for_each(|bit| self.add(&mut cluster, bit));
@@ -66,8 +113,8 @@ impl<'a> Clusters<'a> {
                 (best, fewest) = (cluster.bits.len(), cluster.odd.len());
             }
         }
-        cluster.bits.truncate(best.max(bits.len()));
-        cluster.bits
+        cluster.bits.truncate(best);
+        TrappingSet { bits: cluster.bits, odd: fewest }
     }
 
     fn add(&self, cluster: &mut Cluster, bit: u32) {
@@ -123,6 +170,7 @@ impl<'a> Clusters<'a> {
                 }
             }
         }
+        self.work += work;
         let (_, [one, bit, other]) = best?;
         let back = |check: u32| self.visits[check as usize].back;
         let path = |end: u32| std::iter::successors(back(end), |&(_, check)| back(check)).map(|(bit, _)| bit);
@@ -140,6 +188,6 @@ impl<'a> Clusters<'a> {
         let jitter =
             ((u64::from(bit) + 1).wrapping_mul(salt).rotate_left(29).wrapping_mul(salt) >> 56) as u32;
         let opened = checks.len().saturating_sub(2) as u32;
-        (256 * opened + 96 + jitter) >> (closed - 2).min(8)
+        (256 * opened + super::knob("BASE", 48.0) as u32 + jitter * self.roughness / 2) >> (closed - 2).min(8)
     }
 }

@@ -22,7 +22,7 @@ impl<'a> Descents<'a> {
 
     /// The relative fall in weight that tells two minima apart.
     pub fn resolution(&self) -> f64 {
-        if self.traits.curved { 1e-6 } else { 2e-8 }
+        if self.traits.curved { 1e-6 } else { 1e-10 }
     }
 
     /// Descends from each start under `depth` iterations. After the trials, the lanes run `rounds` more times.

@@ -10,9 +10,10 @@ use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::board::{Known, Signature};
+use super::catalog::Catalog;
 use super::descent::{Landing, Start};
 use super::ladder::{Ladder, Member};
-use super::minimize::Minimizer;
+use super::minimize::{Effort, Minimizer};
 use super::settings::{AnnealSettings, Method};
 use super::settle::{certify, without_dust};
 use super::starts::Starts;
@@ -20,10 +21,14 @@ use super::view::Instanton;
 use super::watch::{Stopped, Watch};
 use crate::problem::{Sparse, Surface, Terrain};
 
+/// The most edges that a job walks in search of trapping sets, which cannot be interrupted.
+const MOST_SCOUTING: usize = 4_000_000;
+
 /// All that the restarts of one generation know of the earlier ones.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Snapshot {
     pub ladder: Ladder,
+    pub catalog: Catalog,
     pub known: Known,
 }
 
@@ -45,6 +50,7 @@ pub(super) struct Outcome {
     pub weight: Option<f64>,
     pub member: Option<Arc<Member>>,
     pub find: Option<Find>,
+    pub catalog: Option<Catalog>,
 }
 
 pub(super) enum Find {
@@ -90,10 +96,20 @@ impl<'a> Searcher<'a> {
     }
 
     pub fn run(&mut self, job: &Job, watch: &mut dyn Watch) -> Result<Vec<Outcome>, Stopped> {
-        let (ladder, known) = (&job.snapshot.ladder, &job.snapshot.known);
+        let Snapshot { ladder, catalog, known } = &*job.snapshot;
         let annealed = uses_amoeba(self.surface, self.method);
         let climbing = self.method == Method::Auto && !annealed && job.seeds.is_empty();
-        let rung = if climbing { ladder.rung_for(job.index) } else { ladder.top() };
+        // A codeword fails at every iteration count, so it need not climb.
+        let lightest = ladder.0[ladder.top()].pool.first().map_or(f64::INFINITY, |member| member.weight);
+        let overdue = catalog
+            .sets()
+            .next()
+            .is_some_and(|set| set.odd == 0 && (set.bits.len() as f64) < 0.99 * lightest);
+        let rung = if climbing && !(overdue && job.index.is_multiple_of(3)) {
+            ladder.rung_for(job.index)
+        } else {
+            ladder.top()
+        };
         let depth = ladder.0[rung].iterations;
         let stage = self.schedule.stage((job.generation % u64::from(self.schedule.stages)) as u32);
         watch.announce(
@@ -107,16 +123,21 @@ impl<'a> Searcher<'a> {
             job.restarts.clone().map(|restart| stream(self.seed, restart)).collect();
         let start = |(place, rng): (usize, &mut ChaCha8Rng)| match (job.seeds.get(place), self.method) {
             (Some(noise), _) => Start::new(self.surface.point(noise), 0.1),
-            (None, Method::Auto) => self.starts.on_ladder(ladder, rung, stage, rng),
-            (None, Method::Descent) => self.starts.fresh(rng),
+            (None, Method::Auto) => {
+                let best = (place == 0).then(|| self.starts.on_best_set(catalog, rng)).flatten();
+                best.unwrap_or_else(|| self.starts.on_ladder(ladder, catalog, rung, stage, rng))
+            }
+            (None, Method::Descent) => self.starts.fresh(catalog, rng),
             (None, Method::Amoeba) => self.starts.gaussian(rng),
         };
         let starts: Vec<Start> = rngs.iter_mut().enumerate().map(start).collect();
         let bar = ladder.0[rung].bar().max(if rung == ladder.top() { known.bar.unwrap_or(0.0) } else { 0.0 });
+        // Early jobs have poor starts, and their results are wanted soon.
+        let patience = (0.25 + job.index as f64 / 200.0).min(1.0);
         let passes = watch.passes();
         let landings = match annealed {
             true => self.minimizer.anneal(starts, &mut rngs, watch)?,
-            false => self.minimizer.descend(starts, &mut rngs, depth, bar, watch)?,
+            false => self.minimizer.descend(starts, &mut rngs, Effort { depth, bar, patience }, watch)?,
         };
 
         let mut outcomes: Vec<Outcome> =
@@ -140,6 +161,12 @@ impl<'a> Searcher<'a> {
         }
         let share = (watch.passes() - passes) as f64 / outcomes.len() as f64;
         outcomes.iter_mut().for_each(|outcome| outcome.passes = share);
+        if self.method == Method::Auto {
+            let edges = self.surface.graph().map_or(0, |code| code.edges());
+            let effort = (watch.passes() - passes) as usize * edges * depth as usize
+                / super::knob("SCOUT", 30.0) as usize;
+            outcomes[0].catalog = self.starts.scout(catalog, effort.min(MOST_SCOUTING), &mut rngs[0]);
+        }
         Ok(outcomes)
     }
 

@@ -13,15 +13,23 @@ use super::watch::{Stopped, Watch};
 use crate::decoder::TRACED_LANES;
 use crate::problem::{Surface, Terrain};
 
-/// Sets of descents from just beside a minimum, which must all fail to improve on it. Each descent breaks
-/// every tie at random, so a way down that one tie hides is missed once in 2¹⁶ times.
-const TRIAL_SETS: usize = 2;
-/// How far beside it they start.
-const NUDGE: f64 = 1e-5;
+/// How far beside a minimum each set of test descents starts. Each descent breaks every tie at random, so
+/// it finds a way down that one tie hides about half the time.
+const NUDGES: [f64; 3] = [1e-4, 1e-5, 3e-4];
 /// The most stalls to go on from.
 const STALLS: usize = 8;
 
 type Landings = Result<Vec<Option<Landing>>, Stopped>;
+
+/// How hard to try on a set of starts.
+pub(super) struct Effort {
+    /// The decoder's iterations.
+    pub depth: u32,
+    /// Only descents that may get below this weight matter.
+    pub bar: f64,
+    /// The share of the usual passes to spend.
+    pub patience: f64,
+}
 
 pub(super) struct Minimizer<'a> {
     surface: &'a dyn Surface,
@@ -40,13 +48,11 @@ impl<'a> Minimizer<'a> {
         Self { surface, terrain: surface.terrain(), schedule, descents: Descents::new(surface) }
     }
 
-    /// Descents under `depth` iterations, of which only those that may get below `bar` matter.
     pub fn descend(
         &mut self,
         starts: Vec<Start>,
         rngs: &mut [ChaCha8Rng],
-        depth: u32,
-        bar: f64,
+        Effort { depth, bar, patience }: Effort,
         watch: &mut dyn Watch,
     ) -> Landings {
         match (&self.terrain, &mut self.descents) {
@@ -69,7 +75,9 @@ impl<'a> Minimizer<'a> {
                 let mut terraces = Terraces::new(self.surface, levels, depth);
                 guides.iter().zip(rngs).map(|(guide, rng)| terraces.descend(guide, rng, watch)).collect()
             }
-            (_, Some(descents)) => descents.run(starts, depth, rounds(depth), bar, watch),
+            (_, Some(descents)) => {
+                descents.run(starts, depth, (patience * f64::from(rounds(depth))) as u32, bar, watch)
+            }
             (_, None) => Ok(vec![None; starts.len()]),
         }
     }
@@ -122,19 +130,19 @@ impl<'a> Minimizer<'a> {
         };
         let depth = self.surface.depth();
         let (mut passed, mut stalls) = (0, 0);
-        while passed < TRIAL_SETS && landing.minimum.is_some() && !known(&landing) {
-            let movable: Vec<bool> = landing.witness.iter().map(|&value| value != 0.0).collect();
-            let mut nudged = |_| {
-                let point = landing.witness.iter().zip(&movable).map(|(value, &moves)| {
-                    if moves { value + NUDGE * f64::from(2.0 * rng.random::<f32>() - 1.0) } else { 0.0 }
-                });
-                Start::new(point.collect(), 100.0 * NUDGE)
+        while passed < NUDGES.len() && landing.minimum.is_some() && !known(&landing) {
+            let nudge = NUDGES[passed];
+            let mut nudged = |&value: &f64| {
+                if value == 0.0 { 0.0 } else { value + nudge * f64::from(2.0 * rng.random::<f32>() - 1.0) }
+            };
+            let start = |_| {
+                Start::new(landing.witness.iter().map(&mut nudged).collect(), knob("NREACH", 5.0) * nudge)
             };
             let trials = descents.run(
-                (0..TRACED_LANES).map(&mut nudged).collect(),
+                (0..TRACED_LANES).map(start).collect(),
                 depth,
                 rounds(depth),
-                f64::INFINITY,
+                landing.weight,
                 watch,
             )?;
             let lowest = trials.into_iter().flatten().min_by(|a, b| a.weight.total_cmp(&b.weight));

@@ -14,6 +14,7 @@ mod terraces;
 mod watch;
 
 // Where restarts begin.
+mod catalog;
 mod clusters;
 mod ladder;
 mod starts;

@@ -5,6 +5,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use super::catalog::Catalog;
 use super::clusters::Clusters;
 use super::descent::Start;
 use super::knob;
@@ -36,20 +37,38 @@ impl<'a> Starts<'a> {
         Start::new((0..self.surface.dimension()).map(|_| 0.8 * gauss(rng)).collect(), 10.0)
     }
 
-    pub fn fresh(&mut self, rng: &mut ChaCha8Rng) -> Start {
+    pub fn fresh(&mut self, catalog: &Catalog, rng: &mut ChaCha8Rng) -> Start {
         let dimension = self.surface.dimension();
         let diffuse = 0.5 * (DIFFUSE as f64 / dimension as f64).powi(2).min(1.0);
         match &mut self.clusters {
             Some(clusters) if dimension > 30 * DIFFUSE || !rng.random_bool(diffuse) => {
-                let bits = clusters.fresh((4.0 * knob("SIZE", 6.0).powf(rng.random())) as usize, rng);
-                self.on_cluster(bits, knob("LOP", 0.25), rng)
+                let listed = catalog.draw(rng).filter(|_| rng.random_bool(knob("LISTED", 0.6))).cloned();
+                let set = listed.unwrap_or_else(|| clusters.fresh(rng));
+                self.on_cluster(set.bits, knob("LOP", 0.3), rng)
             }
             _ => self.gaussian(rng),
         }
     }
 
+    /// Even noise on the set with the fewest odd checks. On a codeword that is sure to fail.
+    pub fn on_best_set(&self, catalog: &Catalog, rng: &mut ChaCha8Rng) -> Option<Start> {
+        Some(self.on_cluster(catalog.sets().next()?.bits.clone(), 0.0, rng))
+    }
+
+    /// The catalog with what `effort` more edges of cluster growth add to it.
+    pub fn scout(&mut self, catalog: &Catalog, effort: usize, rng: &mut ChaCha8Rng) -> Option<Catalog> {
+        Some(self.clusters.as_mut()?.scout(self.surface, catalog, effort, rng))
+    }
+
     /// A start for this rung: from its own pool, from another rung's, or from nothing.
-    pub fn on_ladder(&mut self, ladder: &Ladder, rung: usize, stage: Stage, rng: &mut ChaCha8Rng) -> Start {
+    pub fn on_ladder(
+        &mut self,
+        ladder: &Ladder,
+        catalog: &Catalog,
+        rung: usize,
+        stage: Stage,
+        rng: &mut ChaCha8Rng,
+    ) -> Start {
         let care = knob("CAREFUL", 0.9) * (1.0 - CHAOTIC / f64::from(ladder.0[rung].iterations)).max(0.0);
         let mut below = (0..rung).rev().filter(|&below| !ladder.0[below].pool.is_empty());
         let source = match rng.random_range(0..8) {
@@ -63,7 +82,7 @@ impl<'a> Starts<'a> {
                 self.nudged(parent, source == Some(rung), stage.kick, rng)
             }
             Some(parent) => self.kicked(parent, stage.kick, rng),
-            None => self.fresh(rng),
+            None => self.fresh(catalog, rng),
         }
     }
 
@@ -84,14 +103,11 @@ impl<'a> Starts<'a> {
         let kind = rng.random::<f64>();
         match (&mut self.clusters, self.surface.graph()) {
             (Some(clusters), _) if kind < knob("REGROW", 0.35) => {
-                let mut bits: Vec<u32> = bits_above(&parent.noise, rng.random_range(0.1..0.5)).collect();
+                let bits: Vec<u32> = bits_above(&parent.noise, rng.random_range(0.1..0.5)).collect();
                 if kind < knob("RESHAPE", 0.12) {
                     return self.on_cluster(bits, 1.0, rng);
                 }
-                let size = bits.len() + rng.random_range(0..4);
-                bits.shuffle(rng);
-                bits.truncate(rng.random_range(bits.len().div_ceil(2)..=bits.len()));
-                let bits = clusters.grow(&bits, size, rng);
+                let bits = clusters.regrow(bits, rng).bits;
                 return self.on_cluster(bits, knob("LOP", 0.25), rng);
             }
             (_, Some(code)) if kind < knob("NEAR", 0.7) => {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::board::Board;
+use super::catalog::Catalog;
 use super::history::History;
 use super::job::{Find, Outcome, Snapshot};
 use super::ladder::{Ladder, Member};
@@ -32,6 +33,7 @@ pub(crate) struct State {
     pub(super) ledger: BTreeMap<u64, Progress>,
     pub(super) board: Board,
     pub(super) ladder: Ladder,
+    pub(super) catalog: Catalog,
     /// For the generation of the next restart, and for the one after it.
     pub(super) snapshots: Vec<Arc<Snapshot>>,
     pub(super) history: History,
@@ -77,7 +79,11 @@ impl State {
             ladders().flat_map(|ladder| &ladder.0).flat_map(|rung| &rung.pool).map(|member| &member.noise);
         let previewed = self.preview.iter().flat_map(|row| [&row.noise, &row.witness]);
         let listed = pooled.chain(previewed).chain(&self.seeds).flatten().map(|&(bit, _)| bit);
-        if let Some(bit) = listed.chain(self.board.bits()).find(|&bit| bit as usize >= surface.bits()) {
+        let catalogs = self.snapshots.iter().map(|snapshot| &snapshot.catalog).chain([&self.catalog]);
+        let in_sets = catalogs.flat_map(Catalog::sets).flat_map(|set| set.bits.iter().copied());
+        if let Some(bit) =
+            listed.chain(in_sets).chain(self.board.bits()).find(|&bit| bit as usize >= surface.bits())
+        {
             return Err(StateError::NoSuchBit(bit));
         }
         let counts = |ladder: &Ladder| ladder.0.iter().map(|rung| rung.iterations).collect::<Vec<_>>();
@@ -108,6 +114,7 @@ impl State {
                 *own = if (part.restarts, part.decodes) > (own.restarts, own.decodes) { part } else { *own };
             }
             merged.board.join(state.board);
+            merged.catalog.join(state.catalog);
             for rung in state.ladder.0 {
                 match merged.ladder.0.binary_search_by_key(&rung.iterations, |own| own.iterations) {
                     Ok(place) => {
@@ -163,12 +170,17 @@ impl State {
     }
 
     pub(super) fn snapshot(&self) -> Arc<Snapshot> {
-        Arc::new(Snapshot { ladder: self.ladder.clone(), known: self.board.known() })
+        Arc::new(Snapshot {
+            ladder: self.ladder.clone(),
+            catalog: self.catalog.clone(),
+            known: self.board.known(),
+        })
     }
 
     /// Counts the next restart of `seed`.
     pub(super) fn absorb(&mut self, surface: &dyn Surface, outcome: Outcome, seed: u64, seconds: f64) {
         self.ledger.entry(seed).or_default().restarts += 1;
+        outcome.catalog.into_iter().for_each(|catalog| self.catalog.join(catalog));
         let is_top = outcome.rung == self.ladder.top();
         let rung = &mut self.ladder.0[outcome.rung];
         rung.restarts += 1;
