@@ -11,4 +11,4 @@ pub(crate) mod words;
 
 #[cfg(test)]
 pub(crate) use terminal::picture;
-pub(crate) use terminal::{Input, Screen, exit_even_if_stalled, give_back_now};
+pub(crate) use terminal::{Input, Screen, exit_even_if_stalled};

@@ -110,7 +110,7 @@ pub(super) fn draw(snapshot: &Snapshot, linear: bool, frugal: bool, area: Rect, 
 fn weight_range(view: &View, best: f64, rows: usize) -> (f64, f64) {
     let mut ends: Vec<f64> = view.restarts.iter().map(|sample| sample.weight).collect();
     ends.sort_by(f64::total_cmp);
-    let usual = ends.get(ends.len() * 2 / 3).copied().unwrap_or(view.records[0].weight);
+    let usual = ends.get(ends.len() * 2 / 3).copied().unwrap_or(view.records[view.records.len() / 3].weight);
     let span = (usual - best).min(best).max(best * 0.05).max(1e-3);
     let least_step = span / (rows - 1) as f64;
     let decade = 10_f64.powf(least_step.log10().floor());

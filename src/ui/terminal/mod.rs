@@ -20,7 +20,6 @@ use rustix::termios::tcgetwinsize;
 
 use super::theme::Abilities;
 use crate::run::signals;
-pub(crate) use modes::give_back_now;
 
 /// How soon a signal or a new window size is noticed.
 const GLANCE: Duration = Duration::from_millis(100);

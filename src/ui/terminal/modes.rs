@@ -47,7 +47,7 @@ pub(super) fn give_back() {
 }
 
 /// Restores the terminal from any thread, without waiting for a stalled link.
-pub(crate) fn give_back_now() {
+pub(super) fn give_back_now() {
     let second = Timespec { tv_sec: 1, tv_nsec: 0 };
     let writable = || poll(&mut [PollFd::from_borrowed_fd(stdout(), PollFlags::OUT)], Some(&second)) == Ok(1);
     if restore_modes() && writable() {
