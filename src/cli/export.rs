@@ -3,10 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use npyz::WriterBuilder;
-
 use super::Failure;
 use super::output::{note, print};
+use crate::code::npy;
 use crate::input::{InputError, printable};
 use crate::problem::Sparse;
 use crate::run::{Row, Saved, write_atomic};
@@ -70,7 +69,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     for (file, format) in args.files.iter().zip(formats) {
         let bytes = match format {
             Format::Csv => table(&rows, &vectors),
-            Format::Npy => npy(&vectors, bits),
+            Format::Npy => Ok(array(&vectors, bits)),
             Format::Text => Ok(text(&vectors, bits)),
             Format::Mat => Ok(mat(&rows, bits)),
         };
@@ -128,12 +127,9 @@ fn text(vectors: &[&Sparse], bits: usize) -> Vec<u8> {
     vectors.iter().map(|vector| spaced(dense(vector, bits)) + "\n").collect::<String>().into_bytes()
 }
 
-fn npy(vectors: &[&Sparse], bits: usize) -> io::Result<Vec<u8>> {
-    let (mut bytes, shape) = (Vec::new(), [vectors.len() as u64, bits as u64]);
-    let mut writer = npyz::WriteOptions::new().default_dtype().shape(&shape).writer(&mut bytes).begin_nd()?;
-    writer.extend(vectors.iter().flat_map(|vector| dense(vector, bits)))?;
-    writer.finish()?;
-    Ok(bytes)
+fn array(vectors: &[&Sparse], bits: usize) -> Vec<u8> {
+    let values = vectors.iter().flat_map(|vector| dense(vector, bits));
+    npy::write("<f8", &[vectors.len(), bits], values.flat_map(f64::to_le_bytes))
 }
 
 /// A level 5 MAT-file, which MATLAB, Octave and SciPy all read.

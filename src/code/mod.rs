@@ -12,6 +12,7 @@ mod warnings;
 
 pub(crate) use family::shuffled;
 pub use format::Format;
+pub(crate) use format::npy;
 pub use graph::{Code, GraphError};
 pub use settings::{BitRange, CodeSettings, Loaded};
 pub(crate) use summary::Summary;

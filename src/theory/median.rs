@@ -18,13 +18,13 @@ use super::model::{ExactNoise, Message, Model};
 use super::structure::{Number, Structure, add_to};
 use crate::decoder::Iteration;
 
-/// For each message, the inputs that any structure colors.
-pub(super) type Sources = BTreeMap<Message, BTreeSet<u32>>;
+/// For each message, every input that a structure colors, and `None` if one finds it clipped or silent.
+pub(super) type Sources = BTreeMap<Message, BTreeSet<Option<u32>>>;
 
 pub(super) fn sources(structures: &[Structure]) -> Sources {
     let mut sources = Sources::new();
     for (message, piece) in structures.iter().flat_map(|structure| &structure.pieces) {
-        sources.entry(*message).or_default().extend(piece.source().map(|(from, _)| from));
+        sources.entry(*message).or_default().insert(piece.source().map(|(from, _)| from));
     }
     sources
 }
@@ -96,8 +96,10 @@ impl<N: Number> Forest<'_, N> {
         let weakest = lowest(&mut siblings(), N::size);
         // A zero has no sign of its own, so structures may differ in it too.
         let is_free = |edge: &u32| {
-            let colorable =
-                self.sources.get(&message).map_or(Some(*edge) == weakest, |edges| edges.contains(edge));
+            let colorable = self
+                .sources
+                .get(&message)
+                .map_or(Some(*edge) == weakest, |edges| edges.contains(&Some(*edge)));
             role != Role::Pale && (colorable || *input(*edge) == N::default())
         };
         let fixed = || siblings().filter(|edge| !is_free(edge));

@@ -6,6 +6,7 @@
 mod balance;
 mod cone;
 mod density;
+mod describe;
 mod explanation;
 mod failure;
 mod gauge;
@@ -25,7 +26,8 @@ mod trapping;
 mod tree;
 
 pub(crate) use density::{Density, Family, WELL_SEEN};
-pub(crate) use explanation::{Colored, Exact, Explanation, decimal};
+pub(crate) use describe::decimal;
+pub(crate) use explanation::{Colored, Exact, Explanation, Tie};
 pub(crate) use median::{PseudoCodeword, equidistant};
 pub(crate) use model::rounded;
 pub(crate) use proof::{Kind, Minimum, Unproved, prove};

@@ -45,9 +45,12 @@ impl fmt::Display for Kind {
 pub(crate) enum Unproved {
     #[error("this decoder is not piecewise linear, so it has no colored structures")]
     NoStructures,
-    #[error("no magnetization that decides the failure is zero here, so this is not a local minimum")]
+    #[error("no magnetization that decides the failure is zero, so this noise is not on the error surface")]
     OffSurface,
-    #[error("its structures leave a way down, so this is not a local minimum to within rounding")]
+    #[error(
+        "floats show a way down from here, so either this is not quite a local minimum, or the decoder's linear \
+         pieces are smaller than rounding"
+    )]
     Unbalanced,
     #[error("the structures that floats can tell apart here fail the consistency check")]
     Inconsistent,

@@ -153,3 +153,27 @@ fn pseudo_codewords_satisfy_the_tree_and_are_equidistant() {
         }
     }
 }
+
+#[test]
+fn a_saddle_is_not_taken_for_a_minimum() {
+    // Three structures hold this noise exactly, but a fourth is tied with one of them and leads down.
+    let code = Code::load("random-2+3+4-6-300").unwrap();
+    let problem = Problem::new(code, DecoderSettings::default(), ChannelSettings::default()).unwrap();
+    let noise = member(&[37, 40, 60, 63, 122, 135, 154, 232], &[12, 19, 10, 11, 5, 3, 10, 20], 1.0 / 14.0);
+    let explanation = Explanation::of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
+    assert!(matches!(
+        explanation.exact.map(|exact| exact.minimum),
+        Err(Unproved::Unbalanced) | Ok(Minimum::Refuted)
+    ));
+}
+
+#[test]
+fn a_codeword_is_a_tie_of_all_its_bits() {
+    let code = Code::new(3, vec![vec![0, 1], vec![1, 2], vec![0, 2]]).unwrap();
+    let decoder = DecoderSettings { iterations: 100, ..DecoderSettings::default() };
+    let problem = Problem::new(code, decoder, ChannelSettings::default()).unwrap();
+    let noise = member(&[0, 1, 2], &[1, 1, 1], 1.0);
+    let explanation = Explanation::of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
+    assert!(explanation.trapping_set.codeword && explanation.course.moments.len() == 2);
+    assert_eq!(explanation.exact.ok().map(|exact| exact.weight), Some(3.into()));
+}

@@ -248,9 +248,7 @@ impl Ties {
                 node.least.iter().map(|input| (input.sign, shape_of(&input.sum, &shapes))).collect();
             let sizes = inputs.iter().map(|&(sign, shape)| shape.negated_if(sign == Less));
             let mut size = sizes.fold(Shape::Constant, Shape::plus);
-            if inputs.contains(&(Equal, Shape::Constant)) {
-                size = Shape::Constant;
-            } else if inputs.len() > 1 && inputs[0].0 == Equal {
+            if size != Shape::Constant && inputs.len() > 1 && inputs[0].0 == Equal {
                 size = Shape::Mixed;
             }
             if size != Shape::Constant && (inputs.len() > 1 || node.clip == Equal) {

@@ -35,7 +35,7 @@ pub(crate) struct TreeCheck {
     pub colored: bool,
     /// The signature changes here.
     pub marked: bool,
-    /// Another structure colors another of its bits.
+    /// Another structure makes another choice here.
     pub tied: bool,
     /// What it sends toward the center.
     pub message: String,

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::ChannelKind;
+use crate::code::npy;
 use crate::input::{self, InputError};
 use crate::problem::{Problem, Sparse};
 
@@ -45,7 +46,7 @@ pub(in crate::cli) fn read(
 }
 
 fn parse(bytes: &[u8], problem: &Problem, values: Values) -> Result<Vec<Sparse>, InputError> {
-    let rows = if bytes.starts_with(b"\x93NUMPY") {
+    let rows = if bytes.starts_with(npy::MAGIC) {
         array_rows(bytes)?
     } else {
         text_rows(&input::decode_text(bytes)?)?
@@ -110,36 +111,17 @@ fn number(word: &str) -> Result<f64, InputError> {
 }
 
 fn array_rows(bytes: &[u8]) -> Result<Vec<Row>, InputError> {
-    let refuse = |cause: &dyn std::fmt::Display| {
-        InputError::new(
-            format!("cannot read this NumPy array: {cause}"),
-            "save it with numpy.save(file, x.astype(float))",
-        )
+    let cure = "save a vector or a matrix of them again, with numpy.save(file, x.astype(float))";
+    let array = npy::Array::read(bytes).map_err(|error| InputError::new(error.cause, cure))?;
+    let (count, width) = match array.shape[..] {
+        [width] => (1, width),
+        [count, width] if width > 0 => (count, width),
+        _ => return Err(InputError::new(format!("the array has the shape {:?}", array.shape), cure)),
     };
-    let open = || npyz::NpyFile::new(bytes).map_err(|error| refuse(&error));
-    let file = open()?;
-    let (count, width) = match *file.shape() {
-        [width] => (1, width as usize),
-        [count, width] => (count as usize, width as usize),
-        _ => return Err(refuse(&"it has neither one dimension nor two")),
-    };
-    if count.checked_mul(width).is_none_or(|size| size == 0 || size > bytes.len()) {
-        return Err(refuse(&"it is empty or cut short"));
-    }
-    let by_column = file.order() == npyz::Order::Fortran;
-    let numbers: Vec<f64> = match file.try_data::<f64>() {
-        Ok(data) => data.collect::<Result<_, _>>(),
-        Err(file) => {
-            file.data::<f32>().map_err(|error| refuse(&error))?.map(|value| value.map(f64::from)).collect()
-        }
-    }
-    .map_err(|error| refuse(&error))?;
-    let at = |row: usize, column: usize| {
-        numbers[if by_column { column * count + row } else { row * width + column }]
-    };
-    Ok((0..count)
-        .map(|row| Row { line: None, numbers: (0..width).map(|column| at(row, column)).collect() })
-        .collect())
+    let numbers: Vec<f64> = array.numbers().collect();
+    let (down, across) = if array.by_columns { (1, count) } else { (width, 1) };
+    let row = |row: usize| (0..width).map(|column| numbers[row * down + column * across]).collect();
+    Ok((0..count).map(|index| Row { line: None, numbers: row(index) }).collect())
 }
 
 /// A dense vector has a value for each bit, or for each sent bit.
@@ -243,6 +225,15 @@ mod tests {
                 "{text}"
             );
         }
+    }
+
+    #[test]
+    fn an_array_is_read_whole_or_refused() {
+        let data = [0.0, 1.5, 0.0, -0.25, 2.0, 0.0, 0.0, 0.0f32].map(f32::to_le_bytes).concat();
+        let read =
+            |shape: &[usize]| parse(&npy::write("<f4", shape, data.clone()), &problem(), Values::Noise);
+        assert_eq!(read(&[2, 4]), Ok(vec![vec![(2, 1.5), (4, -0.25)], vec![(1, 2.0)]]));
+        assert!([&[3, 4][..], &[2, 2, 2], &[usize::MAX, 4]].into_iter().all(|shape| read(shape).is_err()));
     }
 
     #[test]

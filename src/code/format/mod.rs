@@ -6,7 +6,7 @@ mod dense;
 mod entries;
 mod guess;
 mod market;
-mod npy;
+pub(crate) mod npy;
 mod numpy;
 mod shifts;
 mod text;

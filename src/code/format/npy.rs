@@ -2,9 +2,9 @@
 
 use crate::input::InputError;
 
-pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 
-pub(super) struct Array<'a> {
+pub(crate) struct Array<'a> {
     pub shape: Vec<usize>,
     pub by_columns: bool,
     /// NumPy's letter for the type of an item.
@@ -96,7 +96,7 @@ fn split(bytes: &[u8]) -> Option<(&str, &[u8])> {
 }
 
 /// A file of one array, with `descr` as NumPy spells the type.
-pub(super) fn write(descr: &str, shape: &[usize], data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+pub(crate) fn write(descr: &str, shape: &[usize], data: impl IntoIterator<Item = u8>) -> Vec<u8> {
     let shape: String = shape.iter().map(|size| format!("{size},")).collect();
     // The padding puts the data at a multiple of 64 bytes.
     let header =

@@ -24,7 +24,9 @@ pub(super) fn draw(explanation: &Explanation) -> Option<String> {
     let y_name = slice.y_bit.map_or("weighted sum of the other fields in which they differ".into(), |bit| {
         format!("field of bit {bit}")
     });
-    plot.axes(&mut svg, &format!("field of bit {}", slice.x_bit), &y_name);
+    plot.axes(&mut svg, &format!("field of bit {}", slice.x_bit), "");
+    // Ticks here can have many digits, so the name stands further out than usual.
+    svg.text((18.0, HEAD + SIDE / 2.0), &y_name, Font::new(13.0).centered().upward());
 
     let length = slice.across.0.hypot(slice.across.1) / (4.0 * reach);
     let (u, v) = (slice.across.0 / length, slice.across.1 / length);

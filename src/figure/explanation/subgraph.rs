@@ -69,7 +69,7 @@ impl<'a> Subgraph<'a> {
         let size = places
             .iter()
             .fold((0.0, 0.0), |most: Point, p| (most.0.max(scaled(p.0)), most.1.max(scaled(p.1))));
-        let width = (size.0 + 2.0 * PADDING).max(600.0);
+        let width = (size.0 + 2.0 * PADDING + 70.0).max(600.0);
         let places: Vec<Point> = places
             .iter()
             .map(|p| ((width - size.0) / 2.0 + scaled(p.0), HEAD + PADDING - 16.0 + scaled(p.1)))
@@ -136,7 +136,7 @@ impl<'a> Subgraph<'a> {
         let mut lines = vec![
             "graph instanton {".to_owned(),
             format!(
-                "  graph [layout=neato, overlap=false, label=\"Instanton of {}\"];",
+                "  graph [layout=neato, overlap=false, splines=true, outputorder=edgesfirst, fontname=Helvetica,\n    label=\"Instanton of {}\"];",
                 name(self.explanation)
             ),
             "  node [fixedsize=shape, style=filled, fontname=Helvetica, fontsize=10];".into(),

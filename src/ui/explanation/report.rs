@@ -1,12 +1,14 @@
 //! An explanation in words and tables.
 
+use std::collections::BTreeSet;
+
 use super::prose::{Section, column, listed, number, spelled};
 use crate::problem::Problem;
 use crate::theory::{
-    Colored, Exact, Explanation, Kind, Minimum, Moment, TrappingSet, Unproved, equidistant, rounded,
+    Colored, Exact, Explanation, Kind, Minimum, Moment, Tie, TrappingSet, Unproved, equidistant, rounded,
 };
 use crate::ui::words::{self, plural};
-use crate::{ChannelKind, Rule};
+use crate::{ChannelKind, Rule, Schedule};
 
 const PAGE_WIDTH: usize = 100;
 /// How many structures get a column or a line of their own.
@@ -178,7 +180,7 @@ fn structures(explanation: &Explanation) -> Option<Section> {
     let first = all.first()?;
     let Some(exact) = explanation.exact.as_ref().ok().filter(|exact| exact.kind.is_some()) else {
         let mut section = Section::new("Structure at the witness");
-        section.say(format!("As floats show it, and with nothing proved: {}", condition(first)));
+        section.say(format!("This is what floats show, with nothing proved. {}", condition(first)));
         return Some(section);
     };
     let mut section = Section::new(if all.len() == 1 { "Structure" } else { "Structures" });
@@ -189,20 +191,7 @@ fn structures(explanation: &Explanation) -> Option<Section> {
     if all.len() > STRUCTURES {
         section.say(format!("And {}, which --json lists.", plural(all.len() - STRUCTURES, "more structure")));
     }
-    for tie in exact.ties.iter().take(STRUCTURES) {
-        let (bits, size) =
-            (tie.bits.iter().map(u32::to_string).collect::<Vec<_>>().join(" and "), number(&tie.size));
-        let what =
-            if tie.iteration == 1 && explanation.problem.decoder().schedule == crate::Schedule::Flooding {
-                "|h|"
-            } else {
-                "|message|"
-            };
-        section.say(format!(
-            "At check {} in iteration {}, bits {bits} tie at {what} = {size}.",
-            tie.check, tie.iteration
-        ));
-    }
+    exact.ties.iter().take(STRUCTURES).for_each(|tie| section.say(describe_tie(explanation, tie)));
     let term = |(index, structure): (usize, &Colored)| {
         let name = if all.len() == 1 { "n".into() } else { format!("n{}", index + 1) };
         Some(format!("{}·{name}", spelled(structure.multiplier.as_ref()?)?))
@@ -225,6 +214,21 @@ fn structures(explanation: &Explanation) -> Option<Section> {
     Some(section)
 }
 
+fn describe_tie(explanation: &Explanation, tie: &Tie) -> String {
+    let Tie { check, iteration, bits, size } = tie;
+    let fields = *iteration == 1 && explanation.problem.decoder().schedule == Schedule::Flooding;
+    let what = match &bits[..] {
+        [bit] => format!("bit {bit} is just at the offset or the clip, with"),
+        [first, second] => format!("bits {first} and {second} tie at"),
+        all => format!("bits {} tie at", listed(all, 8)),
+    };
+    format!(
+        "At check {check} in iteration {iteration}, {what} |{}| = {}.",
+        if fields { "h" } else { "message" },
+        number(size)
+    )
+}
+
 fn condition(structure: &Colored) -> String {
     let (bit, iteration, bound) = (structure.bit, structure.iteration, number(&structure.bound));
     match (iteration, structure.stays_right) {
@@ -238,12 +242,11 @@ fn condition(structure: &Colored) -> String {
 
 fn details(structure: &Colored) -> String {
     let mut text = String::new();
-    if !structure.marked_checks.is_empty() {
-        let marked = structure
-            .marked_checks
-            .iter()
-            .map(|(check, iteration)| format!("{check} (iteration {iteration})"));
-        text += &format!(" Marked checks: {}.", listed(marked, 4));
+    let marked: BTreeSet<u32> = structure.marked_checks.iter().map(|marked| marked.0).collect();
+    for (name, numbers) in [("Marked checks", &marked), ("Bits with pale replicas", &structure.pale_bits)] {
+        if !numbers.is_empty() {
+            text += &format!(" {name}: {}.", listed(numbers, 5));
+        }
     }
     if let Some((weight, consistent)) = &structure.alone {
         let outcome = if *consistent { "passes" } else { "fails" };

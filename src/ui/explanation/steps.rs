@@ -19,7 +19,7 @@ pub(super) fn lines(explanation: &Explanation, step: usize, width: usize) -> Vec
     let mut lines = vec![
         Line::styled(format!(" {when}: {wrong}, {odd}"), STRONG),
         timeline(explanation, step, width.saturating_sub(2)),
-        Line::styled(format!(" {}", listed(&moment.wrong, width / 8)), BAD),
+        Line::styled(format!(" bits   {}", listed(&moment.wrong, width / 8)), BAD),
         Line::styled(format!("{:>7} {:>7} {:>13}", "bit", "φ", "magnetization"), DIM),
     ];
     // A bit that the decoder knows has a huge field, which would flatten every other bar.

@@ -23,7 +23,7 @@ pub(super) fn lines(explanation: &Explanation, index: usize) -> Vec<Line<'static
             format!(" Structure {} of {count}, at iteration {}{units}{cut}", index + 1, tree.iteration),
             STRONG,
         ),
-        Line::styled(" □ check and its message   ● colored bit   ○ pale bit   h field   η message", DIM),
+        Line::styled(" □ check: its message   ● colored bit   ○ pale bit   h field   η message", DIM),
         Line::default(),
         Line::from(vec![
             Span::styled(format!(" ● {}", center.bit), BAD.bold()),
@@ -38,7 +38,7 @@ fn branches(parent: &TreeBit, indent: &str, lines: &mut Vec<Line<'static>>) {
     for (index, check) in parent.checks.iter().enumerate() {
         let (fork, trunk) =
             if index + 1 == parent.checks.len() { ("└─", "  ") } else { ("├─", "│ ") };
-        let label = format!("□ {} {:>4} ", check.check, check.message);
+        let label = format!("□ {}: {} ", check.check, check.message);
         let style = if check.marked || check.tied { WARM.bold() } else { DIM };
         let mut start =
             vec![Span::styled(format!("{indent}{fork}"), DIM), Span::styled(label.clone(), style)];
