@@ -148,7 +148,8 @@ fn every_size_draws_and_keeps_the_best_row_in_sight() {
             }
             screen("jw", &empty, width, height);
             let shown = screen("", &full, width, height);
-            assert!(width < 29 || height < 3 || shown.contains(" 1  10.076190"));
+            let in_sight = shown.lines().any(|line| line.contains('▶') && line.contains(" 10.076190"));
+            assert!(width < 29 || height < 3 || in_sight, "{shown}");
         }
     }
 }
