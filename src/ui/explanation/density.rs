@@ -74,9 +74,9 @@ pub(crate) fn draw(rows: &[Instanton], area: Rect, buffer: &mut Buffer) {
 fn status(density: &Density, width: usize) -> Line<'static> {
     let Some(unseen) = density.unseen_families else { return Line::default() };
     let (top, style) = (density.well_seen, if density.well_seen == 0 { theme::WARM } else { theme::GOOD });
-    let long = format!("top {top} well seen; about {unseen:.0} families unseen");
+    let long = format!("top {top} well seen; {unseen:.0} or more families unseen");
     Line::styled(
-        if long.len() <= width { long } else { format!("top {top} well seen, ≈{unseen:.0} unseen") },
+        if long.len() <= width { long } else { format!("top {top} well seen, {unseen:.0}+ unseen") },
         style,
     )
 }
@@ -103,8 +103,8 @@ pub(crate) fn section(density: &Density) -> Option<Section> {
     section.say(match density.well_seen {
         0 => format!("The lightest has fewer than {WELL_SEEN} hits, so a lighter one may well exist: search for longer."),
         count => format!(
-            "Up to weight {:.6} ({}), each has {WELL_SEEN} hits or more, so another as easy to reach is unlikely to \
-             have been missed. About {:.0}% of their copies have been seen.",
+            "Up to weight {:.6} ({}), each has {WELL_SEEN} hits or more, so only a family that is much harder to \
+             reach can have been missed. An estimated {:.0}% of their copies have been seen.",
             density.families[count - 1].weight,
             plural(count, "row"),
             100.0 * density.share_seen(count)

@@ -103,11 +103,11 @@ fn weakness(explanation: &Explanation) -> Section {
         count => format!(", with {},", plural(count, "punctured bit")),
     };
     let least = sent.iter().map(|&bit| explanation.noise_at(bit)).fold(f64::INFINITY, f64::min);
-    describe_set(
-        &mut section,
-        &format!("The bits with φ ≥ {:.3}{with}", (least * 1e3 + 1e-6).floor() / 1e3),
-        set,
-    );
+    let heavy = match explanation.problem.channel().kind {
+        ChannelKind::Bsc => format!("The flipped bits{with}"),
+        _ => format!("The bits with φ ≥ {:.3}{with}", (least * 1e3 + 1e-6).floor() / 1e3),
+    };
+    describe_set(&mut section, &heavy, set);
     let late = &explanation.late_errors;
     if late.b * set.a < set.b * late.a {
         describe_set(&mut section, "The bits that are wrong in the second half of the decoding", late);
