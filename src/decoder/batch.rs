@@ -152,14 +152,12 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
 
 impl<R: CheckRule, I: Intake<R::Block>> Prober for Batch<'_, R, I> {
     fn load_all(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
-        let intake = &self.intake;
-        dispatch!(self.level, _ => self.messages.load_all(fields.iter().map(|pack| intake.all(pack))));
+        dispatch!(self.level, _ => self.messages.load_all(fields, #[inline(always)] |pack| self.intake.all(pack)));
         self.verdicts.restart(LaneSet::MAX, lanes);
     }
 
     fn refill(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
-        let intake = &self.intake;
-        dispatch!(self.level, simd => self.messages.refill(simd, lanes, fields.iter().map(|pack| intake.all(pack))));
+        dispatch!(self.level, simd => self.messages.refill(simd, lanes, fields, #[inline(always)] |pack| self.intake.all(pack)));
         self.verdicts.restart(lanes, lanes);
     }
 

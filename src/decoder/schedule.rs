@@ -102,20 +102,22 @@ impl<'a, R: CheckRule> Messages<'a, R> {
 
     /// Starts every lane afresh on these fields.
     #[inline(always)]
-    pub fn load_all(&mut self, fields: impl Iterator<Item = R::Block>) {
+    pub fn load_all<F>(&mut self, fields: &[F], convert: impl Fn(&F) -> R::Block) {
         for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {
-            (*field, *total) = (value, value);
+            *field = convert(value);
+*total = *field;
         }
         self.fresh = LaneSet::MAX;
     }
 
     /// Starts `lanes` afresh on their part of these fields.
     #[inline(always)]
-    pub fn refill<S: Simd>(&mut self, simd: S, lanes: LaneSet, fields: impl Iterator<Item = R::Block>) {
+    pub fn refill<S: Simd, F>(&mut self, simd: S, lanes: LaneSet, fields: &[F], convert: impl Fn(&F) -> R::Block) {
         let mask = Mask::<R::Block, S>::from_bitmask(simd, lanes.into());
         for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {
-            field.store(mask.select(value.load(simd), field.load(simd)));
-            total.store(mask.select(value.load(simd), total.load(simd)));
+            let value = convert(value).load(simd);
+field.store(mask.select(value, field.load(simd)));
+            total.store(mask.select(value, total.load(simd)));
         }
         self.fresh |= lanes;
     }

@@ -71,12 +71,14 @@ pub(super) enum Digitizer {
 impl Digitizer {
     #[inline(always)]
     pub fn level(self, field: f32) -> i16 {
-        match self {
-            _ if field >= CERTAIN as f32 => CERTAIN_LEVEL,
-            Self::Sign => 2 * i16::from(field > 0.0) - 1,
-            Self::Steps { per_field, largest } => {
-                ((field.abs() * per_field).min(largest) + 0.5).copysign(field) as i16
-            }
-        }
+        // Adding this leaves an integer in the low bits. Unlike a cast, that needs no branch.
+        const ROUNDER: f32 = (3 << 22) as f32;
+        let level = match self {
+            Self::Sign if field > 0.0 => 1.0,
+            Self::Sign => -1.0,
+            Self::Steps { per_field, largest } => ((field.abs() * per_field).min(largest) + 0.5).floor().copysign(field),
+        };
+        let level = if field >= CERTAIN as f32 { f32::from(CERTAIN_LEVEL) } else { level };
+        (level + ROUNDER).to_bits() as i16
     }
 }

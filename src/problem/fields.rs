@@ -1,6 +1,7 @@
 //! From points to the fields that a decoder sees, and from its gradients back.
 
 use dashu_ratio::RBig;
+use fearless_simd::{Level, dispatch};
 
 use super::surface::Sparse;
 use crate::channel::{ChannelKind, ChannelSettings};
@@ -18,6 +19,7 @@ pub(super) struct Layout {
     coordinates: Vec<Option<u32>>,
     /// The bits whose field ignores the channel, and those fields.
     fixed: Vec<(u32, f64)>,
+    level: Level,
 }
 
 impl Layout {
@@ -27,7 +29,7 @@ impl Layout {
         sent.iter().zip(0..).for_each(|(&bit, coordinate)| coordinates[bit as usize] = Some(coordinate));
         let erased = code.punctured().iter().map(|&bit| (bit, 0.0));
         let fixed = erased.chain(engine.certain_bits().into_iter().map(|bit| (bit, CERTAIN))).collect();
-        Self { channel, sent, coordinates, fixed }
+        Self { channel, sent, coordinates, fixed, level: Level::new() }
     }
 
     pub fn dimension(&self) -> usize {
@@ -69,10 +71,21 @@ impl Layout {
     }
 
     /// Writes the fields at a point.
-    pub fn fields<F: Float>(&self, point: &[F], fields: &mut [F]) {
-        let (kind, (rho, fresh)) = (self.channel.kind, self.channel.mixture());
+    fn fields<F: Float>(&self, point: &[F], fields: &mut [F]) {
+        dispatch!(self.level, _ => match self.channel.kind {
+            ChannelKind::Laplace => self.fill(point, fields, ChannelKind::Laplace),
+            _ => self.fill(point, fields, ChannelKind::Awgn),
+        });
+        self.fixed.iter().for_each(|&(bit, field)| fields[bit as usize] = F::constant(field));
+    }
+
+    #[inline(always)]
+    fn fill<F: Float>(&self, point: &[F], fields: &mut [F], kind: ChannelKind) {
+        let (rho, fresh) = self.channel.mixture();
         if rho == 0.0 && self.sent.len() == fields.len() {
-            fields.iter_mut().zip(point).for_each(|(field, value)| *field = value.field(kind));
+            for (field, value) in fields.iter_mut().zip(point) {
+                *field = value.field(kind);
+            }
         } else {
             let mut noise = point[0];
             for (index, (&bit, &value)) in self.sent.iter().zip(point).enumerate() {
@@ -80,7 +93,6 @@ impl Layout {
                 fields[bit as usize] = noise.field(kind);
             }
         }
-        self.fixed.iter().for_each(|&(bit, field)| fields[bit as usize] = F::constant(field));
     }
 
     /// Turns a gradient in the fields into one in the point. Laplace noise is taken to lie from 0 to 2.
@@ -113,12 +125,12 @@ macro_rules! scalar_float {
                 value as $float
             }
 
-            #[inline]
+            #[inline(always)]
             fn field(self, kind: ChannelKind) -> Self {
                 if kind == ChannelKind::Laplace { (1.0 - self).clamp(-1.0, 1.0) } else { 1.0 - self }
             }
 
-            #[inline]
+            #[inline(always)]
             fn mix(self, share: f64, other: Self, other_share: f64) -> Self {
                 self * share as $float + other * other_share as $float
             }
@@ -134,14 +146,20 @@ impl Float for Pack<f32> {
         Pack([value as f32; LANES])
     }
 
-    #[inline]
-    fn field(self, kind: ChannelKind) -> Self {
-        Pack(self.0.map(|value| value.field(kind)))
+    #[inline(always)]
+    fn field(mut self, kind: ChannelKind) -> Self {
+        for value in &mut self.0 {
+            *value = value.field(kind);
+        }
+        self
     }
 
-    #[inline]
-    fn mix(self, share: f64, other: Self, other_share: f64) -> Self {
-        Pack(std::array::from_fn(|lane| self.0[lane].mix(share, other.0[lane], other_share)))
+    #[inline(always)]
+    fn mix(mut self, share: f64, other: Self, other_share: f64) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] = self.0[lane].mix(share, other.0[lane], other_share);
+        }
+        self
     }
 }
 
