@@ -3,7 +3,7 @@
 use rustix::process::Signal;
 use serde_json::{Value, json};
 
-use super::{Desk, ENDLESS, best, rows, send, wait_until};
+use super::{Desk, ENDLESS, best, send, wait_until};
 use crate::support::shared;
 
 #[test]
@@ -29,17 +29,17 @@ fn a_search_prints_its_settings_its_rows_and_where_they_are() {
 #[test]
 fn a_search_starts_from_the_noises_that_it_is_given() {
     let desk = Desk::new();
-    let tenth = desk.search("first", 100, "")["instantons"][9].clone();
+    let given = desk.search("first", 100, "--set search.seed=2")["instantons"][0].clone();
     let mut noise = vec![String::from("0"); 155];
-    for pair in tenth["witness"].as_array().unwrap() {
+    for pair in given["witness"].as_array().unwrap() {
         noise[pair[0].as_u64().unwrap() as usize] = pair[1].to_string();
     }
     desk.write("noise.txt", noise.join(" "));
-    let finds_it = |out: &str, options: &str| {
-        let is_it =
-            |row: &Value| (row["weight"].as_f64().unwrap() - tenth["weight"].as_f64().unwrap()).abs() < 1e-6;
-        rows(&desk.search(out, 1, options)).iter().any(is_it)
-    };
+    // It has thousands of copies, so only a search that was given it ends on the same bits.
+    let bits =
+        |row: &Value| row["noise"].as_array().unwrap().iter().map(|pair| pair[0].clone()).collect::<Vec<_>>();
+    let finds_it =
+        |out: &str, options: &str| bits(&desk.search(out, 1, options)["instantons"][0]) == bits(&given);
     assert!(finds_it("seeded", "--start-from noise.txt") && !finds_it("unseeded", ""));
 }
 
