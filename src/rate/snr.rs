@@ -1,5 +1,7 @@
 //! One level of noise, in each of the units that people use for it.
 
+use std::ops::RangeInclusive;
+
 use serde::Serialize;
 
 use crate::channel::{ChannelKind, flip_rate, s2_at_flip_rate};
@@ -68,4 +70,9 @@ impl Snr {
             flip_rate: (kind == ChannelKind::Bsc).then(|| flip_rate(s2)),
         }
     }
+}
+
+/// The values of s² that can be simulated. Only flips have a meaning at 0, where they are as likely as not.
+pub(crate) fn s2_range(kind: ChannelKind) -> RangeInclusive<f64> {
+    (if kind == ChannelKind::Bsc { 0.0 } else { 1e-6 })..=1e6
 }

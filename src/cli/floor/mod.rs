@@ -48,7 +48,7 @@ pub(super) struct Args {
     /// Also plot the Monte Carlo points in this --out directory of `simulate`; may repeat
     #[arg(long, value_name = "DIR")]
     simulated: Vec<PathBuf>,
-    /// Write the instantons that sampling found and the leaderboard lacks, one a line, to seed a search
+    /// Write the instantons that sampling found and the leaderboard lacks, for `search --start-from`
     #[arg(long, value_name = "FILE")]
     found: Option<PathBuf>,
     #[command(flatten)]
@@ -71,8 +71,8 @@ pub(super) fn estimate(
         converged: row.converged,
         s2: None,
     };
-    let descend = |surface: &dyn Surface, noise: &[(u32, f64)], _halt: Halt| {
-        search::descend(surface, noise).map(|found| family(&found, &found.witness))
+    let descend = |surface: &dyn Surface, noise: &[(u32, f64)], halt: Halt| {
+        search::descend_until(surface, noise, halt).map(|found| family(&found, &found.witness))
     };
     let families: Vec<Family> = rows.iter().map(|row| family(row, &row.noise)).collect();
     let surface: Arc<dyn Surface> = Arc::new(problem.clone());

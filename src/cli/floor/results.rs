@@ -103,7 +103,7 @@ fn warnings(source: &Source, floor: &Floor) -> Vec<String> {
         .reduce(f64::min);
     let advice = match source.unsearched {
         true => "Raise --seconds, or run `search` for longer and name its directory.",
-        false => "Search for longer; --found FILE saves the new instantons to seed that search.",
+        false => "Search for longer; --found FILE saves the new instantons for `search --start-from`.",
     };
     let incomplete = lighter.map(|weight| {
         report::wrapped(&format!(

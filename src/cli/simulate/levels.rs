@@ -4,10 +4,7 @@ use crate::channel::ChannelKind;
 use crate::cli::options::Numbers;
 use crate::code::Code;
 use crate::input::InputError;
-use crate::rate::{Snr, Unit};
-
-const LEAST_S2: f64 = 1e-6;
-const MOST_S2: f64 = 1e6;
+use crate::rate::{Snr, Unit, s2_range};
 
 #[derive(clap::Args)]
 #[group(multiple = false)]
@@ -68,11 +65,11 @@ impl LevelArgs {
         let mut points: Vec<Snr> = Vec::new();
         for &value in values {
             let snr = Snr::given(unit, value, kind, code_rate);
-            let least = if kind == ChannelKind::Bsc { 0.0 } else { LEAST_S2 };
-            if !(least..=MOST_S2).contains(&snr.s2) {
+            let range = s2_range(kind);
+            if !range.contains(&snr.s2) {
                 let cure = match unit {
                     Unit::FlipRate => "use a probability above 0 and up to 0.5".into(),
-                    _ => format!("use a level at which s² is from {least:e} to {MOST_S2:e}"),
+                    _ => format!("use a level at which s² is from {:e} to {:e}", range.start(), range.end()),
                 };
                 return Err(InputError::new(format!("{} cannot be {value}", unit.name()), cure));
             }

@@ -74,7 +74,7 @@ pub(super) struct Args {
     /// Keep the counts in this directory, and carry on from those that it holds
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Write the noise of the first 100 failed frames of each point, one a line, for `explain` or `search`
+    /// Write the noise of the first 100 failed frames of each point, for `explain --noise` or `search --start-from`
     #[arg(long, value_name = "FILE")]
     failures: Option<PathBuf>,
     /// Only print the noise of this frame, counted from 0

@@ -38,6 +38,13 @@ pub(super) struct Path {
     pub annealing_cost: f64,
 }
 
+/// A replica's estimate at one point, and a fair sample of the failures there.
+pub(super) struct Arrival {
+    pub point: usize,
+    pub fer: f64,
+    pub failures: Population,
+}
+
 /// The size of a replica.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Effort {
@@ -63,42 +70,44 @@ impl Effort {
 }
 
 impl Path {
-    pub fn points(&self) -> impl Iterator<Item = usize> {
-        self.point.into_iter().chain(self.steps.iter().filter_map(|step| step.point))
-    }
-
-    /// One replica. `arrive` gets each point's FER and failures, unless plain sampling met no failure.
+    /// One replica, which keeps at most `kept` failures at each point.
     pub fn anneal(
         &self,
         conveyor: &mut Conveyor,
         effort: Effort,
+        kept: usize,
         stream: Stream,
-        mut arrive: impl FnMut(&mut Conveyor, usize, f64, &Population) -> Result<(), Halted>,
-    ) -> Result<(), Halted> {
+    ) -> Result<Vec<Arrival>, Halted> {
         // The number of frames is fixed beforehand: waiting for a number of failures would be biased.
-        let frames = (effort.size as f64 / self.fer).ceil();
+        let (frames, dimension) = ((effort.size as f64 / self.fer).ceil(), conveyor.dimension());
         let failed = failing_frames(conveyor, (self.law, stream), 0..frames as u64)?;
         if failed.is_empty() {
-            return Ok(());
+            let points = self.point.into_iter().chain(self.steps.iter().filter_map(|step| step.point));
+            return Ok(points
+                .map(|point| Arrival { point, fer: 0.0, failures: Population::zeros(dimension, 0) })
+                .collect());
         }
         let picks = resample(&vec![1.0; failed.len()], effort.size, stream);
         let chosen: Vec<u64> = picks.into_iter().map(|index| failed[index]).collect();
-        let mut population = Population::drawn(conveyor.dimension(), stream, self.law, &chosen);
+        let mut population = Population::drawn(dimension, stream, self.law, &chosen);
         let (mut law, mut ln_fer) = (self.law, (failed.len() as f64 / frames).ln());
-        if let Some(point) = self.point {
-            arrive(conveyor, point, ln_fer.exp(), &population)?;
-        }
-        for (index, step) in (0..).zip(&self.steps) {
+        // Neighbours in a population are relatives, so an even spread of them loses little.
+        let spread = resample(&vec![1.0; effort.size], kept.min(effort.size), stream.branch(0));
+        let arrival = |point, ln_fer: f64, population: &Population| Arrival {
+            point,
+            fer: ln_fer.exp(),
+            failures: population.pick(&spread),
+        };
+        let mut arrivals = Vec::from_iter(self.point.map(|point| arrival(point, ln_fer, &population)));
+        for (index, step) in (1..).zip(&self.steps) {
             let stream = stream.branch(index);
             ln_fer += population.cool(law, step.law, stream.branch(0));
             law = step.law;
             let moves = (step.moves * effort.patience).round().max(2.0) as u32;
             walk(conveyor, &mut population, (law, stream), step.stride, moves)?;
-            if let Some(point) = step.point {
-                arrive(conveyor, point, ln_fer.exp(), &population)?;
-            }
+            arrivals.extend(step.point.map(|point| arrival(point, ln_fer, &population)));
         }
-        Ok(())
+        Ok(arrivals)
     }
 }
 

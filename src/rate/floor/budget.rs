@@ -15,7 +15,7 @@ pub(crate) enum Budget {
 /// Measures costs in the budget's own unit: seconds of one thread, or iterations.
 pub(super) struct Account {
     pub budget: Budget,
-    threads: usize,
+    pub threads: usize,
     opened: Instant,
     work: AtomicU64,
 }

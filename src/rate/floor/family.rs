@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::mixture::{Candidate, Mixture};
+use crate::decoder::LANES;
 use crate::problem::{Sparse, Surface};
 use crate::rate::conveyor::Halt;
 use crate::rate::law::Law;
@@ -39,12 +40,11 @@ impl Family {
 }
 
 /// What is known of the instantons: first the families of the leaderboard, then those that sampling met.
-#[derive(Default)]
 pub(super) struct Catalogue {
     pub families: Vec<Family>,
     pub mixture: Mixture,
     /// The largest [`Mixture::size`] that the budget affords.
-    pub limit: usize,
+    limit: usize,
 }
 
 impl Catalogue {
@@ -55,12 +55,13 @@ impl Catalogue {
         families: &[Family],
         members: &[Sparse],
         limit: usize,
+        halt: Halt,
     ) -> Self {
         let mut mixture = Mixture::default();
         let candidate = |family: usize, noise| Candidate { family, weight: families[family].weight, noise };
         let own = families.iter().enumerate().map(|(index, family)| candidate(index, &family.noise[..]));
         for candidate in lightest_first(own.collect()) {
-            if !mixture.add(surface, law, &candidate, limit / 2) {
+            if halt() || !mixture.add(surface, law, &candidate, limit / 2) {
                 break;
             }
         }
@@ -68,35 +69,49 @@ impl Catalogue {
             let weight = law.kind.weight(surface.point(member));
             Some(candidate(families.iter().position(|family| family.holds(weight, member))?, &member[..]))
         });
-        mixture.offer(surface, law, &lightest_first(placed.collect()), limit / 4 * 3);
-        Self { families: families.to_vec(), mixture, limit }
+        for batch in lightest_first(placed.collect()).chunks(LANES).take_while(|_| !halt()) {
+            if mixture.offer(surface, law, batch, limit / 4 * 3).is_none() {
+                break;
+            }
+        }
+        let mut catalogue = Self { families: families.to_vec(), mixture, limit };
+        (0..families.len())
+            .take_while(|_| !halt())
+            .for_each(|family| catalogue.count_copies(surface, family));
+        catalogue
     }
 
-    /// Takes in an instanton that sampling met, and returns whether the mixture grew.
+    /// Takes in an instanton that sampling met, and returns whether the mixture grew. A point that is no
+    /// proven minimum counts only if it is far from every known one.
     pub fn learn(&mut self, surface: &dyn Surface, law: Law, found: &Family) -> bool {
         let known = self.families.iter().position(|family| family.holds(found.weight, &found.noise));
-        let candidate = Candidate {
-            family: known.unwrap_or(self.families.len()),
-            weight: found.weight,
-            noise: &found.noise,
+        let family = known.unwrap_or(self.families.len());
+        // A light instanton must get in even when heavy ones have filled the mixture.
+        let heavier = self.mixture.orbits.iter().filter(|orbit| orbit.weight > found.weight).count();
+        let limit = self.limit + 2 * self.limit * heavier / self.mixture.orbits.len().max(1);
+        let candidate = Candidate { family, weight: found.weight, noise: &found.noise };
+        let proven_new = known.is_none() && found.converged;
+        let grew = match proven_new {
+            true => self.mixture.add(surface, law, &candidate, limit),
+            false => self.mixture.offer(surface, law, &[candidate], limit) == Some(1),
         };
-        if known.is_none() {
+        if known.is_none() && (proven_new || grew) {
             self.families.push(found.clone());
-            return self.mixture.add(surface, law, &candidate, self.limit);
         }
-        self.mixture.offer(surface, law, &[candidate], self.limit) > 0
+        if family < self.families.len() {
+            self.count_copies(surface, family);
+        }
+        grew
     }
 
-    /// Raises each family's count of copies to what the mixture and the symmetries show.
-    pub fn count_copies(&mut self, surface: &dyn Surface, hurry: Halt) {
-        let mut shifts = vec![0; self.families.len()];
-        self.mixture.orbits.iter().for_each(|orbit| shifts[orbit.family] += orbit.shifts.len() as u64);
-        for (family, shifts) in self.families.iter_mut().zip(shifts) {
-            let unknown = shifts == 0 && family.copies.is_none() && !hurry();
-            let orbit = unknown.then(|| surface.copies(&family.noise, MOST_COPIES)).flatten();
-            family.copies =
-                Some(family.copies.unwrap_or(0).max(shifts).max(orbit.map_or(1, |all| all.len() as u64)));
+    /// Raises a family's count of copies to what the mixture and the symmetries show.
+    fn count_copies(&mut self, surface: &dyn Surface, index: usize) {
+        let orbits = self.mixture.orbits.iter().filter(|orbit| orbit.family == index);
+        let (family, mut copies) = (&mut self.families[index], orbits.map(|orbit| orbit.shifts.len()).sum());
+        if copies == 0 && family.copies.is_none() {
+            copies = surface.copies(&family.noise, MOST_COPIES).map_or(1, |copies| copies.len());
         }
+        family.copies = family.copies.max(Some(copies as u64));
     }
 
     /// Σ copies × the probability of noise beyond each instanton. It counts overlaps more than once.

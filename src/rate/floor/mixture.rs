@@ -7,7 +7,6 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::population::Population;
 use crate::channel::{ChannelKind, flip_rate};
 use crate::decoder::{Block, LANES, Pack};
 use crate::problem::{Sparse, Surface};
@@ -85,41 +84,38 @@ impl Mixture {
         true
     }
 
-    /// Adds in turn those candidates that no shift is close to under `law`, and returns how many they are.
+    /// Adds in turn those of up to 16 candidates that no shift is close to under `law`. Returns how many they
+    /// are, or `None` if the size would pass `limit`.
     pub fn offer(
         &mut self,
         surface: &dyn Surface,
         law: Law,
         candidates: &[Candidate],
         limit: usize,
-    ) -> usize {
+    ) -> Option<usize> {
         let (before, kernel) = (self.orbits.len(), Kernel::of(law));
-        for batch in candidates.chunks(LANES) {
-            let mut centres = Population::zeros(surface.dimension(), LANES);
-            let mut peaks = [0.0; LANES];
-            for (lane, candidate) in batch.iter().enumerate() {
-                let point = surface.point(&trimmed(law.kind, candidate.noise));
-                for (lanes, value) in centres.group_mut(0).iter_mut().zip(point) {
-                    lanes.0[lane] = value as f32;
-                    peaks[lane] += kernel.peak(law, value as f32);
-                }
-            }
-            let (mut nearest, mut compared) = ([f32::MIN; LANES], 0);
-            for (lane, candidate) in batch.iter().enumerate() {
-                dispatch!(Level::new(), simd => {
-                    let mut top = f32x16::load_array(simd, nearest);
-                    for shift in compared..self.shifts.len() {
-                        top = top.max(self.exponent(simd, kernel, shift, centres.group(0)));
-                    }
-                    nearest = top.to_array();
-                });
-                compared = self.shifts.len();
-                if nearest[lane] < peaks[lane] - REDUNDANT && !self.add(surface, law, candidate, limit) {
-                    return self.orbits.len() - before;
-                }
+        let (mut centres, mut peaks) = (vec![Pack::<f32>::ZERO; surface.dimension()], [0.0; LANES]);
+        for (lane, candidate) in candidates.iter().enumerate() {
+            for (lanes, value) in centres.iter_mut().zip(surface.point(&trimmed(law.kind, candidate.noise))) {
+                lanes.0[lane] = value as f32;
+                peaks[lane] += kernel.peak(law, value as f32);
             }
         }
-        self.orbits.len() - before
+        let (mut nearest, mut compared) = ([f32::MIN; LANES], 0);
+        for (lane, candidate) in candidates.iter().enumerate() {
+            dispatch!(Level::new(), simd => {
+                let mut top = f32x16::load_array(simd, nearest);
+                for shift in compared..self.shifts.len() {
+                    top = top.max(self.exponent(simd, kernel, shift, &centres));
+                }
+                nearest = top.to_array();
+            });
+            compared = self.shifts.len();
+            if nearest[lane] < peaks[lane] - REDUNDANT && !self.add(surface, law, candidate, limit) {
+                return None;
+            }
+        }
+        Some(self.orbits.len() - before)
     }
 
     /// The logarithm of the density of noise around a shift, over that of the channel's noise.

@@ -20,16 +20,12 @@ const BURST: u32 = 4;
 const MIXING: f64 = 1.0;
 const MOST_MOVES: f64 = 400.0;
 const MOST_STEPS: usize = 20_000;
-/// The most populations that are kept for descents.
-const KEPT: usize = 3;
 
 /// What one annealing has learnt of the points that share a decoder.
 #[derive(Default)]
 pub(super) struct Pilot {
-    /// A rough FER for each point that was reached.
-    pub guesses: Vec<(usize, f64)>,
-    /// Failures at a few of those points, or where the pilot ran out of budget.
-    pub failures: Vec<(Law, Population)>,
+    /// Its failures where it ended, with their law and their rough FER.
+    pub failures: Option<(Law, f64, Population)>,
     /// The points below the first rung, where failures are common.
     common: Vec<(usize, Law, f64)>,
     rungs: Vec<Rung>,
@@ -128,32 +124,26 @@ impl Flight<'_, '_> {
         for &(point, law) in points.iter().filter(|(_, other)| other.s2 < law.s2) {
             let fer = (self.count_failures(law)? as f64 / SIZE as f64).max(fer);
             self.pilot.common.push((point, law, fer));
-            self.pilot.guesses.push((point, fer));
         }
         let ladder = ladder(law, points, dimension);
         let (mut ln_fer, mut stride, mut pace) = (fer.ln(), 0.5, None);
+        let mut outcome = Ok(());
         for (index, &(next, point)) in ladder.iter().enumerate() {
             let mut rung = Rung { step: Step { law: next, stride, moves: 0.0, point }, fer, work: 0.0 };
             if index > 0 {
                 ln_fer += population.cool(law, next, self.fresh_stream());
                 (law, rung.fer) = (next, ln_fer.exp());
                 let end = self.now() + (self.end - self.now()) / (ladder.len() - index) as f64;
-                if let Err(halted) = self.mix(&mut population, &mut rung, &mut pace, end) {
-                    self.pilot.failures.push((law, population));
-                    return Err(halted);
+                outcome = self.mix(&mut population, &mut rung, &mut pace, end);
+                if outcome.is_err() {
+                    break;
                 }
                 stride = rung.step.stride;
             }
-            if let Some(point) = point {
-                self.pilot.guesses.push((point, rung.fer));
-                let later = points.len() - self.pilot.guesses.len();
-                if later.is_multiple_of(points.len().div_ceil(KEPT)) {
-                    self.pilot.failures.push((law, population.clone()));
-                }
-            }
             self.pilot.rungs.push(rung);
         }
-        Ok(())
+        self.pilot.failures = Some((law, ln_fer.exp(), population));
+        outcome
     }
 
     /// Moves the population until it has mixed or the reading `end` has come, and tunes the rung's step.

@@ -4,16 +4,15 @@
 //! the cap cuts off: the share 1 − cap/weight of each of its own failures. The two parts add up to an
 //! unbiased estimate whatever the leaderboard lacks, and the first has no heavy tail.
 
-use super::anneal::{Effort, Path};
+use super::anneal::Arrival;
 use super::population::Population;
 use super::proposal::{Failure, Proposal};
 use crate::rate::conveyor::{Conveyor, Halted};
+use crate::rate::interval::Mean;
 use crate::rate::random::Stream;
 
 /// Shifted samples that are drawn and decoded together.
 const BLOCK: f64 = 1024.0;
-/// The most failures of a population that are weighed.
-const WEIGHED: usize = 256;
 
 /// A rate of frame errors, and the mean number of wrong bits in a frame.
 #[derive(Debug, Clone, Copy, Default)]
@@ -50,6 +49,11 @@ impl Replicas {
         }
     }
 
+    /// The FER by this method alone.
+    pub fn alone(&self) -> Option<Mean> {
+        Mean::of(self.outcomes.iter().map(|outcome| outcome.alone.frames))
+    }
+
     pub fn join(&mut self, other: Self) {
         self.outcomes.extend(other.outcomes);
         for (ours, theirs) in [(&mut self.by_bit, other.by_bit), (&mut self.by_family, other.by_family)] {
@@ -73,6 +77,7 @@ impl Replicas {
 /// What a replica needs to know of a point.
 pub(super) struct Division<'a> {
     pub proposal: Proposal<'a>,
+    pub families: usize,
     /// The largest weight that importance sampling counts.
     pub cap: f64,
     /// The shifted samples in one replica.
@@ -86,7 +91,7 @@ pub(super) fn shift(
     stream: Stream,
     replica: &mut Replicas,
 ) -> Result<(), Halted> {
-    let Division { proposal, cap, samples } = division;
+    let Division { proposal, cap, samples, .. } = division;
     let block = Population::fitting(conveyor.dimension(), BLOCK);
     for first in (0..*samples).step_by(block) {
         let population =
@@ -101,25 +106,17 @@ pub(super) fn shift(
     Ok(())
 }
 
-/// Adds one replica of annealing to the empty `replicas` of the points on `path`.
-pub(super) fn anneal(
+/// Adds what annealing brought to a point to the empty `replica`.
+pub(super) fn weigh(
     conveyor: &mut Conveyor,
-    (path, effort): (&Path, Effort),
-    divisions: &[Division],
-    stream: Stream,
-    replicas: &mut [Replicas],
+    division: &Division,
+    arrival: &Arrival,
+    replica: &mut Replicas,
 ) -> Result<(), Halted> {
-    path.anneal(conveyor, effort, stream, |conveyor, point, fer, population| {
-        let Division { proposal, cap, .. } = &divisions[point];
-        // Neighbours in a population are relatives, so an even spread loses little.
-        let count = (population.size() / 2).clamp(population.size().min(32), WEIGHED);
-        let weights = vec![1.0; population.size()];
-        let places = super::population::resample(&weights, count, stream.branch(u64::MAX - point as u64));
-        let share = fer / count as f64;
-        for failure in proposal.examine(conveyor, &population.pick(&places))? {
-            let left = if failure.weight > *cap { 1.0 - cap / failure.weight } else { 0.0 };
-            replicas[point].count(&failure, [share, share * left]);
-        }
-        Ok(())
-    })
+    let share = arrival.fer / arrival.failures.size() as f64;
+    for failure in division.proposal.examine(conveyor, &arrival.failures)? {
+        let left = if failure.weight > division.cap { 1.0 - division.cap / failure.weight } else { 0.0 };
+        replica.count(&failure, [share, share * left]);
+    }
+    Ok(())
 }

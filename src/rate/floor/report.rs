@@ -102,9 +102,10 @@ impl Warning {
     /// Its name in JSON and CSV, and what happened with what to do about it.
     pub fn words(self) -> (&'static str, &'static str) {
         match self {
-            Self::NoEstimate => {
-                ("no-estimate", "The budget was too small for any estimate. Raise --seconds.")
-            }
+            Self::NoEstimate => (
+                "no-estimate",
+                "There is no estimate: the budget was too small, or the rate is below 1e-300. Raise --seconds, or lower the SNR.",
+            ),
             Self::Imprecise => (
                 "imprecise",
                 "The budget was too small for a reliable interval. Raise --seconds (four times as long halves \
@@ -155,6 +156,7 @@ impl Serialize for Warning {
 /// All that has been sampled at one point.
 #[derive(Clone, Default)]
 pub(super) struct Evidence {
+    pub instanton_sum: Option<f64>,
     pub shifted: Replicas,
     pub annealed: Replicas,
     pub simulated: Option<Measured>,
@@ -163,19 +165,18 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
-    pub fn estimate(&self, snr: Snr, instanton_sum: Option<f64>, bit_classes: &[u32]) -> Estimate {
+    pub fn estimate(&self, snr: Snr, bit_classes: &[u32]) -> Estimate {
         let methods = [&self.shifted, &self.annealed];
         // With both methods each gives its part. A method that is left alone gives all that it has.
         let joint = methods.iter().all(|method| !method.outcomes.is_empty());
         let share = |outcome: &Outcome| if joint { outcome.part } else { outcome.alone };
         let total = |pick: &dyn Fn(&Outcome) -> f64| {
             let parts = methods.iter().filter_map(|method| Mean::of(method.outcomes.iter().map(pick)));
-            parts.reduce(Mean::plus).filter(|mean| mean.value > 0.0)
+            parts.reduce(Mean::plus).filter(|mean| mean.value >= 1e-300)
         };
         let fer = total(&|outcome| share(outcome).frames);
         let ber = total(&|outcome| share(outcome).bits / bit_classes.len() as f64);
-        let [shifted, annealed] =
-            methods.map(|method| Mean::of(method.outcomes.iter().map(|o| o.alone.frames)));
+        let [shifted, annealed] = methods.map(Replicas::alone);
         let agree = shifted.zip(annealed).is_some_and(|(a, b)| alike(a, b));
         let ((fer_low, fer_high), (ber_low, ber_high)) =
             (fer.map_or((0.0, 1.0), Mean::interval), ber.map_or((0.0, 1.0), Mean::interval));
@@ -196,7 +197,7 @@ impl Evidence {
             ber_low: ber_low.min(1.0),
             ber_high,
             estimates: Methods {
-                instanton_sum,
+                instanton_sum: self.instanton_sum,
                 importance_sampling: shifted.map(|mean| mean.value),
                 population_annealing: annealed.map(|mean| mean.value),
             },

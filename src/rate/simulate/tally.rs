@@ -15,10 +15,10 @@ pub(crate) struct Tally {
     pub s2: f64,
     pub frames: u64,
     pub frame_errors: u64,
-    bit_errors: u64,
+    pub bit_errors: u64,
     /// The sum of the squares of each frame's bit errors.
     bit_error_squares: u64,
-    iterations: u64,
+    pub iterations: u64,
     max_iterations: u32,
     pub seconds: f64,
     /// The numbers of the first failed frames.
