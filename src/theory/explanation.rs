@@ -18,7 +18,7 @@ use crate::channel::ChannelKind;
 use crate::decoder::Rule;
 use crate::problem::{Problem, Sparse, Surface};
 
-/// The work for the proof, and for each other part of an explanation: a second or two.
+/// The work for the proof, and for each other part of an explanation: a few seconds at most.
 const PROOF_WORK: usize = 400_000_000;
 pub(super) const WORK: usize = 100_000_000;
 /// A row that only approximates its instanton, as the amoeba's do, still gets it.
