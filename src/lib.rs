@@ -29,4 +29,5 @@ pub use code::{Code, GraphError};
 pub use decoder::{Decoder, DecoderSettings, Quantize, Rule, Schedule};
 pub use input::{InputError, SettingError};
 pub use problem::Problem;
-pub use search::{AnnealSettings, Ending, Instanton, Method, Progress, SearchSettings};
+pub use rate::{ErrorCounts, simulate};
+pub use search::{AnnealSettings, Ending, Found, Instanton, Method, Progress, SearchSettings, search};

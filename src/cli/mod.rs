@@ -1,10 +1,11 @@
 //! The command line: a file for each command.
 
 mod code;
+mod completions;
 mod explain;
 mod export;
-
 mod floor;
+mod man;
 mod merge;
 mod options;
 mod output;
@@ -12,18 +13,26 @@ mod results;
 mod search;
 mod simulate;
 mod status;
+mod sweep;
 mod verify;
 mod watch;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use output::Failure;
 
 /// Finds why and how often an error-correcting decoder fails.
 #[derive(Parser)]
 #[command(name = "instanton", version, max_term_width = 100)]
+#[command(after_help = "Examples:
+  instanton search --out tanner        find the lightest noises that the decoder fails on
+  instanton explain tanner             see why the lightest one fails
+  instanton floor tanner --s2 4:10:2   predict the error floor
+  instanton search --set code.source=my.alist --set decoder.iterations=10
+
+Exit status: 0 done, or stopped with everything saved; 1 a failure; 2 a wrong call, config or input file.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -41,7 +50,10 @@ enum Command {
     Export(export::Args),
     Simulate(simulate::Args),
     Floor(floor::Args),
+    Sweep(sweep::Args),
     Code(code::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 /// Runs the `instanton` command with this process's arguments.
@@ -56,7 +68,10 @@ pub fn main() -> ExitCode {
         Command::Export(args) => export::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Floor(args) => floor::run(args),
+        Command::Sweep(args) => sweep::run(args),
         Command::Code(args) => code::run(args),
+        Command::Completions(args) => completions::run(args, Cli::command()),
+        Command::Man(args) => man::run(args, Cli::command()),
     };
     outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -105,18 +105,24 @@ impl<'a, R: CheckRule> Messages<'a, R> {
     pub fn load_all<F>(&mut self, fields: &[F], convert: impl Fn(&F) -> R::Block) {
         for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {
             *field = convert(value);
-*total = *field;
+            *total = *field;
         }
         self.fresh = LaneSet::MAX;
     }
 
     /// Starts `lanes` afresh on their part of these fields.
     #[inline(always)]
-    pub fn refill<S: Simd, F>(&mut self, simd: S, lanes: LaneSet, fields: &[F], convert: impl Fn(&F) -> R::Block) {
+    pub fn refill<S: Simd, F>(
+        &mut self,
+        simd: S,
+        lanes: LaneSet,
+        fields: &[F],
+        convert: impl Fn(&F) -> R::Block,
+    ) {
         let mask = Mask::<R::Block, S>::from_bitmask(simd, lanes.into());
         for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {
             let value = convert(value).load(simd);
-field.store(mask.select(value, field.load(simd)));
+            field.store(mask.select(value, field.load(simd)));
             total.store(mask.select(value, total.load(simd)));
         }
         self.fresh |= lanes;

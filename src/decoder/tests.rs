@@ -27,7 +27,8 @@ fn engine(code: &Code, settings: &str) -> Engine {
 }
 
 fn with_every_schedule(rules: &[&str]) -> Vec<String> {
-    let ways = ["", "; early_stop = false", "; schedule = 'layered'", "; schedule = 'layered'; early_stop = false"];
+    let ways =
+        ["", "; early_stop = false", "; schedule = 'layered'", "; schedule = 'layered'; early_stop = false"];
     rules.iter().flat_map(|rule| ways.map(|way| format!("{rule}{way}"))).collect()
 }
 
@@ -42,7 +43,9 @@ fn packs(frames: &[Vec<f64>]) -> Vec<Pack<f32>> {
 
 fn plain(engine: &Engine, fields: &[f64]) -> Vec<Vec<f64>> {
     let mut readings = Vec::new();
-    engine.float_decoder(engine.depth())(fields, &mut |magnetizations| readings.push(magnetizations.to_vec()));
+    engine.float_decoder(engine.depth())(fields, &mut |magnetizations| {
+        readings.push(magnetizations.to_vec())
+    });
     readings
 }
 
@@ -62,9 +65,15 @@ fn simd_verdicts_match_the_plain_decoder() {
         "iterations = 9; quantize = { bits = 5, step = 0.5 }; offset = 0.5",
         "iterations = 9; quantize = { bits = 10, step = 0.03125 }; scale = 0.8125; clip = 7",
     ]);
-    settings.extend(["rule = 'gallager-a'; iterations = 9".into(), "rule = 'gallager-a'; early_stop = false".into()]);
-    for (code, settings) in codes().iter().flat_map(|code| settings.iter().map(move |settings| (code, settings))) {
-        let frames: Vec<_> = (0..LANES).map(|lane| frame(code.bits(), 0.35 + 0.04 * lane as f64, &mut rng)).collect();
+    settings.extend([
+        "rule = 'gallager-a'; iterations = 9".into(),
+        "rule = 'gallager-a'; early_stop = false".into(),
+    ]);
+    for (code, settings) in
+        codes().iter().flat_map(|code| settings.iter().map(move |settings| (code, settings)))
+    {
+        let frames: Vec<_> =
+            (0..LANES).map(|lane| frame(code.bits(), 0.35 + 0.04 * lane as f64, &mut rng)).collect();
         let mut engine = engine(code, settings);
         let expected: Vec<_> = frames.iter().map(|frame| plain(&engine, frame)).collect();
         for level in levels() {
@@ -74,7 +83,10 @@ fn simd_verdicts_match_the_plain_decoder() {
             assert!(failed != 0 && failed != LaneSet::MAX, "{settings}");
             for (lane, readings) in expected.iter().enumerate() {
                 let wrong = prober.wrong_bits().iter().map(|lanes| lanes >> lane & 1 == 1);
-                assert!(wrong.eq(readings.last().unwrap().iter().map(|&value| value <= 0.0)), "{settings} on {level:?}");
+                assert!(
+                    wrong.eq(readings.last().unwrap().iter().map(|&value| value <= 0.0)),
+                    "{settings} on {level:?}"
+                );
                 assert_eq!(prober.iterations(lane) as usize, readings.len(), "{settings} on {level:?}");
             }
         }
@@ -84,7 +96,9 @@ fn simd_verdicts_match_the_plain_decoder() {
 #[test]
 fn refilling_some_lanes_leaves_the_others_alone() {
     let (code, mut rng) = (Code::load("tanner").unwrap(), ChaCha8Rng::seed_from_u64(2));
-    for settings in ["iterations = 12", "iterations = 12; quantize = { bits = 6, step = 0.5 }; schedule = 'layered'"] {
+    for settings in
+        ["iterations = 12", "iterations = 12; quantize = { bits = 6, step = 0.5 }; schedule = 'layered'"]
+    {
         let engine = engine(&code, settings);
         let mut prober = engine.prober(12);
         let (mut going, mut free) = (vec![Vec::new(); LANES], LaneSet::MAX);
@@ -96,7 +110,10 @@ fn refilling_some_lanes_leaves_the_others_alone() {
             for lane in lanes_in(free) {
                 let readings = plain(&engine, &going[lane]);
                 assert_eq!(prober.iterations(lane) as usize, readings.len());
-                assert_eq!(prober.failed() >> lane & 1 == 1, readings.last().unwrap().iter().any(|&value| value <= 0.0));
+                assert_eq!(
+                    prober.failed() >> lane & 1 == 1,
+                    readings.last().unwrap().iter().any(|&value| value <= 0.0)
+                );
             }
         }
     }
@@ -105,9 +122,19 @@ fn refilling_some_lanes_leaves_the_others_alone() {
 #[test]
 fn gradients_match_differences_of_the_plain_decoder() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
-    let rules = ["iterations = 5", "scale = 0.8; offset = 0.3; clip = 6", "rule = 'sum-product'", "rule = 'sum-product'; clip = 5"];
-    for (code, settings) in codes().iter().flat_map(|code| with_every_schedule(&rules).into_iter().map(move |settings| (code, settings))) {
-        let mut draw = |sigma: f64| (0..code.bits()).map(|_| 1.0 - sigma * rng.sample::<f64, _>(StandardNormal)).collect::<Vec<_>>();
+    let rules = [
+        "iterations = 5",
+        "scale = 0.8; offset = 0.3; clip = 6",
+        "rule = 'sum-product'",
+        "rule = 'sum-product'; clip = 5",
+    ];
+    for (code, settings) in codes()
+        .iter()
+        .flat_map(|code| with_every_schedule(&rules).into_iter().map(move |settings| (code, settings)))
+    {
+        let mut draw = |sigma: f64| {
+            (0..code.bits()).map(|_| 1.0 - sigma * rng.sample::<f64, _>(StandardNormal)).collect::<Vec<_>>()
+        };
         let (frames, way) = ([0.7, 0.9, 1.1].map(&mut draw), draw(1.0));
         let mut engine = engine(code, &settings);
         for level in levels() {
@@ -117,16 +144,23 @@ fn gradients_match_differences_of_the_plain_decoder() {
             tracer.run(0b111, engine.depth());
             let last = |lane: usize| tracer.margins(lane).iter().copied().enumerate().next_back();
             let (margins, mut slopes) = (std::array::from_fn(last), vec![Vec::new(); TRACED_LANES]);
-            tracer.gradients(&margins.map(|last| last.map(|(reading, margin)| (reading, margin.bit))), &mut slopes);
+            tracer.gradients(
+                &margins.map(|last| last.map(|(reading, margin)| (reading, margin.bit))),
+                &mut slopes,
+            );
             for (lane, frame) in frames.iter().enumerate() {
                 let Margin { value, bit } = margins[lane].unwrap().1;
                 let at = |step: f64| {
-                    let moved: Vec<f64> = frame.iter().zip(&way).map(|(field, way)| field + step * way).collect();
+                    let moved: Vec<f64> =
+                        frame.iter().zip(&way).map(|(field, way)| field + step * way).collect();
                     plain(&engine, &moved).last().unwrap()[bit as usize]
                 };
                 let slope: f64 = slopes[lane].iter().map(|&(bit, slope)| slope * way[bit as usize]).sum();
                 assert!((at(0.0) - value).abs() < 1e-10, "{settings} on {level:?}");
-                assert!(((at(1e-8) - at(-1e-8)) / 2e-8 - slope).abs() < 1e-4 * (1.0 + slope.abs()), "{settings} on {level:?}");
+                assert!(
+                    ((at(1e-8) - at(-1e-8)) / 2e-8 - slope).abs() < 1e-4 * (1.0 + slope.abs()),
+                    "{settings} on {level:?}"
+                );
             }
         }
     }
@@ -140,9 +174,20 @@ fn exact_verdicts_match_floats_where_those_are_exact() {
         for sigma in [0.6, 0.75, 0.9, 1.0] {
             let fields = frame(155, sigma, &mut rng);
             let exact: Vec<RBig> = fields.iter().map(|&field| field.try_into().unwrap()).collect();
-            let (floats, fractions) = (plain(&engine, &fields).pop().unwrap(), engine.trace(&exact).unwrap().pop().unwrap());
-            assert!(fractions.magnetizations.iter().map(|value| value.to_f64().value()).eq(floats.iter().copied()));
-            assert_eq!(engine.failure(&exact).is_some(), floats.iter().any(|&value| value <= 0.0), "{settings}");
+            let (floats, fractions) =
+                (plain(&engine, &fields).pop().unwrap(), engine.trace(&exact).unwrap().pop().unwrap());
+            assert!(
+                fractions
+                    .magnetizations
+                    .iter()
+                    .map(|value| value.to_f64().value())
+                    .eq(floats.iter().copied())
+            );
+            assert_eq!(
+                engine.failure(&exact).is_some(),
+                floats.iter().any(|&value| value <= 0.0),
+                "{settings}"
+            );
         }
     }
 }
@@ -151,7 +196,8 @@ fn exact_verdicts_match_floats_where_those_are_exact() {
 #[test]
 fn fixed_point_rounds_and_saturates_as_documented() {
     let code = Code::new(3, vec![vec![0, 1, 2]]).unwrap();
-    let engine = engine(&code, "iterations = 1; quantize = { bits = 4, step = 0.5 }; scale = 0.75; offset = 0.5");
+    let engine =
+        engine(&code, "iterations = 1; quantize = { bits = 4, step = 0.5 }; scale = 0.75; offset = 0.5");
     let fields = [-1.25, 2.6, 9.0].map(|llr| llr / (2.0 * S2));
     // The levels are −3, 5 and 7, and the check sends ⌊5·¾⌋ − 1 = 2, and twice −(⌊3·¾⌋ − 1) = −1.
     assert_eq!(plain(&engine, &fields), [[-1.0, 4.0, 6.0].map(|level| level * 0.5 / (2.0 * S2))]);

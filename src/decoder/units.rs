@@ -76,7 +76,9 @@ impl Digitizer {
         let level = match self {
             Self::Sign if field > 0.0 => 1.0,
             Self::Sign => -1.0,
-            Self::Steps { per_field, largest } => ((field.abs() * per_field).min(largest) + 0.5).floor().copysign(field),
+            Self::Steps { per_field, largest } => {
+                ((field.abs() * per_field).min(largest) + 0.5).floor().copysign(field)
+            }
         };
         let level = if field >= CERTAIN as f32 { f32::from(CERTAIN_LEVEL) } else { level };
         (level + ROUNDER).to_bits() as i16

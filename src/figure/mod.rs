@@ -4,3 +4,4 @@ pub(crate) mod explanation;
 pub(crate) mod plot;
 pub(crate) mod rates;
 pub(crate) mod svg;
+pub(crate) mod sweep;

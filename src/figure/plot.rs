@@ -100,6 +100,21 @@ impl Plot {
             svg.line(&[foot, self.at_shares(share, 1.0)], grid);
             (foot.0, foot.1 + 14.0)
         });
+        self.frame(svg, x_name, y_name);
+    }
+
+    /// The same with a label of your own at each of these x.
+    pub fn labelled_axes(&self, svg: &mut Svg, ticks: &[(f64, String)], x_name: &str, y_name: &str) {
+        for (x, label) in ticks {
+            let (foot, head) = (self.at_shares(self.x.share(*x), 0.0), self.at_shares(self.x.share(*x), 1.0));
+            svg.line(&[foot, head], Paint::stroke(FAINT, 0.7));
+            svg.text((foot.0, foot.1 + 14.0), label, Font::new(12.0).centered());
+        }
+        self.frame(svg, x_name, y_name);
+    }
+
+    fn frame(&self, svg: &mut Svg, x_name: &str, y_name: &str) {
+        let (grid, font) = (Paint::stroke(FAINT, 0.7), Font::new(12.0));
         self.y.label_ticks(svg, self.size.1 / 28.0, font.right(), |svg, share| {
             let foot = self.at_shares(0.0, share);
             svg.line(&[foot, self.at_shares(1.0, share)], grid);

@@ -7,4 +7,4 @@ mod surface;
 pub use definition::Problem;
 pub(crate) use surface::{Level, Sparse, Surface, Terrain};
 
-pub(crate) use crate::decoder::{Failure, Margin, Prober, Trace, Tracer};
+pub(crate) use crate::decoder::{Margin, Prober, Tracer};

@@ -16,6 +16,7 @@ pub(crate) mod signals;
 mod snapshot;
 mod status;
 mod store;
+pub(crate) mod sweep;
 mod verify;
 
 pub(crate) use board::Row;

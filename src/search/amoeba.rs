@@ -21,27 +21,20 @@ const PRECISION: f32 = 2e-6;
 /// The length of a ray that does not meet the surface within it.
 const FAR: f32 = 1e4;
 
-/// What a set of amoebas did.
-pub(super) struct Annealed {
-    pub landings: Vec<Option<Landing>>,
-    /// Of l(u).
-    pub evaluations: u64,
-}
-
 /// Anneals one amoeba from each of at most [`LANES`] directions.
 pub(super) fn anneal(
     surface: &dyn Surface,
     starts: Vec<(Vec<f64>, &mut ChaCha8Rng)>,
     schedule: &AnnealSettings,
     watch: &mut dyn Watch,
-) -> Result<Annealed, Stopped> {
+) -> Result<Vec<Option<Landing>>, Stopped> {
     let mut prober = surface.prober(surface.depth());
     let mut amoebas: Vec<Amoeba> =
         starts.into_iter().map(|(point, rng)| Amoeba::new(&point, surface.channel(), rng)).collect();
     let blank = vec![Pack([0.0; LANES]); surface.dimension()];
     let (mut directions, mut points) = (blank.clone(), blank);
     let mut going = LaneSet::MAX >> (LANES - amoebas.len());
-    let (mut turned, mut evaluations) = (going, 0);
+    let mut turned = going;
     watch.restart();
     while going != 0 {
         for lane in lanes_in(std::mem::take(&mut turned)) {
@@ -60,7 +53,6 @@ pub(super) fn anneal(
         for lane in lanes_in(going) {
             let amoeba = &mut amoebas[lane];
             let Some(length) = amoeba.ray.tell(failed >> lane & 1 == 1) else { continue };
-            evaluations += 1;
             let improved = amoeba.take(length, schedule);
             turned |= 1 << lane;
             if amoeba.stage == schedule.stages {
@@ -81,7 +73,7 @@ pub(super) fn anneal(
             }
         }
     }
-    Ok(Annealed { landings: amoebas.iter().map(Amoeba::landing).collect(), evaluations })
+    Ok(amoebas.iter().map(Amoeba::landing).collect())
 }
 
 /// The search along one ray: a bracket that widens from the last length, and then bisection.
@@ -170,7 +162,7 @@ impl<'a> Amoeba<'a> {
         if self.evaluations > schedule.evaluations {
             (self.stage, self.evaluations, self.simplex) = (self.stage + 1, 1, None);
         }
-        let mut simplex = match self.simplex.take() {
+        let simplex = match self.simplex.take() {
             Some(mut simplex) => {
                 simplex.tell(weight, self.rng);
                 simplex

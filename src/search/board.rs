@@ -11,7 +11,8 @@ use crate::problem::{Sparse, Surface, Terrain};
 
 /// The most orbits to count in one family.
 const MOST_ORBITS: usize = 512;
-/// The most bits to keep, over all the members of one family.
+/// Members are kept for this many of the lightest families, up to this many bits for each family.
+const MEMBER_FAMILIES: usize = 25;
 const MEMBER_BITS: usize = 2048;
 
 /// From this many iterations up, descents to some parts of the surface never converge.
@@ -114,7 +115,14 @@ impl Family {
 
     /// Counts the orbit of a member. Its bits are labelled by the row's own values, so that rounding in
     /// the member cannot make one orbit look like two.
-    fn see(&mut self, surface: &dyn Surface, noise: &[(u32, f64)], tolerance: Tolerance, hits: u64) {
+    fn see(
+        &mut self,
+        surface: &dyn Surface,
+        noise: &[(u32, f64)],
+        tolerance: Tolerance,
+        hits: u64,
+        member_bits: usize,
+    ) {
         let (own, member) = (falling(&self.row.noise, tolerance), falling(noise, tolerance));
         let gaps = own.windows(2).map(|pair| u64::from(pair[0].1 - pair[1].1 > tolerance.value));
         let labels = std::iter::once(0).chain(gaps).scan(0, |label, gap| {
@@ -123,13 +131,14 @@ impl Family {
         });
         let pattern: Vec<(u32, u64)> = member.iter().map(|&(bit, _)| bit).zip(labels).collect();
         let Some(orbit) = surface.orbit(&pattern).filter(|_| member.len() == own.len()) else { return };
-        let count = self.orbits.len();
-        if let Some(seen) = self.orbits.get_mut(&orbit.key) {
+        // Forty bits tell the orbits of one family apart, and keep checkpoints small.
+        let (key, count) = (orbit.key >> 24, self.orbits.len());
+        if let Some(seen) = self.orbits.get_mut(&key) {
             seen.1 += hits;
         } else if count < MOST_ORBITS {
-            let whole = own.len() == self.row.noise.len() && (count + 1) * own.len() <= MEMBER_BITS;
+            let whole = own.len() == self.row.noise.len() && (count + 1) * own.len() <= member_bits;
             let bits = pattern.iter().map(|&(bit, _)| bit).filter(|_| whole).collect();
-            self.orbits.insert(orbit.key, Seen(orbit.size, hits, bits));
+            self.orbits.insert(key, Seen(orbit.size, hits, bits));
         }
     }
 
@@ -234,16 +243,22 @@ impl Board {
         minimum.into_iter().chain(self.bounds.first().map(|(member, _)| member.weight)).reduce(f64::min)
     }
 
-    fn find(&mut self, signature: Signature) -> Option<&mut Family> {
-        self.families.iter_mut().find(|family| family.signature.matches(signature, self.tolerance))
+    fn find(&self, signature: Signature) -> Option<usize> {
+        self.families.iter().position(|family| family.signature.matches(signature, self.tolerance))
     }
 
     /// Counts restarts that ended at this minimum, if its family is on the board.
     pub fn hit(&mut self, surface: &dyn Surface, weight: f64, noise: &[(u32, f64)], seed: u64, hits: u64) {
-        let tolerance = self.tolerance;
-        if let Some(family) = self.find(Signature::new(weight, noise)) {
+        if let Some(place) = self.find(Signature::new(weight, noise)) {
+            let family = &mut self.families[place];
             *family.hits.entry(seed).or_default() += hits;
-            family.see(surface, noise, tolerance, hits);
+            family.see(
+                surface,
+                noise,
+                self.tolerance,
+                hits,
+                if place < MEMBER_FAMILIES { MEMBER_BITS } else { 0 },
+            );
         }
     }
 
@@ -262,12 +277,15 @@ impl Board {
     }
 
     fn add_family(&mut self, family: Family) {
-        if let Some(own) = self.find(family.signature) {
-            return own.join(family);
+        if let Some(place) = self.find(family.signature) {
+            return self.families[place].join(family);
         }
         self.bounds.retain(|(bound, _)| !family.covers(bound));
         let place = self.families.partition_point(|own| own.row.weight <= family.row.weight);
         self.families.insert(place, family);
+        if let Some(displaced) = self.families.get_mut(place.max(MEMBER_FAMILIES)) {
+            displaced.orbits.values_mut().for_each(|seen| seen.2.clear());
+        }
         self.families.truncate(self.keep);
     }
 

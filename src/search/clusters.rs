@@ -188,6 +188,6 @@ impl<'a> Clusters<'a> {
         let jitter =
             ((u64::from(bit) + 1).wrapping_mul(salt).rotate_left(29).wrapping_mul(salt) >> 56) as u32;
         let opened = checks.len().saturating_sub(2) as u32;
-        (256 * opened + super::knob("BASE", 48.0) as u32 + jitter * self.roughness / 2) >> (closed - 2).min(8)
+        (256 * opened + 48 + jitter * self.roughness / 2) >> (closed - 2).min(8)
     }
 }

@@ -5,7 +5,6 @@
 //! gives a new plane.
 
 use super::bundle::{Bundle, Cut};
-use super::knob;
 use super::projection::dot;
 use super::seek::Seek;
 use crate::channel::ChannelKind;
@@ -128,13 +127,12 @@ impl Descent {
         self.probes
     }
 
-    pub fn anchor(&self) -> (f64, &[f64]) {
-        (self.weight, &self.anchor)
+    pub fn anchor(&self) -> &[f64] {
+        &self.anchor
     }
 
-    /// A hopeful guess at the weight that it will reach.
-    pub fn promise(&self) -> f64 {
-        self.weight - (knob("HOPE", 16.0) * self.pace).min(knob("HOPEMAX", 0.0) * self.weight)
+    pub fn weight(&self) -> f64 {
+        self.weight
     }
 
     /// Whether it would get below `bar` in that many probes, at its last pace.
@@ -170,23 +168,14 @@ impl Descent {
         if fails {
             self.anchor.clone_from(&self.probe);
             self.weight = self.traits.weigh(&self.anchor);
-            self.reach = self.reach.max(knob("GROW", 2.0) * self.step);
-            self.bundle.drop_false(
-                &self.anchor,
-                margins,
-                TOUCHING + knob("DROP", 0.0) * self.reach,
-                DEPTH / 100.0,
-            );
+            self.reach = self.reach.max(2.0 * self.step);
+            self.bundle.drop_false(&self.anchor, margins, TOUCHING, DEPTH / 100.0);
             cut.map(|cut| self.bundle.add(cut));
         } else {
             // A plane that leaves out the anchor belongs to another part of the surface.
             let learned =
                 cut.filter(|cut| cut.miss(&self.anchor) < TOUCHING).is_some_and(|cut| self.bundle.add(cut));
-            self.reach = if learned {
-                (knob("KEEP", 1.0) * self.step).max(10.0 * TOUCHING)
-            } else {
-                self.step * knob("SHRINK", 0.5)
-            };
+            self.reach = if learned { self.step.max(10.0 * TOUCHING) } else { self.step / 2.0 };
         }
         if self.probes.is_multiple_of(LAP) {
             self.pace = (self.lap_weight - self.weight) / f64::from(LAP);
@@ -214,7 +203,7 @@ impl Descent {
             .for_each(|((way, to), from)| *way = to - from);
         let distance = dot(&self.probe, &self.probe).sqrt();
         // Tangent planes lie outside a convex surface, so a full step would never fail.
-        self.step = self.reach.min(if self.traits.curved { knob("CURVE", 0.7) * distance } else { distance });
+        self.step = self.reach.min(if self.traits.curved { 0.7 * distance } else { distance });
         let share = self.step / distance;
         self.probe.iter_mut().zip(&self.anchor).for_each(|(way, from)| *way = from + share * *way);
         if share < 1.0 && self.step < DEPTH { Phase::Stuck } else { Phase::Descending }

@@ -4,10 +4,12 @@
 //! hopeless starts cost little and the lanes stay full.
 
 use super::descent::{Descent, Landing, Start, Traits};
-use super::knob;
 use super::watch::{Stopped, Watch};
 use crate::decoder::{LaneSet, TRACED_LANES};
 use crate::problem::{Sparse, Surface, Tracer};
+
+/// The probes that every descent gets.
+const TRIAL: u32 = 16;
 
 pub(super) struct Descents<'a> {
     tracer: Box<dyn Tracer + 'a>,
@@ -37,14 +39,14 @@ impl<'a> Descents<'a> {
     ) -> Result<Vec<Option<Landing>>, Stopped> {
         let mut descents: Vec<Descent> =
             starts.into_iter().map(|start| Descent::new(start, self.traits)).collect();
-        let trial = knob("TRIAL", 16.0) as u32;
+
         let (mut left, mut followed) = (rounds, usize::MAX);
         let mut order: Vec<usize> = (0..descents.len()).collect();
         loop {
             order.retain(|&index| descents[index].is_going() && descents[index].may_reach(bar, left));
-            let tried = |index: usize| descents[index].probes() >= trial;
+            let tried = |index: usize| descents[index].probes() >= TRIAL;
             order.sort_by(|&a, &b| match (tried(a), tried(b)) {
-                (true, true) => descents[a].promise().total_cmp(&descents[b].promise()),
+                (true, true) => descents[a].weight().total_cmp(&descents[b].weight()),
                 (a, b) => a.cmp(&b),
             });
             match order.first() {
@@ -69,8 +71,11 @@ impl<'a> Descents<'a> {
             for (lane, &index) in lanes.iter().enumerate() {
                 let answer = asked[lane].map(|(reading, _)| (reading, &self.gradients[lane][..]));
                 if descents[index].learn(self.tracer.margins(lane), answer) && index == followed {
-                    let (weight, anchor) = descents[index].anchor();
-                    watch.show(weight, anchor, asked[lane].map(|(_, bit)| bit));
+                    watch.show(
+                        descents[index].weight(),
+                        descents[index].anchor(),
+                        asked[lane].map(|(_, bit)| bit),
+                    );
                 }
             }
         }

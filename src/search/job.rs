@@ -77,7 +77,7 @@ fn uses_amoeba(surface: &dyn Surface, method: Method) -> bool {
 pub(super) fn job_size(surface: &dyn Surface, method: Method) -> u64 {
     match surface.bits() {
         _ if uses_amoeba(surface, method) => surface.lanes() as u64,
-        ..10_000 if surface.lanes() > 1 => super::knob("JOB", 32.0) as u64,
+        ..10_000 if surface.lanes() > 1 => 32,
         ..200_000 => 16,
         _ => 8,
     }
@@ -124,7 +124,11 @@ impl<'a> Searcher<'a> {
         let start = |(place, rng): (usize, &mut ChaCha8Rng)| match (job.seeds.get(place), self.method) {
             (Some(noise), _) => Start::new(self.surface.point(noise), 0.1),
             (None, Method::Auto) => {
-                let best = (place == 0).then(|| self.starts.on_best_set(catalog, rng)).flatten();
+                let best = match place {
+                    0 => self.starts.on_best_set(catalog, rng),
+                    1..=4 => self.starts.promoted(ladder, rung, place, rng),
+                    _ => None,
+                };
                 best.unwrap_or_else(|| self.starts.on_ladder(ladder, catalog, rung, stage, rng))
             }
             (None, Method::Descent) => self.starts.fresh(catalog, rng),
@@ -163,8 +167,8 @@ impl<'a> Searcher<'a> {
         outcomes.iter_mut().for_each(|outcome| outcome.passes = share);
         if self.method == Method::Auto {
             let edges = self.surface.graph().map_or(0, |code| code.edges());
-            let effort = (watch.passes() - passes) as usize * edges * depth as usize
-                / super::knob("SCOUT", 30.0) as usize;
+            // About a tenth of the job's time.
+            let effort = (watch.passes() - passes) as usize * edges * depth as usize / 30;
             outcomes[0].catalog = self.starts.scout(catalog, effort.min(MOST_SCOUTING), &mut rngs[0]);
         }
         Ok(outcomes)

@@ -6,7 +6,6 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use super::knob;
 use crate::problem::{Sparse, Surface};
 
 const POOL: usize = 24;
@@ -86,7 +85,7 @@ impl Rung {
     pub fn parent(&self, temperature: f64, rng: &mut ChaCha8Rng) -> Option<&Member> {
         let lightest = self.pool.first()?.weight;
         let factor = |member: &Arc<Member>| ((lightest - member.weight) / temperature.max(1e-12)).exp();
-        if rng.random_bool(knob("BOLTZ", 0.25)) {
+        if rng.random_bool(0.25) {
             let mut left = rng.random::<f64>() * self.pool.iter().map(factor).sum::<f64>();
             return self
                 .pool
@@ -97,7 +96,7 @@ impl Rung {
                 })
                 .map(Arc::as_ref);
         }
-        Some(&self.pool[(rng.random::<f64>().powf(knob("TASTE", 1.5)) * self.pool.len() as f64) as usize])
+        Some(&self.pool[(rng.random::<f64>().powf(1.5) * self.pool.len() as f64) as usize])
     }
 
     /// The work of one restart, in iterations.
@@ -131,7 +130,7 @@ impl Ladder {
     /// The rung for a job. Work is shared out by counts of passes, so that it never depends on the clock.
     pub fn rung_for(&self, job: u64) -> usize {
         let top = self.top();
-        let share = |index: usize| if index == top { knob("TOP", 0.35) * top as f64 + 1.0 } else { 1.0 };
+        let share = |index: usize| if index == top { 0.35 * top as f64 + 1.0 } else { 1.0 };
         let rate = |index: usize| share(index) / self.0[index].cost();
         // Multiples of the golden ratio spread the rungs evenly over any run of jobs.
         let mut left = (job as f64 * 0.618_033_988_749_895).fract() * (0..=top).map(rate).sum::<f64>();

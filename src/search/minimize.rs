@@ -6,7 +6,6 @@ use rand_chacha::ChaCha8Rng;
 use super::amoeba::anneal;
 use super::descent::{Landing, Start};
 use super::descents::Descents;
-use super::knob;
 use super::settings::AnnealSettings;
 use super::terraces::Terraces;
 use super::watch::{Stopped, Watch};
@@ -40,7 +39,7 @@ pub(super) struct Minimizer<'a> {
 
 /// The passes through the decoder that a job's descents may take after their trials.
 fn rounds(iterations: u32) -> u32 {
-    (knob("BUDGET", 100.0) + knob("BUDGETI", 10.0) * f64::from(iterations.min(20))) as u32
+    100 + 10 * iterations.min(20)
 }
 
 impl<'a> Minimizer<'a> {
@@ -86,7 +85,7 @@ impl<'a> Minimizer<'a> {
     /// closing in on.
     pub fn anneal(&mut self, starts: Vec<Start>, rngs: &mut [ChaCha8Rng], watch: &mut dyn Watch) -> Landings {
         let starts = starts.into_iter().map(|start| start.point).zip(rngs.iter_mut()).collect();
-        let mut landings = anneal(self.surface, starts, self.schedule, watch)?.landings;
+        let mut landings = anneal(self.surface, starts, self.schedule, watch)?;
         for (landing, rng) in landings.iter_mut().zip(rngs) {
             if let Some(annealed) = landing.take() {
                 *landing = Some(self.polish(annealed, rng, watch)?);
@@ -135,9 +134,7 @@ impl<'a> Minimizer<'a> {
             let mut nudged = |&value: &f64| {
                 if value == 0.0 { 0.0 } else { value + nudge * f64::from(2.0 * rng.random::<f32>() - 1.0) }
             };
-            let start = |_| {
-                Start::new(landing.witness.iter().map(&mut nudged).collect(), knob("NREACH", 5.0) * nudge)
-            };
+            let start = |_| Start::new(landing.witness.iter().map(&mut nudged).collect(), 5.0 * nudge);
             let trials = descents.run(
                 (0..TRACED_LANES).map(start).collect(),
                 depth,

@@ -26,23 +26,17 @@ mod state;
 mod view;
 
 // Running them.
+mod blocking;
 mod dispatch;
 mod engine;
 mod job;
 mod settings;
 mod single;
 
+pub use blocking::{Found, search};
 pub(crate) use engine::Search;
 pub use settings::{AnnealSettings, Method, SearchSettings};
 pub(crate) use single::{descend, descend_until};
 pub(crate) use state::State;
 pub use view::{Ending, Instanton, Progress};
 pub(crate) use view::{Sample, View, Worker};
-
-#[inline(always)]
-fn knob(_name: &'static str, default: f64) -> f64 {
-    #[cfg(lab)]
-    return crate::knob(_name, default);
-    #[cfg(not(lab))]
-    default
-}

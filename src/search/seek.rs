@@ -4,11 +4,12 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::bundle::Cut;
-use super::knob;
 use super::projection::dot;
 
 /// Steps along the ray before giving up.
 const RAY_STEPS: u32 = 40;
+/// Nudges in a row that gain nothing, before giving up.
+const PATIENCE: u32 = 100;
 
 pub(super) enum Seek {
     /// Out along the ray, by Newton steps that overshoot more and more.
@@ -60,9 +61,7 @@ impl Seek {
     pub fn scale(&self) -> f64 {
         match self {
             Self::Ray { reach, .. } => *reach,
-            Self::Stagger(stagger) => {
-                knob("SREACH", 3.0) * stagger.largest.max(stagger.tried).max(stagger.size)
-            }
+            Self::Stagger(stagger) => 3.0 * stagger.largest.max(stagger.tried).max(stagger.size),
         }
     }
 
@@ -94,15 +93,14 @@ impl Stagger {
             }
             (self.withstood, self.tries) = (readings, 0);
         }
-        let decades = knob("SPREAD", 1.0) + f64::from(self.tries) / knob("WIDEN", 15.0);
-        self.tried = (self.size * 10f64.powf(decades * self.rng.random_range(-1.0..1.0)))
-            .clamp(1e-13, knob("MAXAMP", 0.03));
+        let decades = 1.0 + f64::from(self.tries) / 15.0;
+        self.tried = (self.size * 10f64.powf(decades * self.rng.random_range(-1.0..1.0))).clamp(1e-13, 0.03);
         // A minimum lies on many planes at once, and a nudge outward keeps it behind them.
-        let outward = 1.0 + self.tried * self.rng.random_range(knob("IN", -0.25)..0.5f64).max(0.0);
+        let outward = 1.0 + self.tried * self.rng.random_range(-0.25..0.5f64).max(0.0);
         for (probe, held) in probe.iter_mut().zip(&self.held) {
             *probe =
                 held * outward + self.tried * f64::from(self.rng.random::<f32>() - 0.5) * mobility(*held);
         }
-        self.tries < knob("PATIENCE", 100.0) as u32
+        self.tries < PATIENCE
     }
 }

@@ -8,7 +8,6 @@ use rand_distr::StandardNormal;
 use super::catalog::Catalog;
 use super::clusters::Clusters;
 use super::descent::Start;
-use super::knob;
 use super::ladder::{Ladder, Member, bits_above};
 use super::seek::{Seek, mobility};
 use super::settings::Stage;
@@ -42,9 +41,9 @@ impl<'a> Starts<'a> {
         let diffuse = 0.5 * (DIFFUSE as f64 / dimension as f64).powi(2).min(1.0);
         match &mut self.clusters {
             Some(clusters) if dimension > 30 * DIFFUSE || !rng.random_bool(diffuse) => {
-                let listed = catalog.draw(rng).filter(|_| rng.random_bool(knob("LISTED", 0.6))).cloned();
+                let listed = catalog.draw(rng).filter(|_| rng.random_bool(0.6)).cloned();
                 let set = listed.unwrap_or_else(|| clusters.fresh(rng));
-                self.on_cluster(set.bits, knob("LOP", 0.3), rng)
+                self.on_cluster(set.bits, 0.3, rng)
             }
             _ => self.gaussian(rng),
         }
@@ -53,6 +52,24 @@ impl<'a> Starts<'a> {
     /// Even noise on the set with the fewest odd checks. On a codeword that is sure to fail.
     pub fn on_best_set(&self, catalog: &Catalog, rng: &mut ChaCha8Rng) -> Option<Start> {
         Some(self.on_cluster(catalog.sets().next()?.bits.clone(), 0.0, rng))
+    }
+
+    /// The best of the rung `steps` below, if it is lighter than all that this rung has, and the rungs are
+    /// deep enough for it to have a chance here.
+    pub fn promoted(
+        &self,
+        ladder: &Ladder,
+        rung: usize,
+        steps: usize,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Start> {
+        let lower = &ladder.0[rung.checked_sub(steps)?];
+        let best = lower.pool.first().filter(|_| f64::from(lower.iterations) >= CHAOTIC - 2.0)?;
+        let lighter = ladder.0[rung].pool.first().is_none_or(|own| best.weight < own.weight * (1.0 - 1e-4));
+        lighter.then(|| match rng.random() {
+            true => self.nudged(best, false, 1.0, rng),
+            false => Start::new(self.surface.point(&best.noise), 0.1),
+        })
     }
 
     /// The catalog with what `effort` more edges of cluster growth add to it.
@@ -69,10 +86,10 @@ impl<'a> Starts<'a> {
         stage: Stage,
         rng: &mut ChaCha8Rng,
     ) -> Start {
-        let care = knob("CAREFUL", 0.9) * (1.0 - CHAOTIC / f64::from(ladder.0[rung].iterations)).max(0.0);
+        let care = 0.9 * (1.0 - CHAOTIC / f64::from(ladder.0[rung].iterations)).max(0.0);
         let mut below = (0..rung).rev().filter(|&below| !ladder.0[below].pool.is_empty());
         let source = match rng.random_range(0..8) {
-            _ if rng.random_bool(knob("FRESH", 0.2) * (1.0 - care / 2.0)) => None,
+            _ if rng.random_bool(0.2 * (1.0 - care / 2.0)) => None,
             0..3 => Some(rung),
             3..7 => below.find(|&below| below == 0 || !rng.random_bool(0.2 + care / 3.0)),
             _ => Some(rung + 1),
@@ -89,10 +106,10 @@ impl<'a> Starts<'a> {
     /// The parent itself, for the stagger to lift. One that is at rest on this rung already is moved a little.
     fn nudged(&self, parent: &Member, same_rung: bool, kick: f64, rng: &mut ChaCha8Rng) -> Start {
         let mut point = self.surface.point(&parent.noise);
-        let size = kick * knob("SSIZE", 0.03) * 10f64.powf(-knob("DECADES", 3.0) * rng.random::<f64>());
+        let size = kick * 0.03 * 10f64.powf(-3.0 * rng.random::<f64>());
         if same_rung && (parent.converged || rng.random()) {
             let moved = point.iter_mut().filter(|value| **value != 0.0);
-            moved.for_each(|value| *value += knob("MOVE", 10.0) * size * gauss(rng) * mobility(*value));
+            moved.for_each(|value| *value += 10.0 * size * gauss(rng) * mobility(*value));
         }
         Start { point, seek: Seek::stagger(size, rng.random()) }
     }
@@ -102,15 +119,15 @@ impl<'a> Starts<'a> {
         parent.noise.iter().for_each(|&(bit, value)| noise[bit as usize] = value);
         let kind = rng.random::<f64>();
         match (&mut self.clusters, self.surface.graph()) {
-            (Some(clusters), _) if kind < knob("REGROW", 0.35) => {
+            (Some(clusters), _) if kind < 0.35 => {
                 let bits: Vec<u32> = bits_above(&parent.noise, rng.random_range(0.1..0.5)).collect();
-                if kind < knob("RESHAPE", 0.12) {
+                if kind < 0.12 {
                     return self.on_cluster(bits, 1.0, rng);
                 }
                 let bits = clusters.regrow(bits, rng).bits;
-                return self.on_cluster(bits, knob("LOP", 0.25), rng);
+                return self.on_cluster(bits, 0.25, rng);
             }
-            (_, Some(code)) if kind < knob("NEAR", 0.7) => {
+            (_, Some(code)) if kind < 0.7 => {
                 let heavy: Vec<u32> = bits_above(&parent.noise, 0.5).collect();
                 for near in heavy
                     .iter()
@@ -143,8 +160,7 @@ impl<'a> Starts<'a> {
             let checks = code.map_or(&[][..], |code| code.checks_of(bit as usize));
             let heavy = !checks.iter().any(|check| taken.contains(check));
             taken.extend(checks.iter().filter(|_| heavy));
-            noise[bit as usize] =
-                if heavy { 1.3 + 0.1 * gauss(rng) } else { rng.random_range(0.2..knob("LIGHT", 0.8)) };
+            noise[bit as usize] = if heavy { 1.3 + 0.1 * gauss(rng) } else { rng.random_range(0.2..0.8) };
         }
         self.at(noise, 1.0, 0.1, rng)
     }

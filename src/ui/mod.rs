@@ -4,6 +4,7 @@ pub(crate) mod dashboard;
 pub(crate) mod explanation;
 pub(crate) mod rates;
 pub(crate) mod report;
+pub(crate) mod sweep;
 mod table;
 mod terminal;
 pub(crate) mod theme;
@@ -12,3 +13,9 @@ pub(crate) mod words;
 #[cfg(test)]
 pub(crate) use terminal::picture;
 pub(crate) use terminal::{Input, Screen, exit_even_if_stalled};
+
+/// Work in progress, as a screen or as a line.
+pub(crate) trait LiveView {
+    fn draw(&self, area: ratatui::layout::Rect, buffer: &mut ratatui::buffer::Buffer);
+    fn status(&self) -> String;
+}

@@ -11,7 +11,7 @@ use crate::run::{Row, Snapshot};
 const LONGEST_FRACTION: usize = 21;
 
 pub(super) struct Column {
-    title: &'static str,
+    title: String,
     cells: Vec<Span<'static>>,
     /// The highest gives way first, and 0 never does.
     spare: u8,
@@ -19,16 +19,24 @@ pub(super) struct Column {
 }
 
 impl Column {
-    pub(super) fn right(title: &'static str, spare: u8, cells: impl Iterator<Item = Span<'static>>) -> Self {
-        Self { title, cells: cells.collect(), spare, flush_left: false }
+    pub(super) fn right(
+        title: impl Into<String>,
+        spare: u8,
+        cells: impl Iterator<Item = Span<'static>>,
+    ) -> Self {
+        Self { title: title.into(), cells: cells.collect(), spare, flush_left: false }
     }
 
-    pub(super) fn left(title: &'static str, spare: u8, cells: impl Iterator<Item = Span<'static>>) -> Self {
+    pub(super) fn left(
+        title: impl Into<String>,
+        spare: u8,
+        cells: impl Iterator<Item = Span<'static>>,
+    ) -> Self {
         Self { flush_left: true, ..Self::right(title, spare, cells) }
     }
 
     fn width(&self) -> usize {
-        self.cells.iter().map(Span::width).fold(Span::raw(self.title).width(), usize::max)
+        self.cells.iter().map(Span::width).fold(Span::raw(&self.title).width(), usize::max)
     }
 }
 

@@ -32,27 +32,36 @@ pub(in crate::cli) struct ResultArgs {
 impl ResultArgs {
     /// Finds a file that cannot be written before any time is spent.
     pub fn check(&self, other: &Option<PathBuf>) -> Result<(), InputError> {
-        let paths: Vec<&PathBuf> = [&self.csv, &self.svg, other].into_iter().flatten().collect();
-        for (index, path) in paths.iter().enumerate() {
-            let refuse = |cause: String, cure| Err(InputError::new(cause, cure).in_file(path));
-            if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
-                return refuse("this is a directory".into(), "name a file inside it");
-            } else if paths[..index].contains(path) {
-                return refuse("two results would go to this file".into(), "give each its own");
-            }
-            let parent =
-                path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-            if !is_special(path)
-                && let Err(error) = tempfile::tempfile_in(parent)
-            {
-                return refuse(
-                    format!("cannot write here: {error}"),
-                    "name a file in a directory that you can write to",
-                );
-            }
-        }
-        Ok(())
+        check(&[&self.csv, &self.svg, other])
     }
+}
+
+/// Refuses a path that cannot be written, or that is named twice.
+pub(in crate::cli) fn check(paths: &[&Option<PathBuf>]) -> Result<(), InputError> {
+    let paths: Vec<&PathBuf> = paths.iter().copied().flatten().collect();
+    for (index, path) in paths.iter().enumerate() {
+        let refuse = |cause: String, cure| Err(InputError::new(cause, cure).in_file(path));
+        if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
+            return refuse("this is a directory".into(), "name a file inside it");
+        } else if paths[..index].contains(path) {
+            return refuse("two results would go to this file".into(), "give each its own");
+        }
+        let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        if !is_special(path)
+            && let Err(error) = tempfile::tempfile_in(parent)
+        {
+            return refuse(
+                format!("cannot write here: {error}"),
+                "name a file in a directory that you can write to",
+            );
+        }
+    }
+    Ok(())
+}
+
+/// Text that a spreadsheet will not run as a formula.
+pub(in crate::cli) fn inert(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.into() }
 }
 
 /// A pipe, a device or a link, which must be written into and not replaced.
@@ -88,9 +97,8 @@ pub(in crate::cli) fn csv<'a>(fields: &[&str], points: impl Iterator<Item = (&'a
             Value::String(text) => text.clone(),
             other => other.to_string(),
         };
-        // A spreadsheet would run a name that starts like a formula.
         let text = |(_, key, value): &(&str, &str, String)| match *key {
-            "name" if value.starts_with(['=', '+', '-', '@']) => format!("'{value}"),
+            "name" => inert(value),
             _ => value.clone(),
         };
         let cells = fields.iter().map(cell).chain(settings.iter().map(text));

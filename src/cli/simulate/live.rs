@@ -7,8 +7,7 @@ use crossterm::event::KeyCode;
 
 use crate::cli::output::{Failure, note};
 use crate::run::signals;
-use crate::ui::rates::Live;
-use crate::ui::{Input, Screen};
+use crate::ui::{Input, LiveView, Screen};
 
 const FRAME: Duration = Duration::from_millis(300);
 /// Lines of progress come ever more seldom, from the first gap to the last.
@@ -16,11 +15,11 @@ const GAPS: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(
 
 /// Runs `work`, which must end soon after [`signals::stop_requested`] turns true. `outlasts` says whether
 /// its results go to a file, so that it is worth going on when the terminal hangs up.
-pub(in crate::cli) fn supervise<T: Send>(
+pub(in crate::cli) fn supervise<T: Send, V: LiveView>(
     plain: bool,
     outlasts: bool,
     work: impl FnOnce() -> T + Send,
-    view: impl Fn() -> Live,
+    view: impl Fn() -> V,
 ) -> Result<T, Failure> {
     signals::install().map_err(Failure::failed)?;
     std::thread::scope(|scope| {

@@ -175,9 +175,19 @@ impl Config {
 
     /// Every setting in force, a line for each section.
     pub(crate) fn lines(&self) -> Vec<String> {
+        self.lines_without(&[])
+    }
+
+    /// The same without these settings, each named as `section.key`.
+    pub(crate) fn lines_without(&self, left_out: &[&str]) -> Vec<String> {
         let section = |text: &str| {
             let (header, keys) = text.trim().split_once('\n').unwrap_or((text, ""));
-            crate::input::printable(&format!("{header:<9} {}", keys.replace(" = ", "=").replace('\n', " ")))
+            let name = |line: &str| {
+                format!("{}.{}", header.trim_matches(['[', ']']), line.split(' ').next().unwrap_or(""))
+            };
+            let kept = keys.lines().filter(|line| !left_out.contains(&name(line).as_str()));
+            let kept: Vec<String> = kept.map(|line| line.replacen(" = ", "=", 1)).collect();
+            crate::input::printable(&format!("{header:<9} {}", kept.join(" ")))
         };
         self.to_toml().split("\n\n").map(section).collect()
     }

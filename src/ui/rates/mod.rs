@@ -12,7 +12,7 @@ use ratatui::text::{Line, Span};
 use ratatui::widgets::{Paragraph, Widget};
 
 use super::theme::{self, DIM, STRONG};
-use super::{table, words};
+use super::{LiveView, table, words};
 use crate::problem::Problem;
 use crate::rate::{Curve, Unit};
 
@@ -40,9 +40,8 @@ pub(crate) struct Live {
     pub seconds_left: f64,
 }
 
-impl Live {
-    /// The progress, in a line.
-    pub(crate) fn status(&self) -> String {
+impl LiveView for Live {
+    fn status(&self) -> String {
         let left = match self.seconds_left {
             f64::INFINITY => "no end in sight".into(),
             left => format!("about {} left", words::duration(left)),
@@ -50,7 +49,7 @@ impl Live {
         format!("{:>6}  {}, {left}", words::duration(self.seconds), self.activity)
     }
 
-    pub(crate) fn draw(&self, area: Rect, buffer: &mut Buffer) {
+    fn draw(&self, area: Rect, buffer: &mut Buffer) {
         let Some(curve) = self.curves.last() else { return };
         let columns = if curve.floor.points.is_empty() {
             tables::simulated(&curve.simulated, self.unit)

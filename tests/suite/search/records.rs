@@ -1,0 +1,43 @@
+//! The lightest known instantons: the quick ones found afresh, and the rest as fixtures.
+
+use super::{check_independently, search, weights};
+use crate::support::{instanton, project, read_json};
+
+#[test]
+fn the_search_reaches_known_weights() {
+    let known = [
+        ("tanner", 2, 6.285714),
+        ("tanner", 3, 8.349206),
+        ("tanner", 5, 10.962171),
+        ("tanner", 6, 11.137822),
+        ("margulis-7", 4, 13.061728),
+        ("margulis-7", 8, 14.239525),
+    ];
+    for (code, iterations, weight) in known {
+        let settings = [
+            format!("code.source={code}"),
+            format!("decoder.iterations={iterations}"),
+            format!("search.target={}", weight + 1e-6),
+        ];
+        let board =
+            search(&[&settings[0], &settings[1], &settings[2], "search.restarts=50000", "search.keep=3"]);
+        assert!((weights(&board)[0] - weight).abs() < 1e-6, "{code} at {iterations}: {}", weights(&board)[0]);
+    }
+}
+
+#[test]
+fn the_record_leaderboards_hold_and_beat_the_published_weights() {
+    let published = [
+        ("tanner-16", 11.470897),
+        ("tanner-100", 11.475333),
+        ("margulis672-8", 14.239526),
+        ("margulis672-100", 14.48),
+        ("margulis2640-8", 80.879),
+    ];
+    for (name, weight) in published {
+        let path = project(&format!("tests/fixtures/records/{name}.json"));
+        instanton(&std::env::temp_dir(), &["verify", &path]).ok();
+        check_independently(path.as_ref(), 1);
+        assert!(weights(&read_json(&path))[0] < weight, "{name}");
+    }
+}
