@@ -5,18 +5,14 @@ use super::svg::{Font, GREY, INK, Paint, Point, SERIES, Svg, WHITE};
 use crate::rate::{Curve, Snr, Unit, Warning};
 
 const PLOT_SIZE: (f64, f64) = (520.0, 460.0);
+const DEEP: f64 = 1e-20;
 const LEFT: f64 = 76.0;
 const CAPTION_LINE: f64 = 16.0;
 
 /// `caption` says what was decoded, a line at a time. `distance` adds the slope of maximum likelihood.
 pub(crate) fn error_rates(curves: &[Curve], unit: Unit, distance: Option<u32>, caption: &[String]) -> String {
     let x = Axis::linear(curves.iter().flat_map(Curve::snrs).map(|snr| unit.of(snr)));
-    let measured =
-        curves.iter().flat_map(Curve::measurements).map(|point| point.fer.unwrap_or(point.fer_high));
-    let estimated = curves.iter().flat_map(Curve::estimates).map(|(_, fer)| fer);
-    let rates: Vec<f64> =
-        measured.chain(estimated).flat_map(|fer| [fer * 0.8, (fer * 1.2).min(1.0)]).collect();
-    let y = Axis::log(if rates.is_empty() { vec![0.1] } else { rates });
+    let y = Axis::log(rates_shown(curves));
     let plot = Plot { corner: (LEFT, 16.0), size: PLOT_SIZE, x, y };
 
     let mut layers = Layers { plot, unit, shapes: Vec::new(), legend: Vec::new() };
@@ -44,6 +40,20 @@ pub(crate) fn error_rates(curves: &[Curve], unit: Unit, distance: Option<u32>, c
         svg.text((12.0, caption_top + CAPTION_LINE * row as f64), line, font);
     }
     svg.finish()
+}
+
+/// The least and the largest rate to show. Below `DEEP`, the axis ends with the first curve that ends.
+fn rates_shown(curves: &[Curve]) -> [f64; 2] {
+    let ends = |curve: &Curve| {
+        let measured = curve.measurements().into_iter().map(|point| point.fer.unwrap_or(point.fer_high));
+        let rates = measured.chain(curve.estimates().into_iter().map(|(_, fer)| fer));
+        rates.map(|rate| (rate, rate)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+    };
+    let (lows, highs): (Vec<f64>, Vec<f64>) = curves.iter().filter_map(ends).unzip();
+    let (lowest, shallowest) =
+        (lows.iter().copied().fold(1.0, f64::min), lows.iter().copied().fold(0.0, f64::max));
+    let highest = highs.into_iter().fold(lowest, f64::max);
+    [0.8 * lowest.max(shallowest.min(DEEP)), (1.2 * highest).min(1.0)]
 }
 
 /// The legend decides the size of the page, so shapes are gathered before any is drawn.

@@ -14,7 +14,7 @@ use crate::problem::Sparse;
 use crate::rate::conveyor::Halted;
 use crate::rate::law::Law;
 
-const MOST_ROUNDS: usize = 64;
+const MOST_ROUNDS: usize = 96;
 /// Rounds without news after which it ends.
 const PATIENCE: usize = 8;
 /// The failures in a round with descents, and in one without.

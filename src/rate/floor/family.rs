@@ -40,6 +40,7 @@ impl Family {
 }
 
 /// What is known of the instantons: first the families of the leaderboard, then those that sampling met.
+#[derive(Default)]
 pub(super) struct Catalogue {
     pub families: Vec<Family>,
     pub mixture: Mixture,
@@ -88,7 +89,7 @@ impl Catalogue {
         let family = known.unwrap_or(self.families.len());
         // A light instanton must get in even when heavy ones have filled the mixture.
         let heavier = self.mixture.orbits.iter().filter(|orbit| orbit.weight > found.weight).count();
-        let limit = self.limit + 2 * self.limit * heavier / self.mixture.orbits.len().max(1);
+        let limit = self.limit + self.limit * heavier / self.mixture.orbits.len().max(1);
         let candidate = Candidate { family, weight: found.weight, noise: &found.noise };
         let proven_new = known.is_none() && found.converged;
         let grew = match proven_new {

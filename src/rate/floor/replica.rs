@@ -21,20 +21,21 @@ pub(super) struct Rates {
     pub bits: f64,
 }
 
-/// One replica's estimates at one point.
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Outcome {
+/// Each sum is kept twice, and this is the index.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Scope {
     /// What the method gives by itself.
-    pub alone: Rates,
+    Alone,
     /// Its part of the joint estimate.
-    pub part: Rates,
+    Part,
 }
 
 /// The replicas of one method at one point.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Replicas {
-    pub outcomes: Vec<Outcome>,
-    /// Sums over the replicas, for each bit and for each family: of the method alone, and of its part.
+    /// For each replica.
+    pub outcomes: Vec<[Rates; 2]>,
+    /// Sums over the replicas, for each bit and for each family.
     pub by_bit: Vec<[f64; 2]>,
     pub by_family: Vec<[f64; 2]>,
 }
@@ -43,7 +44,7 @@ impl Replicas {
     /// One replica that has met no failure yet.
     pub fn one(bits: usize, families: usize) -> Self {
         Self {
-            outcomes: vec![Outcome::default()],
+            outcomes: vec![Default::default()],
             by_bit: vec![[0.0; 2]; bits],
             by_family: vec![[0.0; 2]; families],
         }
@@ -51,7 +52,7 @@ impl Replicas {
 
     /// The FER by this method alone.
     pub fn alone(&self) -> Option<Mean> {
-        Mean::of(self.outcomes.iter().map(|outcome| outcome.alone.frames))
+        Mean::of(self.outcomes.iter().map(|outcome| outcome[Scope::Alone as usize].frames))
     }
 
     pub fn join(&mut self, other: Self) {
@@ -63,8 +64,7 @@ impl Replicas {
     }
 
     fn count(&mut self, failure: &Failure, [alone, part]: [f64; 2]) {
-        let outcome = &mut self.outcomes[0];
-        for (rates, rate) in [(&mut outcome.alone, alone), (&mut outcome.part, part)] {
+        for (rates, rate) in self.outcomes[0].iter_mut().zip([alone, part]) {
             rates.frames += rate;
             rates.bits += rate * failure.wrong_bits.len() as f64;
         }

@@ -3,15 +3,17 @@
 use serde::{Serialize, Serializer};
 
 use super::family::Family;
-use super::replica::{Outcome, Replicas};
+use super::replica::{Rates, Replicas, Scope};
 use crate::rate::interval::Mean;
 use crate::rate::{Measured, Snr};
 
 /// Two methods agree if they differ by at most this factor, widened by their errors, and never past `NEVER`.
 const TOLERANCE: f64 = 1.1;
-const NEVER: f64 = 2.0;
+const NEVER: f64 = 1.5;
 /// An interval whose ends are further apart than this factor is too wide to publish.
 const WIDE: f64 = 2.0;
+/// Below this, floats have begun to lose the weights.
+const SMALLEST_RATE: f64 = 1e-300;
 const FEWEST_REPLICAS: usize = 8;
 /// The least share of the wanted moves that is trusted to mix.
 const LEAST_PATIENCE: f64 = 0.3;
@@ -104,7 +106,8 @@ impl Warning {
         match self {
             Self::NoEstimate => (
                 "no-estimate",
-                "There is no estimate: the budget was too small, or the rate is below 1e-300. Raise --seconds, or lower the SNR.",
+                "There is no estimate: the budget was too small, or the rate is below 1e-300. Raise --seconds, \
+                 or lower the SNR.",
             ),
             Self::Imprecise => (
                 "imprecise",
@@ -166,27 +169,24 @@ pub(super) struct Evidence {
 
 impl Evidence {
     pub fn estimate(&self, snr: Snr, bit_classes: &[u32]) -> Estimate {
-        let methods = [&self.shifted, &self.annealed];
-        // With both methods each gives its part. A method that is left alone gives all that it has.
-        let joint = methods.iter().all(|method| !method.outcomes.is_empty());
-        let share = |outcome: &Outcome| if joint { outcome.part } else { outcome.alone };
-        let total = |pick: &dyn Fn(&Outcome) -> f64| {
-            let parts = methods.iter().filter_map(|method| Mean::of(method.outcomes.iter().map(pick)));
-            parts.reduce(Mean::plus).filter(|mean| mean.value >= 1e-300)
-        };
-        let fer = total(&|outcome| share(outcome).frames);
-        let ber = total(&|outcome| share(outcome).bits / bit_classes.len() as f64);
-        let [shifted, annealed] = methods.map(Replicas::alone);
+        let [shifted, annealed] = [&self.shifted, &self.annealed].map(Replicas::alone);
         let agree = shifted.zip(annealed).is_some_and(|(a, b)| alike(a, b));
+        let terms = self.terms(agree);
+        let fer = total(&terms, |rates| rates.frames);
+        let ber = total(&terms, |rates| rates.bits / bit_classes.len() as f64);
         let ((fer_low, fer_high), (ber_low, ber_high)) =
             (fer.map_or((0.0, 1.0), Mean::interval), ber.map_or((0.0, 1.0), Mean::interval));
 
-        let mean =
-            |method: &Replicas, sums: &[f64; 2]| sums[usize::from(joint)] / method.outcomes.len() as f64;
-        let family_share = |sums| fer.map_or(0.0, |fer| mean(&self.shifted, sums) / fer.value);
+        let mean = |(method, scope): (&Replicas, Scope), sums: &[f64; 2]| {
+            sums[scope as usize] / method.outcomes.len() as f64
+        };
+        let shifts = terms.iter().copied().find(|term| std::ptr::eq(term.0, &self.shifted));
+        let shifts = shifts.unwrap_or((&self.shifted, Scope::Part));
+        let near = self.shifted.by_family.iter().map(|sums| mean(shifts, sums));
+        let whole = near.clone().sum::<f64>().max(fer.map_or(f64::INFINITY, |fer| fer.value));
         let mut bit_rates = vec![0.0; if fer.is_some() { bit_classes.len() } else { 0 }];
-        for method in methods {
-            bit_rates.iter_mut().zip(&method.by_bit).for_each(|(rate, sums)| *rate += mean(method, sums));
+        for &term in &terms {
+            bit_rates.iter_mut().zip(&term.0.by_bit).for_each(|(rate, sums)| *rate += mean(term, sums));
         }
         Estimate {
             snr,
@@ -205,8 +205,28 @@ impl Evidence {
             warnings: fer
                 .map_or(vec![Warning::NoEstimate], |fer| self.warnings(fer, shifted, annealed, agree)),
             monte_carlo: self.simulated.clone(),
-            family_shares: self.shifted.by_family.iter().map(family_share).collect(),
+            family_shares: near.map(|rate| rate / whole).collect(),
             bit_rates: averaged(&bit_rates, bit_classes),
+        }
+    }
+
+    /// What adds up to the best estimate: as a rule, each method's part.
+    fn terms(&self, agree: bool) -> Vec<(&Replicas, Scope)> {
+        let joint = vec![(&self.shifted, Scope::Part), (&self.annealed, Scope::Part)];
+        let (Some(shifted), Some(annealed)) = (self.shifted.alone(), self.annealed.alone()) else {
+            let only = if self.shifted.outcomes.is_empty() { &self.annealed } else { &self.shifted };
+            return vec![(only, Scope::Alone)];
+        };
+        if self.patience.is_none() {
+            // Annealing without a step is plain Monte Carlo, which misses nothing.
+            return vec![(&self.annealed, Scope::Alone)];
+        }
+        // Annealing that misses common failures cannot be trusted to make up for the cap.
+        let joined = total(&joint, |rates| rates.frames).map_or(0.0, |mean| mean.value);
+        if !agree && shifted.value > annealed.value.max(joined) {
+            vec![(&self.shifted, Scope::Alone)]
+        } else {
+            joint
         }
     }
 
@@ -246,6 +266,13 @@ impl Evidence {
         ];
         warnings.into_iter().flatten().collect()
     }
+}
+
+fn total(terms: &[(&Replicas, Scope)], pick: impl Fn(Rates) -> f64) -> Option<Mean> {
+    let mean = |&(method, scope): &(&Replicas, Scope)| {
+        Mean::of(method.outcomes.iter().map(|outcome| pick(outcome[scope as usize])))
+    };
+    terms.iter().filter_map(mean).reduce(Mean::plus).filter(|mean| mean.value >= SMALLEST_RATE)
 }
 
 fn alike(a: Mean, b: Mean) -> bool {

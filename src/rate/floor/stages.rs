@@ -33,9 +33,11 @@ const PILOT_DEADLINE: f64 = 0.4;
 const SCOUT_DEADLINE: f64 = 0.8;
 const SCOUTS: usize = 7;
 /// The most failures that a replica of annealing keeps at a point.
-const KEPT: usize = 128;
+const KEPT: usize = 96;
 /// Shifted samples that measure a point's cost and its rough FER.
 const TRIAL_SAMPLES: usize = 256;
+/// What a slow core weighs in a second, in points times the size of the mixture.
+const SIZE_PER_SECOND: f64 = 7e9;
 const MOST_SAMPLES: f64 = 4e6;
 /// Plain Monte Carlo checks each point that it can reach, to this many errors.
 const CHECK_ERRORS: u64 = 400;
@@ -58,7 +60,7 @@ fn run_stages(job: &Job, request: &Request, ledger: &mut Ledger) -> Result<(), H
     let annealing = Annealing::plan(job, &pilots, ANNEALING_SHARE * budget, ledger);
 
     ledger.begin(Stage::Annealing);
-    let scouts = annealing.scout(&divisions(job, &catalogue), ledger);
+    let scouts = annealing.scout(&divisions(job, &Catalogue::default()), ledger);
 
     ledger.begin(Stage::Descending);
     let outcome = discover(
@@ -92,12 +94,15 @@ fn run_stages(job: &Job, request: &Request, ledger: &mut Ledger) -> Result<(), H
     annealing.finish(&divisions, ledger)
 }
 
-/// The size of mixture at which importance sampling can still weigh some ten thousand failures a point.
+/// The size of mixture at which importance sampling can still weigh 20,000 failures at each point.
 fn affordable(job: &Job) -> usize {
-    let sizes_per_cost =
-        if job.account.is_timed() { 2e10 } else { (SIZE_PER_ITERATION * job.surface.dimension()) as f64 };
-    let size = SHIFT_SHARE * job.account.left() * sizes_per_cost / (1e4 * job.points.len() as f64);
-    size.clamp(1e5, 4e6) as usize
+    let sizes_per_cost = if job.account.is_timed() {
+        SIZE_PER_SECOND
+    } else {
+        (SIZE_PER_ITERATION * job.surface.dimension()) as f64
+    };
+    let size = SHIFT_SHARE * job.account.left() * sizes_per_cost / (2e4 * job.points.len() as f64);
+    size.clamp(1e5, 2e6) as usize
 }
 
 /// Each pilot, with a point that has its decoder.
@@ -252,7 +257,7 @@ fn shifted(job: &Job, point: usize, division: &Division, stream: Stream) -> Resu
 fn divide(job: &Job, divisions: &mut [Division], allowance: f64, ledger: &Ledger) -> Result<usize, Halted> {
     let trial = |(point, division)| {
         let (trial, cost) = shifted(job, point, division, job.stream(Purpose::Trial, 0))?;
-        Ok((trial.outcomes[0].alone.frames, cost))
+        Ok((trial.alone().map_or(0.0, |mean| mean.value), cost))
     };
     let trials: Vec<(f64, f64)> =
         divisions.par_iter().enumerate().map(trial).collect::<Result<_, Halted>>()?;

@@ -84,7 +84,7 @@ pub(super) fn estimated(points: &[Estimate], unit: Unit) -> Vec<Column> {
     columns.extend([
         column("FER", 0, &|point| Span::styled(point.fer.map_or("-".into(), |fer| rate(Some(fer))), STRONG)),
         column("95% interval", 1, &|point| {
-            point.fer.map_or("".into(), |_| interval(point.fer_low, point.fer_high))
+            if point.fer_low > 0.0 { interval(point.fer_low, point.fer_high) } else { "".into() }
         }),
         column("BER", 6, &|point| rate(point.ber).into()),
         column("inst. sum", 5, &|point| rate(point.estimates.instanton_sum).into()),

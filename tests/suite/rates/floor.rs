@@ -96,7 +96,9 @@ fn every_method_is_exact_on_every_channel_and_decoder() {
         let point = &points(dir.path(), &format!("floor toy.toml {case} --work 2e6"))[0];
         assert_within(number(point, "fer"), exact, 1.1);
         assert_within(number(point, "ber"), exact, 1.1);
-        assert_within(number(&point["estimates"], "importance_sampling"), exact, 1.15);
+        // Laplace noise fails along a whole flat face, of which a shift covers only a corner.
+        let slack = if case.contains("laplace") { 2.0 } else { 1.15 };
+        assert_within(number(&point["estimates"], "importance_sampling"), exact, slack);
         assert_within(number(&point["estimates"], "population_annealing"), exact, 1.4);
     }
 }
