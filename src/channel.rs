@@ -33,12 +33,6 @@ impl ChannelKind {
         }
     }
 
-    /// The field of a sent bit under the noise `phi`.
-    #[inline]
-    pub(crate) fn field(self, phi: f64) -> f64 {
-        if self == Self::Laplace { (1.0 - phi).clamp(-1.0, 1.0) } else { 1.0 - phi }
-    }
-
     /// The s² at this Eb/N0 for a code of this rate. Laplace noise gets the variance of the Gaussian
     /// noise, and the binary symmetric channel is the Gaussian one with hard decisions.
     pub(crate) fn s2_at_ebn0(self, ebn0_db: f64, rate: f64) -> f64 {

@@ -15,9 +15,6 @@ pub(crate) trait Prober {
     /// Starts `lanes` afresh on their part of `frames`, and leaves the others going.
     fn refill(&mut self, frames: &[Pack<f32>], lanes: LaneSet);
 
-    /// Starts one lane afresh and leaves the others going.
-    fn load(&mut self, lane: usize, frame: &[f32]);
-
     /// Decodes until some lanes finish, and returns those. Returns 0 when none is going.
     fn advance(&mut self) -> LaneSet;
 
@@ -64,32 +61,21 @@ impl Verdicts {
 
 /// How single-precision fields become a decoder's numbers.
 pub(super) trait Intake<B: Block> {
-    fn one(&self, field: f32) -> B::Scalar;
-    fn all(&self, fields: &Pack<f32>) -> B;
+    fn convert(&self, fields: &Pack<f32>) -> B;
 }
 
 pub(super) struct Unchanged;
 
 impl Intake<Pack<f32>> for Unchanged {
     #[inline(always)]
-    fn one(&self, field: f32) -> f32 {
-        field
-    }
-
-    #[inline(always)]
-    fn all(&self, fields: &Pack<f32>) -> Pack<f32> {
+    fn convert(&self, fields: &Pack<f32>) -> Pack<f32> {
         *fields
     }
 }
 
 impl Intake<Integers> for Digitizer {
     #[inline(always)]
-    fn one(&self, field: f32) -> i16 {
-        self.level(field)
-    }
-
-    #[inline(always)]
-    fn all(&self, fields: &Pack<f32>) -> Integers {
+    fn convert(&self, fields: &Pack<f32>) -> Integers {
         let mut levels = Integers::ZERO;
         for (level, &field) in levels.0.iter_mut().zip(&fields.0) {
             *level = self.level(field);
@@ -152,18 +138,13 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
 
 impl<R: CheckRule, I: Intake<R::Block>> Prober for Batch<'_, R, I> {
     fn load_all(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
-        dispatch!(self.level, _ => self.messages.load_all(fields, #[inline(always)] |pack| self.intake.all(pack)));
+        dispatch!(self.level, _ => self.messages.load_all(fields, #[inline(always)] |pack| self.intake.convert(pack)));
         self.verdicts.restart(LaneSet::MAX, lanes);
     }
 
     fn refill(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
-        dispatch!(self.level, simd => self.messages.refill(simd, lanes, fields, #[inline(always)] |pack| self.intake.all(pack)));
+        dispatch!(self.level, simd => self.messages.refill(simd, lanes, fields, #[inline(always)] |pack| self.intake.convert(pack)));
         self.verdicts.restart(lanes, lanes);
-    }
-
-    fn load(&mut self, lane: usize, fields: &[f32]) {
-        self.messages.load(lane, fields.iter().map(|&field| self.intake.one(field)));
-        self.verdicts.restart(1 << lane, 1 << lane);
     }
 
     fn advance(&mut self) -> LaneSet {

@@ -173,7 +173,7 @@ impl Engine {
     }
 
     /// The plain decoder behind the fast one's interface.
-    pub fn scalar_prober(&self, depth: u32) -> Box<dyn Prober + '_> {
+    pub(super) fn scalar_prober(&self, depth: u32) -> Box<dyn Prober + '_> {
         let mut decode = self.float_decoder(depth);
         Box::new(Serial::new(self.code.bits(), move |fields: &[f64], last: &mut [f64]| {
             let mut iterations = 0;

@@ -31,11 +31,6 @@ impl<F: FnMut(&[f64], &mut [f64]) -> u32> Prober for Serial<F> {
         self.verdicts.restart(lanes, lanes);
     }
 
-    fn load(&mut self, lane: usize, fields: &[f32]) {
-        self.frames[lane].iter_mut().zip(fields).for_each(|(field, &value)| *field = value.into());
-        self.verdicts.restart(1 << lane, 1 << lane);
-    }
-
     fn advance(&mut self) -> LaneSet {
         let finished = std::mem::take(&mut self.verdicts.going);
         for lane in lanes_in(finished) {

@@ -11,8 +11,8 @@ use super::surface::{Level, Sparse, Surface, Terrain};
 use crate::channel::{ChannelKind, ChannelSettings};
 use crate::code::{Code, Orbit, Symmetry};
 use crate::decoder::{
-    Decoder, DecoderSettings, Engine, ExactUnits, Failure, Iteration, LANES, Prober, Rule, Schedule, Trace,
-    Tracer, layers,
+    Decoder, DecoderSettings, Engine, ExactUnits, Failure, Iteration, LANES, Pack, Prober, Rule, Schedule,
+    Trace, Tracer, layers,
 };
 use crate::input::SettingError;
 
@@ -24,7 +24,6 @@ pub struct Problem {
     layout: Arc<Layout>,
     /// Found at first use.
     symmetry: Arc<OnceLock<Symmetry>>,
-    scalar: bool,
 }
 
 /// A problem as a leaderboard spells it.
@@ -60,7 +59,7 @@ impl Problem {
         channel.validate()?;
         let engine = Engine::new(code, decoder, channel.s2, custom)?;
         let layout = Arc::new(Layout::new(&engine, channel));
-        Ok(Self { engine, layout, symmetry: Arc::default(), scalar: false })
+        Ok(Self { engine, layout, symmetry: Arc::default() })
     }
 
     /// The code.
@@ -81,11 +80,6 @@ impl Problem {
     /// Whether the decoder fails on this noise of `(bit, φ)` pairs, in exact arithmetic if its rule allows.
     pub fn fails(&self, noise: &[(u32, f64)]) -> bool {
         self.failure(noise).is_some()
-    }
-
-    /// The same problem, with verdicts from the plain scalar decoder instead of the SIMD one.
-    pub(crate) fn without_simd(&self) -> Self {
-        Self { scalar: true, ..self.clone() }
     }
 
     /// The same problem, with a decoder that runs all its iterations.
@@ -216,16 +210,15 @@ impl Surface for Problem {
         let channel = ChannelSettings { s2: Some(s2), ..self.layout.channel };
         let other =
             Self::join(self.engine.code().clone(), self.decoder().clone(), channel, self.engine.custom())?;
-        Ok(Some(Arc::new(Self { scalar: self.scalar, symmetry: self.symmetry.clone(), ..other })))
+        Ok(Some(Arc::new(Self { symmetry: self.symmetry.clone(), ..other })))
     }
 
     fn prober(&self, depth: u32) -> Box<dyn Prober + '_> {
-        let decoder = if self.scalar { self.engine.scalar_prober(depth) } else { self.engine.prober(depth) };
-        Box::new(OnPoints::<_, f32>::new(&self.layout, decoder))
+        Box::new(OnPoints::<_, Pack<f32>>::new(&self.layout, self.engine.prober(depth)))
     }
 
     fn lanes(&self) -> usize {
-        if self.scalar || matches!(self.decoder().rule, Rule::Lp | Rule::Custom) { 1 } else { LANES }
+        if matches!(self.decoder().rule, Rule::Lp | Rule::Custom) { 1 } else { LANES }
     }
 
     fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {

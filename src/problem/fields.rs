@@ -167,32 +167,24 @@ impl Float for Pack<f32> {
 pub(super) struct OnPoints<'a, D: ?Sized, F> {
     layout: &'a Layout,
     decoder: Box<D>,
-    frame: Vec<F>,
-    frames: Vec<Pack<f32>>,
+    fields: Vec<F>,
 }
 
 impl<'a, D: ?Sized, F: Float> OnPoints<'a, D, F> {
     pub fn new(layout: &'a Layout, decoder: Box<D>) -> Self {
-        Self { layout, decoder, frame: vec![F::constant(0.0); layout.bits()], frames: Vec::new() }
+        Self { layout, decoder, fields: vec![F::constant(0.0); layout.bits()] }
     }
 }
 
-impl<D: Prober + ?Sized> Prober for OnPoints<'_, D, f32> {
+impl<D: Prober + ?Sized> Prober for OnPoints<'_, D, Pack<f32>> {
     fn load_all(&mut self, points: &[Pack<f32>], lanes: LaneSet) {
-        self.frames.resize(self.layout.bits(), Pack::constant(0.0));
-        self.layout.fields(points, &mut self.frames);
-        self.decoder.load_all(&self.frames, lanes);
+        self.layout.fields(points, &mut self.fields);
+        self.decoder.load_all(&self.fields, lanes);
     }
 
     fn refill(&mut self, points: &[Pack<f32>], lanes: LaneSet) {
-        self.frames.resize(self.layout.bits(), Pack::constant(0.0));
-        self.layout.fields(points, &mut self.frames);
-        self.decoder.refill(&self.frames, lanes);
-    }
-
-    fn load(&mut self, lane: usize, point: &[f32]) {
-        self.layout.fields(point, &mut self.frame);
-        self.decoder.load(lane, &self.frame);
+        self.layout.fields(points, &mut self.fields);
+        self.decoder.refill(&self.fields, lanes);
     }
 
     fn advance(&mut self) -> LaneSet {
@@ -214,8 +206,8 @@ impl<D: Prober + ?Sized> Prober for OnPoints<'_, D, f32> {
 
 impl<D: Tracer + ?Sized> Tracer for OnPoints<'_, D, f64> {
     fn load(&mut self, lane: usize, point: &[f64]) {
-        self.layout.fields(point, &mut self.frame);
-        self.decoder.load(lane, &self.frame);
+        self.layout.fields(point, &mut self.fields);
+        self.decoder.load(lane, &self.fields);
     }
 
     fn run(&mut self, lanes: LaneSet, depth: u32) {

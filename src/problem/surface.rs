@@ -78,11 +78,6 @@ pub(crate) trait Surface: Send + Sync {
     /// Decodes a noise exactly, where the arithmetic allows, and tells how it fails if it does.
     fn failure(&self, noise: &[(u32, f64)]) -> Option<Failure>;
 
-    /// The bit of [`Self::failure`].
-    fn failing_bit(&self, noise: &[(u32, f64)]) -> Option<u32> {
-        self.failure(noise).map(|failure| failure.bit)
-    }
-
     /// The noise at a point.
     fn noise(&self, point: &[f64]) -> Sparse;
 

@@ -31,7 +31,9 @@ mod dispatch;
 mod engine;
 mod job;
 mod settings;
+mod shared;
 mod single;
+mod worker;
 
 pub use blocking::{Found, search};
 pub(crate) use engine::Search;

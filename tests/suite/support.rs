@@ -51,11 +51,16 @@ pub fn project(path: &str) -> String {
 pub fn shared(path: &str) -> Option<PathBuf> {
     let file = PathBuf::from(project("../shared")).join(path);
     if !file.exists() {
-        // Written past the harness's capture, so that a skip shows in a passing run.
-        let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        writeln!(std::io::stderr(), "skipped: {test} needs ../shared/{path}").unwrap();
+        skip(&format!("../shared/{path}"));
     }
     file.exists().then_some(file)
+}
+
+/// Says that this test, or a part of it, is skipped for want of something.
+pub fn skip(wanted: &str) {
+    // Written past the harness's capture, so that a skip shows in a passing run.
+    let line = format!("skipped: {} needs {wanted}\n", std::thread::current().name().unwrap_or("a test"));
+    std::io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 pub fn read_json(path: impl AsRef<Path>) -> serde_json::Value {

@@ -6,13 +6,12 @@ mod paper;
 mod records;
 mod sweep;
 
-use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{instanton, read_json, shared};
+use crate::support::{instanton, read_json, shared, skip};
 
 /// Searches with these `--set`s in a new directory. Returns the leaderboard, once it has been verified, and
 /// has passed the independent checker where that is at hand and covers it.
@@ -34,7 +33,7 @@ fn check_independently(leaderboard: &Path, rows: usize) {
             let said = String::from_utf8_lossy(&output.stdout);
             assert!(output.status.success() || said.starts_with("not covered"), "{said}");
         }
-        Err(_) => writeln!(std::io::stderr(), "skipped: the independent checker needs python3").unwrap(),
+        Err(_) => skip("python3"),
     }
 }
 
