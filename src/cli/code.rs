@@ -12,6 +12,9 @@ use crate::run::write_atomic;
 
 /// Inspect or rewrite a parity-check matrix
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  instanton code info my.alist
+  instanton code convert my.alist my.mtx")]
 pub(super) struct Args {
     #[command(subcommand)]
     command: Command,

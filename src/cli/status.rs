@@ -15,6 +15,9 @@ use crate::ui::{report, words};
 /// A run has finished when it has met a budget, and is stopped when it was told to save and end. It is dead
 /// when its process has vanished; the same --out then resumes it from its last save.
 #[derive(clap::Args)]
+#[command(after_help = "Examples:
+  instanton status runs/night
+  instanton status runs/night --json")]
 pub(super) struct Args {
     /// The run's directory, or its leaderboard.json
     #[arg(value_name = "DIR")]

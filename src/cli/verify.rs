@@ -13,6 +13,8 @@ use crate::ui::words;
 /// A row holds when the decoder fails on its witness, in exact arithmetic where its rule allows, the witness
 /// weighs at most 1e-6 more than the row claims, and the row's noise and fraction agree with its weight.
 #[derive(clap::Args)]
+#[command(after_help = "Example:
+  instanton verify runs/night/leaderboard.json")]
 pub(super) struct Args {
     /// The run's directory, or its leaderboard.json
     #[arg(value_name = "DIR")]

@@ -9,7 +9,7 @@ use super::gallager::GallagerA;
 use super::lanes::{Integers, Pack};
 use super::lp::Lp;
 use super::lp_tracer::LpTracer;
-use super::min_sum::MinSum;
+use super::min_sum::{Choices, MinSum};
 use super::schedule::{CheckRule, Messages, widest_check};
 use super::serial::Serial;
 use super::settings::{DecoderSettings, Rule};
@@ -25,6 +25,9 @@ pub(super) const DOUBLE_CEILING: f64 = 1e290;
 
 /// Stands in for s² = 0, at which the LLRs would lose their signs and the fields their unit.
 const FAINTEST_S2: f64 = 1e-12;
+
+/// The most memory for one tracer's record of its choices.
+const MOST_TAPE_BYTES: u64 = 2 << 30;
 
 /// A decoder of your own. See [`Problem::with_decoder`](crate::Problem::with_decoder).
 pub trait Decoder: Send + Sync {
@@ -194,9 +197,15 @@ impl Engine {
         Box::new(Batch::new(self.level, self.messages(rule), intake, depth, self.settings.early_stop))
     }
 
-    /// The decoder with gradients. For a quantized one, its twin without rounding.
+    /// The decoder with gradients. For a quantized one, its twin without rounding. `None` also where its
+    /// record would be too large.
     pub fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {
         let (clip, early_stop) = (self.clip(DOUBLE_CEILING), self.settings.early_stop);
+        let mark =
+            if self.settings.rule == Rule::SumProduct { size_of::<Doubles>() } else { size_of::<Choices>() };
+        if self.code.edges() as u64 * u64::from(self.depth()) * mark as u64 > MOST_TAPE_BYTES {
+            return None;
+        }
         match self.settings.rule {
             Rule::MinSum => {
                 let rule = MinSum::<Doubles> { scale: self.settings.scale, offset: self.offset(), clip };

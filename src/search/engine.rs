@@ -88,6 +88,16 @@ impl Search {
             Method::Descent if surface.terrain() == Terrain::Unknown => refuse(
                 "cannot be descent, since this decoder on this channel has no slopes or steps to follow",
             ),
+            Method::Auto | Method::Descent
+                if matches!(surface.terrain(), Terrain::Faceted | Terrain::Curved)
+                    && surface.tracer().is_none() =>
+            {
+                Err(SettingError::new(
+                    "decoder.iterations",
+                    "is too many for a code of this size: a descent would need over 2 GiB on each thread",
+                    "use fewer iterations",
+                ))
+            }
             _ if surface.failure(&[]).is_some() => Err(SettingError::new(
                 "code.punctured",
                 "leaves bits that the decoder cannot recover even without noise",

@@ -130,7 +130,7 @@ impl Ladder {
     /// The rung for a job. Work is shared out by counts of passes, so that it never depends on the clock.
     pub fn rung_for(&self, job: u64) -> usize {
         let top = self.top();
-        let share = |index: usize| if index == top { 0.35 * top as f64 + 1.0 } else { 1.0 };
+        let share = |index: usize| if index == top { (0.35 * top as f64 + 1.0).max(3.0) } else { 1.0 };
         let rate = |index: usize| share(index) / self.0[index].cost();
         // Multiples of the golden ratio spread the rungs evenly over any run of jobs.
         let mut left = (job as f64 * 0.618_033_988_749_895).fract() * (0..=top).map(rate).sum::<f64>();

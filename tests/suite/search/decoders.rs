@@ -108,7 +108,16 @@ fn a_punctured_bit_has_no_field_and_no_weight() {
 fn combinations_that_make_no_sense_are_refused_with_the_reason() {
     let dir = tempfile::tempdir().unwrap();
     let hamming = format!("code.source={}", project("codes/hamming-7.txt"));
-    let cases: [(&[&str], &str); 7] = [
+    let cases: [(&[&str], &str); 8] = [
+        (
+            &[
+                "code.source=margulis-11",
+                "decoder.rule=sum-product",
+                "channel.s2=2",
+                "decoder.iterations=9000",
+            ],
+            "2 GiB",
+        ),
         (&["decoder.rule=sum-product"], "channel.s2"),
         (&["decoder.rule=lp", "decoder.scale=0.75"], "no meaning"),
         (&["channel.kind=bsc", "search.method=amoeba"], "no rays"),

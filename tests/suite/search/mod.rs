@@ -28,6 +28,14 @@ fn search(settings: &[&str]) -> Value {
 #[track_caller]
 fn check_independently(leaderboard: &Path, rows: usize) {
     let Some(checker) = shared("check_leaderboard.py") else { return };
+    // It has no model of correlated noise, or of a check with fewer than two bits.
+    let problem = &read_json(leaderboard)["problem"];
+    let short = |check: &Value| check.as_array().unwrap().len() < 2;
+    if !problem["channel"]["correlation"].is_null()
+        || problem["code"]["checks"].as_array().unwrap().iter().any(short)
+    {
+        return;
+    }
     match Command::new("python3").arg(checker).arg(leaderboard).arg(rows.to_string()).output() {
         Ok(output) => {
             let said = String::from_utf8_lossy(&output.stdout);

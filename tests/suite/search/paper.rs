@@ -74,9 +74,11 @@ fn the_amoeba_gets_there_before_any_descent_helps_it() {
 
 #[test]
 fn early_stop_removes_an_instanton_that_is_corrected_on_the_way() {
-    let has = |weights: &[f64]| weights.iter().any(|weight| (weight - 10.637363).abs() < 1e-6);
+    // Two families have this weight.
+    let families =
+        |weights: &[f64]| weights.iter().filter(|&weight| (weight - 10.637363).abs() < 1e-6).count();
     let [with, without] = ["true", "false"]
         .map(|stop| weights(&search(&["search.restarts=6000", &format!("decoder.early_stop={stop}")])));
     assert_begins(&with, &LIGHTEST);
-    assert!(has(&without) && !has(&with));
+    assert_eq!((families(&without), families(&with)), (2, 1));
 }
