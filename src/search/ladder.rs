@@ -64,6 +64,9 @@ pub(super) struct Rung {
     pub restarts: u64,
     /// Through the decoder, by those restarts.
     pub passes: f64,
+    /// The restarts that it had made when the best third of its pool last changed.
+    #[serde(default)]
+    changed_at: u64,
 }
 
 impl Rung {
@@ -78,6 +81,9 @@ impl Rung {
             self.pool.retain(|other| !other.resembles(&member));
             self.pool.insert(place, member);
             self.pool.truncate(POOL);
+            if place < POOL / 3 {
+                self.changed_at = self.restarts;
+            }
         }
     }
 
@@ -97,6 +103,11 @@ impl Rung {
                 .map(Arc::as_ref);
         }
         Some(&self.pool[(rng.random::<f64>().powf(1.5) * self.pool.len() as f64) as usize])
+    }
+
+    /// Its share of the work, which falls from 1 to a fifth while its pool does not improve.
+    fn freshness(&self) -> f64 {
+        (1.0 / (1.0 + self.restarts.saturating_sub(self.changed_at) as f64 / 200.0)).max(0.2)
     }
 
     /// The work of one restart, in iterations.
@@ -130,7 +141,9 @@ impl Ladder {
     /// The rung for a job. Work is shared out by counts of passes, so that it never depends on the clock.
     pub fn rung_for(&self, job: u64) -> usize {
         let top = self.top();
-        let share = |index: usize| if index == top { (0.35 * top as f64 + 1.0).max(3.0) } else { 1.0 };
+        let share = |index: usize| {
+            if index == top { (0.35 * top as f64 + 1.0).max(3.0) } else { self.0[index].freshness() }
+        };
         let rate = |index: usize| share(index) / self.0[index].cost();
         // Multiples of the golden ratio spread the rungs evenly over any run of jobs.
         let mut left = (job as f64 * 0.618_033_988_749_895).fract() * (0..=top).map(rate).sum::<f64>();

@@ -15,6 +15,9 @@ use crate::run::sweep::{FloorPoint, Table, TableRow};
 /// The plot gives way in a window that leaves it fewer rows.
 const LEAST_PLOT: u16 = 9;
 
+/// In the report, columns that can be spared give way at this width.
+const WIDTH: usize = 100;
+
 /// A sweep at one moment.
 pub(crate) struct Live {
     pub table: Table,
@@ -25,15 +28,13 @@ pub(crate) struct Live {
 
 /// The table, and what its marks mean.
 pub(crate) fn report(table: &Table) -> String {
-    let mut lines: Vec<String> = table::lines(columns(table), usize::MAX / 2)
-        .iter()
-        .map(|line| line.to_string().trim_end().into())
-        .collect();
+    let mut lines: Vec<String> =
+        table::lines(columns(table), WIDTH).iter().map(|line| line.to_string().trim_end().into()).collect();
     if table.rows.iter().flat_map(|row| &row.best).any(|best| !best.instanton.converged) {
         lines.push("?: a noise that fails, but has not converged to a minimum".into());
     }
     if table.rows.iter().flat_map(|row| &row.floor).any(doubtful) {
-        lines.push("!: the methods disagree or the budget was too small; `instanton floor` on that point's directory says more".into());
+        lines.push("!: `floor` has a warning, which it explains when run on that point's directory".into());
     }
     lines.join("\n")
 }
@@ -62,7 +63,7 @@ fn columns(table: &Table) -> Vec<Column> {
             Some((None, _)) => Span::styled("!unknown", WARM),
             None => Span::raw(""),
         };
-        Column::right(format!("FER at {name}"), 1, cells(&cell))
+        Column::right(format!("FER at {name}"), 0, cells(&cell))
     };
     let count =
         |value: Option<u64>| Span::raw(value.map_or(String::new(), |value| words::count(value as f64)));
