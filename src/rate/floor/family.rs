@@ -121,7 +121,7 @@ impl Catalogue {
         let term = |family: &Family| {
             family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len())
         };
-        counted.map(term).reduce(|sum, term| sum + term)
+        counted.map(term).reduce(|sum, term| sum + term).map(|sum| sum.min(1.0))
     }
 }
 

@@ -21,6 +21,9 @@ const MOST_REPLICAS: usize = 10_000;
 const LONGEST_STAGE: f64 = 3600.0;
 const LONGEST_REPLICA: f64 = 600.0;
 
+/// Weights leave the range of floats soon after rates pass this.
+const DEEPEST: f64 = 1e-250;
+
 pub(super) struct Point {
     /// Its place in the request.
     pub place: usize,
@@ -61,6 +64,18 @@ impl<'a> Job<'a> {
             points.push(Point { place, snr, law, surface: own.unwrap_or_else(|| surface.clone()) });
         }
         points.sort_by(|a, b| a.law.s2.total_cmp(&b.law.s2));
+        let lightest = request.families.iter().map(|family| family.weight).reduce(f64::min).unwrap_or(0.0);
+        if let Some(Point { law, .. }) =
+            points.iter().find(|point| point.law.ln_density(lightest) < DEEPEST.ln())
+        {
+            let cause = format!("cannot be {}: the FER there is past the limit of {DEEPEST:e}", law.s2);
+            let most = law.s2 * DEEPEST.ln() / law.ln_density(lightest);
+            return Err(SettingError::new(
+                "s²",
+                cause,
+                format!("ask for points up to s² = {}", (most * 100.0).floor() / 100.0),
+            ));
+        }
         Ok(Self { surface, points, decoders_differ, descend, seed: settings.seed, account, halt })
     }
 

@@ -106,8 +106,7 @@ impl Warning {
         match self {
             Self::NoEstimate => (
                 "no-estimate",
-                "There is no estimate: the budget was too small, or the rate is below 1e-300. Raise --seconds, \
-                 or lower the SNR.",
+                "The budget was too small for any estimate. Raise --seconds, or ask for fewer or shallower points.",
             ),
             Self::Imprecise => (
                 "imprecise",

@@ -194,5 +194,6 @@ fn several_curves_share_a_figure_and_a_table() {
 
     run(dir.path(), "floor once --s2 4 --simulated counts").refused(&["decoder.iterations: 1 against 3"]);
     run(dir.path(), "floor once --s2 4 --set decoder.scale=0.5").refused(&["cannot change a leaderboard"]);
+    run(dir.path(), "floor once --s2 4,9000").refused(&["cannot be 9000", "1e-250"]);
     run(dir.path(), "floor nowhere --s2 4").refused(&["nowhere"]);
 }
