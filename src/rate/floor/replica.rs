@@ -1,8 +1,8 @@
 //! One independent replica of either sampling method, and how the two share the failures.
 //!
 //! Importance sampling counts each failure with its weight, but at most with a cap. Annealing counts what
-//! the cap cuts off: the share 1 − cap/weight of each of its own failures. The two parts add up to an
-//! unbiased estimate whatever the leaderboard lacks, and the first has no heavy tail.
+//! the cap cuts off: the share 1 − cap/weight of each of its own failures. For any fixed shifts
+//! and cap the two parts add up to an unbiased estimate, and the first has no heavy tail.
 
 use super::anneal::Arrival;
 use super::population::Population;
@@ -37,7 +37,7 @@ pub(super) struct Replicas {
     pub outcomes: Vec<[Rates; 2]>,
     /// Sums over the replicas, for each bit and for each family.
     pub by_bit: Vec<[f64; 2]>,
-    pub by_family: Vec<[f64; 2]>,
+    pub by_family: Vec<f64>,
 }
 
 impl Replicas {
@@ -46,7 +46,7 @@ impl Replicas {
         Self {
             outcomes: vec![Default::default()],
             by_bit: vec![[0.0; 2]; bits],
-            by_family: vec![[0.0; 2]; families],
+            by_family: vec![0.0; families],
         }
     }
 
@@ -57,10 +57,12 @@ impl Replicas {
 
     pub fn join(&mut self, other: Self) {
         self.outcomes.extend(other.outcomes);
-        for (ours, theirs) in [(&mut self.by_bit, other.by_bit), (&mut self.by_family, other.by_family)] {
-            ours.resize(theirs.len().max(ours.len()), [0.0; 2]);
-            ours.iter_mut().zip(theirs).for_each(|(sum, more)| *sum = [sum[0] + more[0], sum[1] + more[1]]);
+        self.by_bit.resize(other.by_bit.len(), [0.0; 2]);
+        for (sums, more) in self.by_bit.iter_mut().zip(other.by_bit) {
+            *sums = [sums[0] + more[0], sums[1] + more[1]];
         }
+        self.by_family.resize(other.by_family.len(), 0.0);
+        self.by_family.iter_mut().zip(other.by_family).for_each(|(sum, more)| *sum += more);
     }
 
     fn count(&mut self, failure: &Failure, [alone, part]: [f64; 2]) {
@@ -70,7 +72,6 @@ impl Replicas {
         }
         let add = |sums: &mut [f64; 2]| *sums = [sums[0] + alone, sums[1] + part];
         failure.wrong_bits.iter().for_each(|&bit| add(&mut self.by_bit[bit as usize]));
-        self.by_family.get_mut(failure.family).into_iter().for_each(add);
     }
 }
 
@@ -80,6 +81,8 @@ pub(super) struct Division<'a> {
     pub families: usize,
     /// The largest weight that importance sampling counts.
     pub cap: f64,
+    /// The same for the breakdown by family, which has no second method and so wants a higher one.
+    pub family_cap: f64,
     /// The shifted samples in one replica.
     pub samples: usize,
 }
@@ -91,12 +94,13 @@ pub(super) fn shift(
     stream: Stream,
     replica: &mut Replicas,
 ) -> Result<(), Halted> {
-    let Division { proposal, cap, samples, .. } = division;
+    let Division { proposal, cap, family_cap, samples, .. } = division;
     let block = Population::fitting(conveyor.dimension(), BLOCK);
     for first in (0..*samples).step_by(block) {
         let population =
             proposal.draw(conveyor.dimension(), block.min(samples - first), stream.branch(first as u64));
         for failure in proposal.examine(conveyor, &population)? {
+            replica.by_family[failure.family] += failure.weight.min(*family_cap) / *samples as f64;
             replica.count(
                 &failure,
                 [failure.weight, failure.weight.min(*cap)].map(|weight| weight / *samples as f64),

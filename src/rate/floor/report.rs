@@ -179,9 +179,7 @@ impl Evidence {
         let mean = |(method, scope): (&Replicas, Scope), sums: &[f64; 2]| {
             sums[scope as usize] / method.outcomes.len() as f64
         };
-        let shifts = terms.iter().copied().find(|term| std::ptr::eq(term.0, &self.shifted));
-        let shifts = shifts.unwrap_or((&self.shifted, Scope::Part));
-        let near = self.shifted.by_family.iter().map(|sums| mean(shifts, sums));
+        let near = self.shifted.by_family.iter().map(|sum| sum / self.shifted.outcomes.len() as f64);
         let whole = near.clone().sum::<f64>().max(fer.map_or(f64::INFINITY, |fer| fer.value));
         let mut bit_rates = vec![0.0; if fer.is_some() { bit_classes.len() } else { 0 }];
         for &term in &terms {

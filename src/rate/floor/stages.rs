@@ -239,7 +239,13 @@ fn divisions<'a>(job: &Job, catalogue: &'a Catalogue) -> Vec<Division<'a>> {
     let proposals = job.points.iter().map(|point| Proposal::new(&catalogue.mixture, point.law));
     let families = catalogue.families.len();
     proposals
-        .map(|proposal| Division { proposal, families, cap: f64::INFINITY, samples: TRIAL_SAMPLES })
+        .map(|proposal| Division {
+            proposal,
+            families,
+            cap: f64::INFINITY,
+            family_cap: f64::INFINITY,
+            samples: TRIAL_SAMPLES,
+        })
         .collect()
 }
 
@@ -265,9 +271,15 @@ fn divide(job: &Job, divisions: &mut [Division], allowance: f64, ledger: &Ledger
     let samples = TRIAL_SAMPLES as f64 * cost / trials.iter().map(|trial| trial.1).sum::<f64>();
     let samples = samples.clamp(32.0, MOST_SAMPLES);
     for ((division, (trial, _)), evidence) in divisions.iter_mut().zip(trials).zip(&ledger.evidence) {
+        division.samples = samples as usize;
+        let Some(annealed) = evidence.annealed.alone() else { continue };
         // The larger guess, since a cap too low would hand annealing the very failures that it misses.
-        let fer = evidence.annealed.alone().map_or(f64::INFINITY, |annealed| annealed.value.max(trial));
-        (division.cap, division.samples) = (2.0 * fer * (samples * count as f64).sqrt(), samples as usize);
+        let (fer, all) = (annealed.value.max(trial), samples * count as f64);
+        // At best, one sample at the cap moves the estimate by the variance that annealing will end with.
+        let variance =
+            annealed.relative_error().powi(2) * evidence.annealed.outcomes.len() as f64 / count as f64;
+        let (least, most) = (all.sqrt() / 4.0, all.sqrt() * 2.0);
+        (division.cap, division.family_cap) = (fer * (all * variance).clamp(least, most), fer * most);
     }
     Ok(count)
 }
