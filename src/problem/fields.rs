@@ -1,11 +1,12 @@
 //! From points to the fields that a decoder sees, and from its gradients back.
 
 use dashu_ratio::RBig;
-use fearless_simd::{Level, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16};
 
 use super::surface::Sparse;
 use crate::channel::{ChannelKind, ChannelSettings};
-use crate::decoder::{CERTAIN, Engine, LANES, LaneSet, Margin, Pack, Prober, TRACED_LANES, Tracer};
+use crate::decoder::{Block, CERTAIN, Engine, LANES, LaneSet, Margin, Pack, Prober, TRACED_LANES, Tracer};
 
 /// Correlated noise has a tail on every later bit. Values below this are left out.
 const NEGLIGIBLE: f64 = 1e-14;
@@ -72,25 +73,25 @@ impl Layout {
 
     /// Writes the fields at a point.
     fn fields<F: Float>(&self, point: &[F], fields: &mut [F]) {
-        dispatch!(self.level, _ => match self.channel.kind {
-            ChannelKind::Laplace => self.fill(point, fields, ChannelKind::Laplace),
-            _ => self.fill(point, fields, ChannelKind::Awgn),
+        dispatch!(self.level, simd => match self.channel.kind {
+            ChannelKind::Laplace => self.fill(simd, point, fields, true),
+            _ => self.fill(simd, point, fields, false),
         });
         self.fixed.iter().for_each(|&(bit, field)| fields[bit as usize] = F::constant(field));
     }
 
     #[inline(always)]
-    fn fill<F: Float>(&self, point: &[F], fields: &mut [F], kind: ChannelKind) {
+    fn fill<F: Float, S: Simd>(&self, simd: S, point: &[F], fields: &mut [F], clipped: bool) {
         let (rho, fresh) = self.channel.mixture();
         if rho == 0.0 && self.sent.len() == fields.len() {
             for (field, value) in fields.iter_mut().zip(point) {
-                *field = value.field(kind);
+                *field = value.field(simd, clipped);
             }
         } else {
             let mut noise = point[0];
             for (index, (&bit, &value)) in self.sent.iter().zip(point).enumerate() {
-                noise = if index == 0 { value } else { noise.mix(rho, value, fresh) };
-                fields[bit as usize] = noise.field(kind);
+                noise = if index == 0 { value } else { noise.mix(simd, rho, value, fresh) };
+                fields[bit as usize] = noise.field(simd, clipped);
             }
         }
     }
@@ -114,51 +115,44 @@ impl Layout {
 /// A number, or a lane of numbers, that noise passes through.
 pub(super) trait Float: Copy {
     fn constant(value: f64) -> Self;
-    fn field(self, kind: ChannelKind) -> Self;
-    fn mix(self, share: f64, other: Self, other_share: f64) -> Self;
+    /// The field under this noise.
+    fn field<S: Simd>(self, simd: S, clipped: bool) -> Self;
+    fn mix<S: Simd>(self, simd: S, share: f64, other: Self, other_share: f64) -> Self;
 }
 
-macro_rules! scalar_float {
-    ($float:ty) => {
-        impl Float for $float {
-            fn constant(value: f64) -> Self {
-                value as $float
-            }
+impl Float for f64 {
+    fn constant(value: f64) -> Self {
+        value
+    }
 
-            #[inline(always)]
-            fn field(self, kind: ChannelKind) -> Self {
-                if kind == ChannelKind::Laplace { (1.0 - self).clamp(-1.0, 1.0) } else { 1.0 - self }
-            }
+    #[inline(always)]
+    fn field<S: Simd>(self, _: S, clipped: bool) -> Self {
+        if clipped { (1.0 - self).clamp(-1.0, 1.0) } else { 1.0 - self }
+    }
 
-            #[inline(always)]
-            fn mix(self, share: f64, other: Self, other_share: f64) -> Self {
-                self * share as $float + other * other_share as $float
-            }
-        }
-    };
+    #[inline(always)]
+    fn mix<S: Simd>(self, _: S, share: f64, other: Self, other_share: f64) -> Self {
+        self * share + other * other_share
+    }
 }
 
-scalar_float!(f32);
-scalar_float!(f64);
-
+// In explicit vectors: left to itself, the compiler vectorizes across packs with gathers, ten times slower.
 impl Float for Pack<f32> {
     fn constant(value: f64) -> Self {
         Pack([value as f32; LANES])
     }
 
     #[inline(always)]
-    fn field(mut self, kind: ChannelKind) -> Self {
-        for value in &mut self.0 {
-            *value = value.field(kind);
-        }
+    fn field<S: Simd>(mut self, simd: S, clipped: bool) -> Self {
+        let one = f32x16::splat(simd, 1.0);
+        let field = one - self.load(simd);
+        self.store(if clipped { field.max(-one).min(one) } else { field });
         self
     }
 
     #[inline(always)]
-    fn mix(mut self, share: f64, other: Self, other_share: f64) -> Self {
-        for lane in 0..LANES {
-            self.0[lane] = self.0[lane].mix(share, other.0[lane], other_share);
-        }
+    fn mix<S: Simd>(mut self, simd: S, share: f64, other: Self, other_share: f64) -> Self {
+        self.store(self.load(simd) * share as f32 + other.load(simd) * other_share as f32);
         self
     }
 }

@@ -15,6 +15,8 @@ use crate::problem::{Sparse, Surface};
 
 /// Gaussian noise on more coordinates than this says little about where a code is weak.
 const DIFFUSE: usize = 300;
+/// Regrowing takes time as the cube of a set's size.
+const LARGEST_REGROWN: usize = 100;
 /// Above this many iterations, a large kick is more and more likely to lose all that its parent had.
 const CHAOTIC: f64 = 8.0;
 
@@ -121,7 +123,7 @@ impl<'a> Starts<'a> {
         match (&mut self.clusters, self.surface.graph()) {
             (Some(clusters), _) if kind < 0.35 => {
                 let bits: Vec<u32> = bits_above(&parent.noise, rng.random_range(0.1..0.5)).collect();
-                if kind < 0.12 {
+                if kind < 0.12 || bits.len() > LARGEST_REGROWN {
                     return self.on_cluster(bits, 1.0, rng);
                 }
                 let bits = clusters.regrow(bits, rng).bits;

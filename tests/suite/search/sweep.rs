@@ -39,8 +39,9 @@ fn a_grid_gives_the_known_weights_and_a_longer_one_resumes_it() {
 fn a_point_starts_from_its_neighbour() {
     // One restart is far too few to find the lightest instanton from nothing.
     let dir = tempfile::tempdir().unwrap();
-    let document = sweep(dir.path(), "--over search.restarts=2000,1 --set search.seed=3 --json").json();
-    assert_begins(&column(&document, "weight"), &[10.076190, 10.076190]);
+    let document =
+        sweep(dir.path(), "--over search.restarts=8000,1 --set decoder.iterations=6 --json").json();
+    assert_begins(&column(&document, "weight"), &[11.137822, 11.137822]);
 }
 
 #[test]
