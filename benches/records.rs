@@ -156,7 +156,7 @@ fn shuffled(code: &Code, seed: u64) -> Result<Code, instanton::GraphError> {
 fn sweep() -> Outcome {
     let dir = tempfile::tempdir()?;
     let arguments =
-        "sweep --over decoder.iterations=1:8:1 --set decoder.early_stop=false --set search.threads=1 --json";
+        "sweep --over decoder.iterations=1:8:1 --set decoder.early_stop=false --set search.threads=2 --json";
     let output = Command::new(env!("CARGO_BIN_EXE_instanton"))
         .args(arguments.split(' '))
         .current_dir(&dir)
@@ -166,7 +166,7 @@ fn sweep() -> Outcome {
     for (row, known) in document["rows"].as_array().into_iter().flatten().zip(SWEPT) {
         let [weight, seconds] = ["weight", "seconds"].map(|field| row[field].as_f64().unwrap_or(f64::NAN));
         println!(
-            "  {} iterations: {weight:.6} against {known:.6}, in {seconds:.2} s",
+            "  {} iterations: {weight:.6} against {known:.6}, in {seconds:.2} s on two threads",
             row["settings"]["decoder.iterations"]
         );
     }

@@ -16,16 +16,17 @@ use crate::run::sweep::{Grid, Over, Table, TableRow};
 use crate::run::{Config, Run, RunDir, Saved, signals};
 use crate::ui::sweep::Live;
 
-/// With no budget set, the points share this much time, and each gets at least a second.
+/// With no budget set, the points share this much time, and each gets at least that much.
 const DEFAULT_SECONDS: f64 = 10.0;
+const LEAST_SECONDS: f64 = 0.5;
 /// The rows of each neighbour that a point starts from.
 const SEEDS: usize = 32;
 
 /// Search for each value of some settings, and compare the results
 ///
 /// Each point is a run of its own in a directory under --out, and starts from the instantons of its
-/// neighbours. The budgets in [search] apply to each point. With none set, the points share 10 seconds, and
-/// each gets at least one.
+/// neighbours. The budgets in [search] apply to each point. With none set, the points share about 10
+/// seconds, most of which go to those with many edges and iterations.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   instanton sweep --over decoder.iterations=1:8:1 --svg weights.svg
@@ -83,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         let cure = "give the sweep a directory of its own";
         return Err(InputError::new("this directory holds a single search", cure).in_file(&root).into());
     }
-    let caption = results::fixed_settings(&configs[0], &grid);
+    let caption = results::fixed_settings(&configs, &grid);
     caption.iter().for_each(note);
     note(format_args!("saving {} points to {}", grid.points(), printable(&root.to_string_lossy())));
 
@@ -122,14 +123,12 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 /// Every point's config. A fault at any point is found before the first search.
 fn checked_configs(args: &Args, base: &Config, grid: &Grid) -> Result<Vec<Config>, InputError> {
     let checked = |point: usize| {
-        let mut config = base.with(&grid.overrides(point))?;
-        let search = &config.search;
-        if search.restarts.is_none() && search.seconds.is_none() && search.target.is_none() {
-            config.search.seconds = Some((DEFAULT_SECONDS / grid.points() as f64).max(1.0));
-        }
+        let config = base.with(&grid.overrides(point))?;
         let problem = config.problem()?.problem;
         config.check_search(&problem)?;
-        floors::levels(&args.levels, &problem).map(|_| config)
+        floors::levels(&args.levels, &problem)?;
+        let difficulty = problem.code().edges().max(1) as f64 * f64::from(config.decoder.iterations).powi(2);
+        Ok((config, difficulty))
     };
     let at_point = |point: usize| {
         checked(point).map_err(|mut error: InputError| {
@@ -137,7 +136,17 @@ fn checked_configs(args: &Args, base: &Config, grid: &Grid) -> Result<Vec<Config
             error
         })
     };
-    (0..grid.points()).map(at_point).collect()
+    let points: Vec<(Config, f64)> = (0..grid.points()).map(at_point).collect::<Result<_, _>>()?;
+    let total: f64 = points.iter().map(|(_, difficulty)| difficulty).sum();
+    let budgeted = |(mut config, difficulty): (Config, f64)| {
+        let search = &mut config.search;
+        if search.restarts.is_none() && search.seconds.is_none() && search.target.is_none() {
+            search.seconds =
+                Some(((10.0 * DEFAULT_SECONDS * difficulty / total).round() / 10.0).max(LEAST_SECONDS));
+        }
+        config
+    };
+    Ok(points.into_iter().map(budgeted).collect())
 }
 
 impl Sweep<'_> {

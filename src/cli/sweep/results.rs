@@ -18,9 +18,15 @@ const ROW_FIELDS: [&str; 9] =
 const FLOOR_FIELDS: [&str; 8] = ["s2", "ebn0_db", "fer", "fer_low", "fer_high", "ber", "agree", "warnings"];
 
 /// The settings that every point has, a line for each section.
-pub(super) fn fixed_settings(config: &Config, grid: &Grid) -> Vec<String> {
-    let swept: Vec<&str> = grid.axes().iter().map(|over| over.key.as_str()).collect();
-    config.lines_without(&swept)
+pub(super) fn fixed_settings(configs: &[Config], grid: &Grid) -> Vec<String> {
+    let mut swept: Vec<&str> = grid.axes().iter().map(|over| over.key.as_str()).collect();
+    swept.extend(
+        configs
+            .iter()
+            .any(|config| config.search.seconds != configs[0].search.seconds)
+            .then_some("search.seconds"),
+    );
+    configs[0].lines_without(&swept)
 }
 
 pub(super) fn report(args: &Args, table: &Table, root: &Path, caption: &[String]) -> Result<(), Failure> {
