@@ -9,9 +9,10 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use super::board::{Known, Signature};
+use super::board::Known;
 use super::catalog::Catalog;
 use super::descent::{Landing, Start};
+use super::family::Signature;
 use super::ladder::{Ladder, Member};
 use super::minimize::{Effort, Minimizer};
 use super::settings::{AnnealSettings, Method};

@@ -21,6 +21,7 @@ mod starts;
 
 // What they have found.
 mod board;
+mod family;
 mod history;
 mod state;
 mod view;

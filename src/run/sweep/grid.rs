@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::input::InputError;
 use crate::run::RunDir;
+use crate::run::checkpoint::fnv1a;
 
 const MOST_POINTS: usize = 1000;
 /// The longest readable part of a point's directory name.
@@ -88,11 +89,7 @@ impl Grid {
         let safe = |c: char| if c.is_ascii_alphanumeric() || "=,.+-_".contains(c) { c } else { '_' };
         let mut name: String = spelled.chars().map(safe).take(LONGEST_NAME).collect();
         if name != spelled {
-            // FNV-1a, which no release may change.
-            let hash = spelled
-                .bytes()
-                .fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-            name += &format!("-{hash:08x}");
+            name += &format!("-{:08x}", fnv1a(spelled.as_bytes()) >> 32);
         }
         RunDir::at(&root.join(name))
     }
