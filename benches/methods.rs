@@ -81,12 +81,23 @@ fn main() -> Outcome {
         );
     }
 
-    let wall = |threads: usize| {
-        let start = Instant::now();
-        timed(&simd, |settings| (settings.threads, settings.restarts) = (threads, Some(20_000)))
-            .map(|_| start.elapsed().as_secs_f64())
+    // Shared cores are seldom two whole ones, so two separate searches show what the machine can give.
+    let wall = |searches: usize, threads: usize| {
+        let (start, processor) = (Instant::now(), cpu_seconds());
+        let search = || {
+            timed(&simd, |settings| (settings.threads, settings.restarts) = (threads, Some(20_000))).is_ok()
+        };
+        std::thread::scope(|scope| (0..searches).for_each(|_| _ = scope.spawn(move || assert!(search()))));
+        (start.elapsed().as_secs_f64(), cpu_seconds() - processor)
     };
-    let gains = (0..5).map(|_| Ok(wall(1)? / wall(2)?)).collect::<Result<_, SettingError>>()?;
-    println!("Two threads against one, median of 5 pairs: {:.2} times as fast", median(gains));
+    let rounds: Vec<_> = (0..9).map(|_| [wall(1, 1), wall(1, 2), wall(2, 1)]).collect();
+    let over_rounds = |figure: fn(&[(f64, f64); 3]) -> f64| median(rounds.iter().map(figure).collect());
+    println!("Restarts a second against one thread, median of 9 rounds");
+    println!(
+        "  two threads            {:.2}, with {:.2} cores busy",
+        over_rounds(|[one, two, _]| one.0 / two.0),
+        over_rounds(|[_, two, _]| two.1 / two.0)
+    );
+    println!("  two separate searches  {:.2}", over_rounds(|[one, _, both]| 2.0 * one.0 / both.0));
     Ok(())
 }

@@ -73,7 +73,7 @@ fn simd_verdicts_match_the_plain_decoder() {
         codes().iter().flat_map(|code| settings.iter().map(move |settings| (code, settings)))
     {
         let frames: Vec<_> =
-            (0..LANES).map(|lane| frame(code.bits(), 0.35 + 0.04 * lane as f64, &mut rng)).collect();
+            (0..LANES).map(|lane| frame(code.bits(), 0.35 + 0.05 * lane as f64, &mut rng)).collect();
         let mut engine = engine(code, settings);
         let expected: Vec<_> = frames.iter().map(|frame| plain(&engine, frame)).collect();
         for level in levels() {
