@@ -1,5 +1,7 @@
 //! Running the binary, and finding the files that tests read.
 
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -58,9 +60,12 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 
 /// Says that this test, or a part of it, is skipped for want of something.
 pub fn skip(wanted: &str) {
+    thread_local!(static SAID: RefCell<BTreeSet<String>> = RefCell::default());
     // Written past the harness's capture, so that a skip shows in a passing run.
     let line = format!("skipped: {} needs {wanted}\n", std::thread::current().name().unwrap_or("a test"));
-    std::io::stderr().write_all(line.as_bytes()).unwrap();
+    if SAID.with_borrow_mut(|said| said.insert(line.clone())) {
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+    }
 }
 
 pub fn read_json(path: impl AsRef<Path>) -> serde_json::Value {
