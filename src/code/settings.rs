@@ -109,8 +109,6 @@ impl CodeSettings {
 
 impl Code {
     /// The built-in code of this name, or the matrix in the file at this path.
-    ///
-    /// [`CodeSettings::load`] takes options, and returns the warnings too.
     pub fn load(source: &str) -> Result<Self, InputError> {
         let settings = CodeSettings { source: source.into(), ..CodeSettings::default() };
         Ok(settings.load(Path::new(""))?.code)
