@@ -95,6 +95,12 @@ pub(crate) fn printable(text: &str) -> String {
         .collect()
 }
 
+/// Users' text as a CSV cell that a spreadsheet will not run as a formula.
+pub(crate) fn inert(text: &str) -> String {
+    let text = printable(text);
+    if text.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
 /// The whole of a file or pipe of at most [`MAX_FILE_BYTES`].
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     let unreadable = |error: io::Error| {

@@ -6,6 +6,7 @@
 
 // Each group may use only the groups above it.
 mod input;
+mod threads;
 
 mod code;
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Failure;
 use super::output::{note, print};
 use crate::code::npy;
-use crate::input::{InputError, printable};
+use crate::input::{InputError, inert, printable};
 use crate::problem::Sparse;
 use crate::run::{Row, Saved, write_atomic};
 
@@ -94,18 +94,14 @@ fn spaced<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
 }
 
 fn table(rows: &[Row], vectors: &[&Sparse]) -> io::Result<Vec<u8>> {
-    // A spreadsheet would run a cell that starts like a formula.
-    let inert = |text: &Option<String>| match printable(text.as_deref().unwrap_or_default()) {
-        text if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
-        text => text,
-    };
+    let cell = |text: &Option<String>| inert(text.as_deref().unwrap_or_default());
     let mut writer = csv::Writer::from_writer(Vec::new());
     let headings = "rank weight exact kind bit converged hits orbits copies bits noise";
     writer.write_record(headings.split(' '))?;
     for ((Row { exact, kind, instanton: row }, vector), rank) in rows.iter().zip(vectors).zip(1u64..) {
         let (bits, values) =
             (spaced(vector.iter().map(|entry| entry.0)), spaced(vector.iter().map(|entry| entry.1)));
-        let (exact, kind) = (inert(exact), inert(kind));
+        let (exact, kind) = (cell(exact), cell(kind));
         writer.serialize((
             rank,
             row.weight,

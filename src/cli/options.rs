@@ -141,11 +141,7 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(proptest::test_runner::Config {
-            rng_seed: proptest::test_runner::RngSeed::Fixed(1),
-            failure_persistence: None,
-            ..Default::default()
-        })]
+        #![proptest_config(crate::code::testing::config())]
 
         #[test]
         fn any_text_gives_a_bounded_list_or_an_error(list in "[-0-9e.:,\\[\\]\" ]{0,16}") {

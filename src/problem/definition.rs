@@ -182,7 +182,8 @@ impl Problem {
     }
 }
 
-fn exactly(noise: &[(u32, f64)]) -> Vec<(u32, RBig)> {
+/// The very values of the floats, with no rounding.
+pub(crate) fn exactly(noise: &[(u32, f64)]) -> Vec<(u32, RBig)> {
     noise.iter().map(|&(bit, value)| (bit, value.try_into().unwrap_or_default())).collect()
 }
 

@@ -5,6 +5,7 @@ mod fields;
 mod surface;
 
 pub use definition::Problem;
+pub(crate) use definition::exactly;
 pub(crate) use surface::{Level, Sparse, Surface, Terrain};
 
 pub(crate) use crate::decoder::{Margin, Prober, Tracer};

@@ -10,7 +10,6 @@ mod random;
 mod simulate;
 mod snr;
 
-use std::num::NonZero;
 use std::sync::Arc;
 
 use crate::input::SettingError;
@@ -27,9 +26,4 @@ pub(crate) use snr::{Snr, Unit, s2_range};
 /// The surface whose decoder is told the true s².
 fn surface_at(surface: &Arc<dyn Surface>, s2: f64) -> Result<Arc<dyn Surface>, SettingError> {
     Ok(surface.at_s2(s2)?.unwrap_or_else(|| surface.clone()))
-}
-
-/// `threads`, or for 0 every core that this process may use.
-fn thread_count(threads: usize) -> usize {
-    NonZero::new(threads).or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get)
 }

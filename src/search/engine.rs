@@ -14,6 +14,7 @@ use super::worker::work;
 use crate::channel::ChannelKind;
 use crate::input::SettingError;
 use crate::problem::{Surface, Terrain};
+use crate::threads::thread_count;
 
 /// A search on its own pool of threads. Dropping it stops it.
 pub(crate) struct Search {
@@ -30,8 +31,7 @@ impl Search {
         mut state: State,
     ) -> Result<Self, SettingError> {
         Self::check(&*surface, settings, schedule)?;
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let threads = if settings.threads == 0 { cores() } else { settings.threads };
+        let threads = thread_count(settings.threads);
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .thread_name(|index| format!("search-{index}"))

@@ -87,7 +87,7 @@ impl Rung {
         }
     }
 
-    /// A member drawn by its Boltzmann factor half the time, and otherwise with a mild taste for light ones.
+    /// A member drawn by its Boltzmann factor a quarter of the time, and otherwise with a mild taste for light ones.
     pub fn parent(&self, temperature: f64, rng: &mut ChaCha8Rng) -> Option<&Member> {
         let lightest = self.pool.first()?.weight;
         let factor = |member: &Arc<Member>| ((lightest - member.weight) / temperature.max(1e-12)).exp();

@@ -57,7 +57,7 @@ impl<'a> Minimizer<'a> {
         match (&self.terrain, &mut self.descents) {
             (Terrain::Terraced(levels), twin) => {
                 let mut guides: Vec<Vec<f64>> = starts.iter().map(|start| start.point.clone()).collect();
-                // A smooth likeness of the decoder shows where to look. Every fourth start does without it.
+                // A smooth likeness of the decoder shows where to look. A quarter of the starts do without it.
                 if let Some(twin) = twin {
                     let guided = starts.len() - starts.len() / 4;
                     let landings = twin.run(

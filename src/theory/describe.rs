@@ -11,7 +11,7 @@ use super::gauge::{Strict, Tolerant};
 use super::gram::{Plane, common_denominator, lightest};
 use super::instanton::ExactInstanton;
 use super::median::{Forest, PseudoCodeword, sources};
-use super::model::{ExactNoise, Message, Model, Root, exactly, rounded};
+use super::model::{ExactNoise, Message, Model, Root, rounded};
 use super::polytope::Vertex;
 use super::slice::Slice;
 use super::structure::{Number, Structure};
@@ -19,6 +19,7 @@ use super::ties::Ties;
 use super::tree::Unwrapper;
 use super::{Kind, Minimum, Unproved};
 use crate::channel::ChannelKind;
+use crate::problem::exactly;
 
 /// How many structures get a tree and a check on their own.
 const DETAILED: usize = 6;

@@ -186,8 +186,3 @@ pub(crate) fn rounded(value: &RBig) -> f64 {
 pub(super) fn rounded_noise(noise: &ExactNoise) -> Vec<(u32, f64)> {
     noise.iter().map(|(bit, value)| (*bit, rounded(value))).collect()
 }
-
-/// The very values of the floats, with no rounding.
-pub(super) fn exactly(noise: &[(u32, f64)]) -> ExactNoise {
-    noise.iter().map(|&(bit, value)| (bit, value.try_into().unwrap_or_default())).collect()
-}

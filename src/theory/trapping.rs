@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
-use super::model::{Model, exactly, rounded};
+use super::model::{Model, rounded};
 use crate::decoder::DecoderSettings;
-use crate::problem::Problem;
+use crate::problem::{Problem, exactly};
 
 /// A bit with less than this share of the largest noise is never heavy.
 const HEAVY: f64 = 0.25;

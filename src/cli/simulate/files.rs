@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::Setup;
 use crate::cli::output::Failure;
-use crate::input::InputError;
+use crate::input::{InputError, inert};
 use crate::run::{WriteError, write_atomic};
 
 #[derive(clap::Args)]
@@ -57,11 +57,6 @@ pub(in crate::cli) fn check(paths: &[&Option<PathBuf>]) -> Result<(), InputError
         }
     }
     Ok(())
-}
-
-/// Text that a spreadsheet will not run as a formula.
-pub(in crate::cli) fn inert(text: &str) -> String {
-    if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text.into() }
 }
 
 /// A pipe, a device or a link, which must be written into and not replaced.

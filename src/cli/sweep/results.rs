@@ -8,7 +8,7 @@ use super::Args;
 use crate::cli::output::{Failure, note, print_json};
 use crate::cli::results::print_text;
 use crate::cli::simulate::files;
-use crate::input::printable;
+use crate::input::{inert, printable};
 use crate::run::sweep::{Grid, Table};
 use crate::run::{Config, signals};
 use crate::{figure, ui};
@@ -109,7 +109,7 @@ fn csv(table: &Table, rows: &[Value]) -> String {
 fn cell(value: &Value) -> String {
     match value {
         Value::Null => String::new(),
-        Value::String(text) => files::inert(&printable(text)),
+        Value::String(text) => inert(text),
         Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(" "),
         other => other.to_string(),
     }

@@ -22,10 +22,11 @@ mod stages;
 
 use std::sync::Arc;
 
+use super::Snr;
 use super::conveyor::Halt;
-use super::{Snr, thread_count};
 use crate::input::SettingError;
 use crate::problem::{Sparse, Surface};
+use crate::threads::thread_count;
 use budget::Account;
 pub(crate) use budget::Budget;
 pub(crate) use family::Family;

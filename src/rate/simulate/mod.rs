@@ -11,10 +11,11 @@ use std::time::Instant;
 use super::conveyor::{Conveyor, Halt, Halted};
 use super::law::Law;
 use super::random::Stream;
-use super::{surface_at, thread_count};
+use super::surface_at;
 use crate::decoder::{Block, LANES, Pack};
 use crate::input::SettingError;
 use crate::problem::{Sparse, Surface};
+use crate::threads::thread_count;
 use tally::Chunk;
 pub(crate) use tally::{Measured, Tally};
 

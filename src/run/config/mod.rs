@@ -13,6 +13,7 @@ use crate::decoder::DecoderSettings;
 use crate::input::{InputError, SettingError};
 use crate::problem::Problem;
 use crate::search::{AnnealSettings, Search, SearchSettings};
+use crate::threads::thread_count;
 use document::Document;
 
 /// Every setting of a command, each within its range.
@@ -41,7 +42,7 @@ pub(crate) struct NamedProblem {
 /// The threads that `search.threads` stands for. 0 is every core that this process may use, and no more than
 /// Slurm has granted: a cluster need not confine its jobs to their cores.
 pub(crate) fn granted_threads(requested: usize) -> usize {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let cores = thread_count(0);
     let count = |name| std::env::var(name).ok()?.parse().ok().filter(|&count: &usize| count > 0);
     let granted = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"].into_iter().find_map(count);
     if requested > 0 { requested } else { cores.min(granted.unwrap_or(cores)) }
