@@ -1,30 +1,45 @@
 #!/usr/bin/env bash
-# Writes the fixtures of the file format that a binary writes, into tests/fixtures/format-N.
+# Writes the fixtures that are missing from tests/fixtures, with the binary that is named.
 #
-#     scripts/make-fixtures.sh target/debug/instanton
+#     scripts/make-fixtures.sh target/release/instanton
 #
-# Fixtures of a format that has been released must never be made again: they stand for users' old files.
+# A fixture that exists is never written again: it stands for users' old files and scripts.
 set -euo pipefail
 instanton=$(realpath "${1:?name the binary}")
-cd "$(dirname "$0")/.."
+project=$(realpath "$(dirname "$0")/..")
+fixtures=$project/tests/fixtures
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
+cd "$work"
 
-"$instanton" search configs/paper.toml --plain --out "$work/run" --set search.restarts=1000 --set search.keep=3
-rm "$work/run/.lock"
-sed -i 's/"host":"[^"]*"/"host":"example"/' "$work/run/status.json"
+# Copies a file or directory to its place among the fixtures, unless one is there.
+keep() {
+    if [ -e "$fixtures/$2" ]; then
+        echo "kept $2"
+        return
+    fi
+    find "$1" -name '.*lock' -delete
+    find "$1" -name status.json -exec sed -i 's/"host":"[^"]*"/"host":"example"/' {} +
+    mkdir -p "$(dirname "$fixtures/$2")"
+    cp -r "$1" "$fixtures/$2"
+    echo "wrote $2"
+}
 
-mkdir "$work/least"
-python3 - "$work" << 'PYTHON'
-import json, sys
+mkdir directories pinned
+cd directories
+"$instanton" search "$project/configs/paper.toml" --plain --out run --set search.restarts=1000 --set search.keep=3
+keep run format-1/run
+"$instanton" simulate --s2 2,2.5 --frames 10000 --plain --out simulation
+keep simulation format-1/simulation
+"$instanton" sweep --over decoder.iterations=1,2 --set search.restarts=100 --set search.keep=2 \
+    --s2 4 --floor-seconds 1 --plain --out sweep
+keep sweep format-1/sweep
 
-board = json.load(open(f"{sys.argv[1]}/run/leaderboard.json"))
-rows = [{key: row[key] for key in ("weight", "bit", "noise", "witness")} for row in board["instantons"]]
-least = {"format": board["format"], "problem": board["problem"], "instantons": rows}
-json.dump(least, open(f"{sys.argv[1]}/least/leaderboard.json", "w"))
-PYTHON
-
-fixtures=tests/fixtures/format-$(sed -n 's/^"format": \([0-9]*\),/\1/p' "$work/run/leaderboard.json")
-rm -rf "$fixtures"
-mkdir -p "$fixtures"
-cp -r "$work/run" "$work/least" "$fixtures"
+cd ../pinned
+set -f +B
+while read -r name arguments; do
+    # shellcheck disable=SC2086  # the arguments are words
+    "$instanton" $arguments > stdout
+    [ -e "$name" ] || mv stdout "$name"
+    keep "$name" "pinned/$name"
+done < "$fixtures/pinned/commands.txt"

@@ -4,6 +4,7 @@ mod support;
 
 mod codes;
 mod explain;
+mod pinned;
 mod rates;
 mod runs;
 mod search;
