@@ -9,7 +9,8 @@ use std::process::Command;
 
 use clap::Parser;
 use instanton::{
-    AnnealSettings, ChannelSettings, Code, DecoderSettings, Found, Problem, Schedule, SearchSettings,
+    AnnealSettings, ChannelSettings, Code, DecoderSettings, Found, Problem, Schedule,
+    SearchSettings,
 };
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
@@ -38,7 +39,9 @@ const CASES: [(&str, &str, u32, Option<f64>, f64); 12] = [
 ];
 
 /// The lightest known weights on the Tanner code at 1 to 8 iterations, without early stop.
-const SWEPT: [f64; 8] = [4.0, 6.25, 8.344828, 10.076190, 10.5625, 10.889150, 11.269253, 11.283262];
+const SWEPT: [f64; 8] = [
+    4.0, 6.25, 8.344828, 10.076190, 10.5625, 10.889150, 11.269253, 11.283262,
+];
 
 #[derive(Parser)]
 struct Options {
@@ -65,18 +68,33 @@ struct Options {
 
 fn main() -> Outcome {
     let options = Options::parse();
-    let chosen =
-        |name: &str| options.names.is_empty() || options.names.iter().any(|part| name.contains(part));
-    for (name, source, iterations, target, seconds) in CASES.into_iter().filter(|case| chosen(case.0)) {
+    let chosen = |name: &str| {
+        options.names.is_empty() || options.names.iter().any(|part| name.contains(part))
+    };
+    for (name, source, iterations, target, seconds) in
+        CASES.into_iter().filter(|case| chosen(case.0))
+    {
         if source == ETHERNET && !Path::new(source).exists() {
             println!("{name}: skipped, since there is no {source}");
         } else {
-            case(&options, name, &Code::load(source)?, iterations, target, seconds)?;
+            case(
+                &options,
+                name,
+                &Code::load(source)?,
+                iterations,
+                target,
+                seconds,
+            )?;
         }
     }
     if chosen("long") {
         case(
-            &Options { seeds: 1, keep: options.keep.clone(), names: Vec::new(), ..options },
+            &Options {
+                seeds: 1,
+                keep: options.keep.clone(),
+                names: Vec::new(),
+                ..options
+            },
             "long",
             &Code::load("random-3-6-64800")?,
             10,
@@ -110,14 +128,33 @@ fn case(
     println!("{name}");
     let mut weights = Vec::new();
     for seed in 1..=options.seeds {
-        let code = if options.shuffle { shuffled(code, seed)? } else { code.clone() };
-        let (problem, start) =
-            (Problem::new(code, decoder.clone(), ChannelSettings::default())?, cpu_seconds());
+        let code = if options.shuffle {
+            shuffled(code, seed)?
+        } else {
+            code.clone()
+        };
+        let (problem, start) = (
+            Problem::new(code, decoder.clone(), ChannelSettings::default())?,
+            cpu_seconds(),
+        );
         settings.seed = seed;
         let found = instanton::search(&problem, &settings, &AnnealSettings::default())?;
-        let (spent, best) = (cpu_seconds() - start, found.instantons.first().ok_or("nothing was found")?);
-        assert!(found.instantons.iter().take(10).all(|row| problem.fails(&row.witness)));
-        let mark = if best.converged { "" } else { " (not converged)" };
+        let (spent, best) = (
+            cpu_seconds() - start,
+            found.instantons.first().ok_or("nothing was found")?,
+        );
+        assert!(
+            found
+                .instantons
+                .iter()
+                .take(10)
+                .all(|row| problem.fails(&row.witness))
+        );
+        let mark = if best.converged {
+            ""
+        } else {
+            " (not converged)"
+        };
         println!(
             "  seed {seed}: {:.6}{mark}, found at {:.2} s; {spent:.2} s of processor time",
             best.weight, best.found_at
@@ -125,38 +162,53 @@ fn case(
         weights.push(best.weight);
         if let Some(dir) = &options.keep {
             std::fs::create_dir_all(dir)?;
-            std::fs::write(dir.join(format!("{name}-{seed}.json")), leaderboard(&problem, &found))?;
+            std::fs::write(
+                dir.join(format!("{name}-{seed}.json")),
+                leaderboard(&problem, &found),
+            )?;
         }
     }
-    let (least, most) =
-        (weights.iter().copied().fold(f64::MAX, f64::min), weights.iter().copied().fold(0.0, f64::max));
+    let (least, most) = (
+        weights.iter().copied().fold(f64::MAX, f64::min),
+        weights.iter().copied().fold(0.0, f64::max),
+    );
     let reached = target.map_or(String::new(), |target| {
-        format!("; {} reached {target}", weights.iter().filter(|&&weight| weight <= target).count())
+        format!(
+            "; {} reached {target}",
+            weights.iter().filter(|&&weight| weight <= target).count()
+        )
     });
-    println!("  lightest {least:.6}, spread {:.3}%{reached}", 100.0 * (most / least - 1.0));
+    println!(
+        "  lightest {least:.6}, spread {:.3}%{reached}",
+        100.0 * (most / least - 1.0)
+    );
     Ok(())
 }
 
 fn leaderboard(problem: &Problem, found: &Found) -> String {
     let rows = &found.instantons[..found.instantons.len().min(3)];
-    json!({ "format": 1, "problem": problem, "progress": found.progress, "instantons": rows }).to_string()
+    json!({ "format": 1, "problem": problem, "progress": found.progress, "instantons": rows })
+        .to_string()
         + "\n"
 }
 
 fn shuffled(code: &Code, seed: u64) -> Result<Code, instanton::GraphError> {
-    let (mut rng, mut places) =
-        (ChaCha8Rng::seed_from_u64(seed), (0..code.bits() as u32).collect::<Vec<_>>());
+    let (mut rng, mut places) = (
+        ChaCha8Rng::seed_from_u64(seed),
+        (0..code.bits() as u32).collect::<Vec<_>>(),
+    );
     places.shuffle(&mut rng);
-    let mut checks: Vec<Vec<u32>> =
-        code.checks().map(|bits| bits.iter().map(|&bit| places[bit as usize]).collect()).collect();
+    let mut checks: Vec<Vec<u32>> = code
+        .checks()
+        .map(|bits| bits.iter().map(|&bit| places[bit as usize]).collect())
+        .collect();
     checks.shuffle(&mut rng);
     Code::new(code.bits(), checks)
 }
 
 fn sweep() -> Outcome {
     let dir = tempfile::tempdir()?;
-    let arguments =
-        "sweep --over decoder.iterations=1:8:1 --set decoder.early_stop=false --set search.threads=2 --json";
+    let arguments = "sweep --over decoder.iterations=1:8:1 --set decoder.early_stop=false --set search.threads=2 --json";
     let output = Command::new(env!("CARGO_BIN_EXE_instanton"))
         .args(arguments.split(' '))
         .current_dir(&dir)
@@ -164,7 +216,8 @@ fn sweep() -> Outcome {
     let document: Value = serde_json::from_slice(&output.stdout)?;
     println!("sweep");
     for (row, known) in document["rows"].as_array().into_iter().flatten().zip(SWEPT) {
-        let [weight, seconds] = ["weight", "seconds"].map(|field| row[field].as_f64().unwrap_or(f64::NAN));
+        let [weight, seconds] =
+            ["weight", "seconds"].map(|field| row[field].as_f64().unwrap_or(f64::NAN));
         println!(
             "  {} iterations: {weight:.6} against {known:.6}, in {seconds:.2} s on two threads",
             row["settings"]["decoder.iterations"]

@@ -31,32 +31,52 @@ fn main() -> Outcome {
     let wimax = Code::load(concat!(env!("CARGO_MANIFEST_DIR"), "/codes/wimax-576.qc"))?;
     compare("Tanner 155, 4 iterations, s2 = 2", &tanner, 4, 2.0)?;
     compare("Tanner 155, 4 iterations, s2 = 3", &tanner, 4, 3.0)?;
-    compare("WiMAX 576, 100 iterations, Eb/N0 = 2.5 dB", &wimax, 100, 10f64.powf(0.25))?;
+    compare(
+        "WiMAX 576, 100 iterations, Eb/N0 = 2.5 dB",
+        &wimax,
+        100,
+        10f64.powf(0.25),
+    )?;
 
     // With one check and one iteration, all that is left is to make the noise, load it and read the signs.
     let bare = Code::new(tanner.bits(), vec![vec![0, 1]])?;
     let (without_messages, _) = ours(&problem(&bare, 1, false)?, 100.0);
     println!("Tanner 155, 4 iterations: noise and loading, as a share of the time");
-    for (name, early_stop, s2) in
-        [("no early stop", false, 3.0), ("early stop, s2 = 2", true, 2.0), ("early stop, s2 = 3", true, 3.0)]
-    {
+    for (name, early_stop, s2) in [
+        ("no early stop", false, 3.0),
+        ("early stop, s2 = 2", true, 2.0),
+        ("early stop, s2 = 3", true, 3.0),
+    ] {
         let (pace, _) = ours(&problem(&tanner, 4, early_stop)?, s2);
-        println!("  {name:<30} {:>10.0} frames/s  {:.0}%", pace, 100.0 * pace / without_messages);
+        println!(
+            "  {name:<30} {:>10.0} frames/s  {:.0}%",
+            pace,
+            100.0 * pace / without_messages
+        );
     }
     Ok(())
 }
 
 fn compare(title: &str, code: &Code, iterations: u32, s2: f64) -> Outcome {
     let (pace, fer) = ours(&problem(code, iterations, true)?, s2);
-    println!("{title}\n  {:<30} {pace:>10.0} frames/s  FER {fer:.1e}", "instanton");
+    println!(
+        "{title}\n  {:<30} {pace:>10.0} frames/s  FER {fer:.1e}",
+        "instanton"
+    );
     let show = |name: &str, (other, fer): (f64, f64)| {
-        println!("  {name:<30} {other:>10.0} frames/s  FER {fer:.1e}  {:.1} times slower", pace / other);
+        println!(
+            "  {name:<30} {other:>10.0} frames/s  FER {fer:.1e}  {:.1} times slower",
+            pace / other
+        );
     };
     let mut scalar = Scalar::new(code);
     show(
         "scalar min-sum",
         one_by_one(code.bits(), s2, |llrs| {
-            scalar.decode(llrs, iterations, true).iter().any(|&total| total <= 0.0)
+            scalar
+                .decode(llrs, iterations, true)
+                .iter()
+                .any(|&total| total <= 0.0)
         }),
     );
     for implementation in TOOLBOX {
@@ -66,9 +86,14 @@ fn compare(title: &str, code: &Code, iterations: u32, s2: f64) -> Outcome {
             .for_each(|(row, bits)| matrix.insert_row(row, bits.iter().map(|&bit| bit as usize)));
         let mut decoder = implementation.build_decoder(matrix);
         let fails = |llrs: &[f64]| {
-            decoder.decode(llrs, iterations as usize).map_or(true, |output| output.codeword.contains(&1))
+            decoder
+                .decode(llrs, iterations as usize)
+                .map_or(true, |output| output.codeword.contains(&1))
         };
-        show(&format!("ldpc-toolbox {implementation}"), one_by_one(code.bits(), s2, fails));
+        show(
+            &format!("ldpc-toolbox {implementation}"),
+            one_by_one(code.bits(), s2, fails),
+        );
     }
     Ok(())
 }
@@ -76,7 +101,11 @@ fn compare(title: &str, code: &Code, iterations: u32, s2: f64) -> Outcome {
 fn problem(code: &Code, iterations: u32, early_stop: bool) -> Result<Problem, Box<dyn Error>> {
     let mut decoder = DecoderSettings::default();
     (decoder.iterations, decoder.early_stop) = (iterations, early_stop);
-    Ok(Problem::new(code.clone(), decoder, ChannelSettings::default())?)
+    Ok(Problem::new(
+        code.clone(),
+        decoder,
+        ChannelSettings::default(),
+    )?)
 }
 
 /// Frames a second and the FER. `errors` decodes so many frames, and is asked for twice as many each time.
@@ -87,19 +116,28 @@ fn measure(mut errors: impl FnMut(u64) -> u64) -> (f64, f64) {
         failed += errors(batch);
         frames += batch;
     }
-    (frames as f64 / (cpu_seconds() - start), failed as f64 / frames as f64)
+    (
+        frames as f64 / (cpu_seconds() - start),
+        failed as f64 / frames as f64,
+    )
 }
 
 fn ours(problem: &Problem, s2: f64) -> (f64, f64) {
     let mut seed = 0;
     measure(|frames| {
         seed += 1;
-        simulate(problem, s2, frames, seed, 1).expect("s2 is in range").frame_errors
+        simulate(problem, s2, frames, seed, 1)
+            .expect("s2 is in range")
+            .frame_errors
     })
 }
 
 fn one_by_one(bits: usize, s2: f64, mut fails: impl FnMut(&[f64]) -> bool) -> (f64, f64) {
-    let (mut rng, mut llrs, spread) = (ChaCha8Rng::seed_from_u64(1), vec![0.0; bits], 2.0 * s2.sqrt());
+    let (mut rng, mut llrs, spread) = (
+        ChaCha8Rng::seed_from_u64(1),
+        vec![0.0; bits],
+        2.0 * s2.sqrt(),
+    );
     let mut frame = || {
         llrs.fill_with(|| 2.0 * s2 + spread * rng.sample::<f64, _>(StandardNormal));
         u64::from(fails(&llrs))

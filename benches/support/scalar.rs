@@ -25,8 +25,10 @@ impl Scalar {
         self.totals.copy_from_slice(llrs);
         for _ in 0..iterations {
             self.iterate(llrs);
-            let odd =
-                |bits: &[u32]| bits.iter().fold(false, |odd, &bit| odd ^ (self.totals[bit as usize] <= 0.0));
+            let odd = |bits: &[u32]| {
+                bits.iter()
+                    .fold(false, |odd, &bit| odd ^ (self.totals[bit as usize] <= 0.0))
+            };
             if early_stop && !self.code.checks().any(odd) {
                 break;
             }
@@ -48,8 +50,16 @@ impl Scalar {
                 negative ^= *message < 0.0;
             }
             for (message, &bit) in messages.iter_mut().zip(bits) {
-                let size = if message.abs() == least { second } else { least };
-                *message = if negative ^ (*message < 0.0) { -size } else { size };
+                let size = if message.abs() == least {
+                    second
+                } else {
+                    least
+                };
+                *message = if negative ^ (*message < 0.0) {
+                    -size
+                } else {
+                    size
+                };
                 self.next_totals[bit as usize] += *message;
             }
         }

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use super::Failure;
+use super::output::Failure;
 use super::output::{note, print, print_json};
-use crate::code::{BitRange, CodeSettings, Format, Summary, shuffled};
-use crate::input::{InputError, printable};
-use crate::run::write_atomic;
+use crate::base::files::write_atomic;
+use crate::base::input::{InputError, printable};
+use crate::system::ldpc::code::{BitRange, CodeSettings, Format, Summary, shuffled};
 
 /// Inspect or rewrite a parity-check matrix
 #[derive(clap::Args)]
@@ -88,9 +88,22 @@ struct Source {
 
 impl Source {
     fn settings(self) -> CodeSettings {
-        let Self { source, lifting, format, punctured, no_file_puncturing } = self;
+        let Self {
+            source,
+            lifting,
+            format,
+            punctured,
+            no_file_puncturing,
+        } = self;
         let file_puncturing = !no_file_puncturing;
-        CodeSettings { source, format, lifting, punctured, shortened: Vec::new(), file_puncturing }
+        CodeSettings {
+            source,
+            format,
+            lifting,
+            punctured,
+            shortened: Vec::new(),
+            file_puncturing,
+        }
     }
 }
 
@@ -102,13 +115,18 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn info(args: Info) -> Result<(), Failure> {
-    let settings = CodeSettings { shortened: args.shortened, ..args.source.settings() };
+    let settings = CodeSettings {
+        shortened: args.shortened,
+        ..args.source.settings()
+    };
     let summary = Summary::of(settings.load(Path::new(""))?);
     if args.json {
         print_json(&summary)?;
     } else {
-        let lines: Vec<String> =
-            facts(&summary).iter().map(|(name, value)| format!("{name:<14} {value}")).collect();
+        let lines: Vec<String> = facts(&summary)
+            .iter()
+            .map(|(name, value)| format!("{name:<14} {value}"))
+            .collect();
         print(lines.join("\n"))?;
     }
     warn(&summary.warnings);
@@ -116,40 +134,77 @@ fn info(args: Info) -> Result<(), Failure> {
 }
 
 fn warn(warnings: &[String]) {
-    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    warnings
+        .iter()
+        .for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
 fn facts(code: &Summary) -> Vec<(&'static str, String)> {
-    let origin = code.format.map_or("built in".into(), |format| format!("read as {format}"));
-    let mut facts = vec![("code", format!("{} ({origin})", code.name)), ("bits", code.bits.to_string())];
-    for (name, bits) in [("punctured", &code.punctured), ("shortened", &code.shortened)] {
-        facts.extend(
-            (!bits.is_empty()).then(|| (name, format!("{} ({})", bits.len(), BitRange::summary(bits)))),
-        );
+    let origin = code
+        .format
+        .map_or("built in".into(), |format| format!("read as {format}"));
+    let mut facts = vec![
+        ("code", format!("{} ({origin})", code.name)),
+        ("bits", code.bits.to_string()),
+    ];
+    for (name, bits) in [
+        ("punctured", &code.punctured),
+        ("shortened", &code.shortened),
+    ] {
+        facts.extend((!bits.is_empty()).then(|| {
+            (
+                name,
+                format!("{} ({})", bits.len(), BitRange::summary(bits)),
+            )
+        }));
     }
-    facts.extend((code.transmitted < code.bits).then(|| ("transmitted", code.transmitted.to_string())));
+    facts.extend(
+        (code.transmitted < code.bits).then(|| ("transmitted", code.transmitted.to_string())),
+    );
     let known = |value: Option<String>| value.unwrap_or_else(|| "unknown".into());
     let rank = |rank: usize| match code.checks - rank {
         0 => rank.to_string(),
         redundant => format!("{rank} ({redundant} redundant)"),
     };
-    let order = code.symmetry_order.map_or(format!("10^{:.1}", code.symmetry_order_log10), |n| n.to_string());
+    let order = code
+        .symmetry_order
+        .map_or(format!("10^{:.1}", code.symmetry_order_log10), |n| {
+            n.to_string()
+        });
     facts.extend([
         ("checks", code.checks.to_string()),
         ("edges", code.edges.to_string()),
         ("rank", known(code.rank.map(rank))),
-        ("dimension", known(code.dimension.map(|dimension| dimension.to_string()))),
-        ("true rate", known(code.rate.map(|rate| format!("{rate:.6}")))),
+        (
+            "dimension",
+            known(code.dimension.map(|dimension| dimension.to_string())),
+        ),
+        (
+            "true rate",
+            known(code.rate.map(|rate| format!("{rate:.6}"))),
+        ),
         ("design rate", format!("{:.6}", code.design_rate)),
         ("bit degrees", counts(&code.bit_degrees, "degree")),
         ("check degrees", counts(&code.check_degrees, "degree")),
-        ("girth", code.girth.map_or("none: the graph has no cycle".into(), |girth| girth.to_string())),
+        (
+            "girth",
+            code.girth
+                .map_or("none: the graph has no cycle".into(), |girth| {
+                    girth.to_string()
+                }),
+        ),
     ]);
-    facts.extend((!code.cycles.is_empty()).then(|| ("short cycles", counts(&code.cycles, "length"))));
+    facts.extend(
+        (!code.cycles.is_empty()).then(|| ("short cycles", counts(&code.cycles, "length"))),
+    );
     facts.extend([
         (
             "symmetries",
-            if code.symmetry_complete { order } else { format!("at least {order} (limit of work)") },
+            if code.symmetry_complete {
+                order
+            } else {
+                format!("at least {order} (limit of work)")
+            },
         ),
         ("bit orbits", code.bit_orbits.to_string()),
     ]);
@@ -157,23 +212,43 @@ fn facts(code: &Summary) -> Vec<(&'static str, String)> {
 }
 
 fn counts(counts: &BTreeMap<usize, impl Display>, measure: &str) -> String {
-    counts.iter().map(|(key, count)| format!("{count} of {measure} {key}")).collect::<Vec<_>>().join(", ")
+    counts
+        .iter()
+        .map(|(key, count)| format!("{count} of {measure} {key}"))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn convert(args: Convert) -> Result<(), Failure> {
-    let Convert { source, file, to, shuffle, force } = args;
+    let Convert {
+        source,
+        file,
+        to,
+        shuffle,
+        force,
+    } = args;
     let refuse = |cause: &str, cure: &str| Err(InputError::new(cause, cure).in_file(&file).into());
     match file.metadata() {
-        Ok(old) if !old.is_file() => return refuse("this is not a regular file", "name a file to write"),
+        Ok(old) if !old.is_file() => {
+            return refuse("this is not a regular file", "name a file to write");
+        }
         Ok(old) if old.len() > 0 && !force => {
             return refuse("it exists", "choose another name, or add --force");
         }
-        Err(_) if file.parent().is_some_and(|parent| !Path::new(".").join(parent).is_dir()) => {
+        Err(_)
+            if file
+                .parent()
+                .is_some_and(|parent| !Path::new(".").join(parent).is_dir()) =>
+        {
             return refuse("its directory does not exist", "create it first");
         }
         _ => {}
     }
-    let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension = file
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
     let format = to.unwrap_or(match extension.as_str() {
         "qc" => Format::Qc,
         "mtx" => Format::Mtx,
@@ -184,13 +259,22 @@ fn convert(args: Convert) -> Result<(), Failure> {
     });
     let loaded = source.settings().load(Path::new(""))?;
     warn(&loaded.notes);
-    let code = shuffle.map(|seed| shuffled(&loaded.code, seed)).unwrap_or(loaded.code);
+    let code = shuffle
+        .map(|seed| shuffled(&loaded.code, seed))
+        .unwrap_or(loaded.code);
     let (mut bytes, notes) = format.write(&code)?;
     if extension == "csv" && matches!(format, Format::Dense | Format::ExponentTable) {
-        bytes.iter_mut().filter(|byte| **byte == b' ').for_each(|byte| *byte = b',');
+        bytes
+            .iter_mut()
+            .filter(|byte| **byte == b' ')
+            .for_each(|byte| *byte = b',');
     }
     write_atomic(&file, &bytes).map_err(Failure::failed)?;
     warn(&notes);
     let name = printable(&file.display().to_string());
-    print(format_args!("wrote {name} as {format}: {} bits, {} checks", code.bits(), code.check_count()))
+    print(format_args!(
+        "wrote {name} as {format}: {} bits, {} checks",
+        code.bits(),
+        code.check_count()
+    ))
 }

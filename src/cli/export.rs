@@ -1,17 +1,11 @@
 //! `instanton export`.
 
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::Failure;
-use super::output::{note, print};
-use crate::code::npy;
-use crate::input::{InputError, inert, printable};
-use crate::problem::Sparse;
-use crate::run::{Row, Saved, write_atomic};
-
-/// The most values in a dense matrix: 400 MB of them.
-const MAX_VALUES: usize = 50_000_000;
+use super::output::{Failure, note, print};
+use crate::base::files::write_atomic;
+use crate::base::input::printable;
+use crate::study::export::{Format, export};
 
 /// Write a leaderboard as CSV, or its noise as dense vectors for NumPy and MATLAB
 ///
@@ -33,128 +27,26 @@ pub(super) struct Args {
     witness: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Csv,
-    Npy,
-    Text,
-    Mat,
-}
-
-impl Format {
-    fn of(file: &Path) -> Result<Self, InputError> {
-        match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
-            Some("csv") => Ok(Self::Csv),
-            Some("npy") => Ok(Self::Npy),
-            Some("txt") => Ok(Self::Text),
-            Some("mat") => Ok(Self::Mat),
-            _ => Err(InputError::new("the name gives no format", "end it in .csv, .npy, .mat or .txt")
-                .in_file(file)),
-        }
-    }
-}
-
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let formats: Vec<Format> = args.files.iter().map(|file| Format::of(file)).collect::<Result<_, _>>()?;
-    let Saved { rows, problem, .. } = Saved::open(&args.dir)?;
-    let (bits, vectors) = (problem.code().bits(), vectors(&rows, args.witness));
-    if rows.len().saturating_mul(bits) > MAX_VALUES && formats.iter().any(|&format| format != Format::Csv) {
-        let cause =
-            format!("{} rows of {bits} bits are past the limit of {MAX_VALUES} dense values", rows.len());
-        return Err(InputError::new(cause, "export .csv, which leaves zeros out").in_file(&args.dir).into());
-    }
+    let formats: Vec<Format> = args
+        .files
+        .iter()
+        .map(|file| Format::of(file))
+        .collect::<Result<_, _>>()?;
     if args.files.is_empty() {
-        return print(String::from_utf8_lossy(&table(&rows, &vectors).map_err(Failure::failed)?).trim_end());
+        let table = export(&args.dir, &[Format::Csv], args.witness)?.concat();
+        return print(String::from_utf8_lossy(&table).trim_end());
     }
-    for (file, format) in args.files.iter().zip(formats) {
-        let bytes = match format {
-            Format::Csv => table(&rows, &vectors),
-            Format::Npy => Ok(array(&vectors, bits)),
-            Format::Text => Ok(text(&vectors, bits)),
-            Format::Mat => Ok(mat(&rows, bits)),
-        };
-        write_atomic(file, &bytes.map_err(Failure::failed)?).map_err(Failure::failed)?;
-        note(format_args!("wrote {}", printable(&file.display().to_string())));
+    for (file, bytes) in args
+        .files
+        .iter()
+        .zip(export(&args.dir, &formats, args.witness)?)
+    {
+        write_atomic(file, &bytes)?;
+        note(format_args!(
+            "wrote {}",
+            printable(&file.display().to_string())
+        ));
     }
     Ok(())
-}
-
-fn vectors(rows: &[Row], witness: bool) -> Vec<&Sparse> {
-    rows.iter().map(|row| if witness { &row.instanton.witness } else { &row.instanton.noise }).collect()
-}
-
-fn dense(vector: &Sparse, bits: usize) -> Vec<f64> {
-    let mut values = vec![0.0; bits];
-    vector.iter().for_each(|&(bit, value)| values[bit as usize] = value);
-    values
-}
-
-fn spaced<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" ")
-}
-
-fn table(rows: &[Row], vectors: &[&Sparse]) -> io::Result<Vec<u8>> {
-    let cell = |text: &Option<String>| inert(text.as_deref().unwrap_or_default());
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    let headings = "rank weight exact kind bit converged hits orbits copies bits noise";
-    writer.write_record(headings.split(' '))?;
-    for ((Row { exact, kind, instanton: row }, vector), rank) in rows.iter().zip(vectors).zip(1u64..) {
-        let (bits, values) =
-            (spaced(vector.iter().map(|entry| entry.0)), spaced(vector.iter().map(|entry| entry.1)));
-        let (exact, kind) = (cell(exact), cell(kind));
-        writer.serialize((
-            rank,
-            row.weight,
-            exact,
-            kind,
-            row.bit,
-            row.converged,
-            row.hits,
-            row.orbits,
-            row.copies,
-            bits,
-            values,
-        ))?;
-    }
-    writer.into_inner().map_err(csv::IntoInnerError::into_error)
-}
-
-fn text(vectors: &[&Sparse], bits: usize) -> Vec<u8> {
-    vectors.iter().map(|vector| spaced(dense(vector, bits)) + "\n").collect::<String>().into_bytes()
-}
-
-fn array(vectors: &[&Sparse], bits: usize) -> Vec<u8> {
-    let values = vectors.iter().flat_map(|vector| dense(vector, bits));
-    npy::write("<f8", &[vectors.len(), bits], values.flat_map(f64::to_le_bytes))
-}
-
-/// A level 5 MAT-file, which MATLAB, Octave and SciPy all read.
-fn mat(rows: &[Row], bits: usize) -> Vec<u8> {
-    let mut file = format!("{:116}", "MATLAB 5.0 MAT-file, written by instanton").into_bytes();
-    file.extend(b"\0\0\0\0\0\0\0\0\x00\x01IM");
-    for (name, witness) in [("noise", false), ("witness", true)] {
-        let mut by_column = vec![0.0; rows.len() * bits];
-        for (index, vector) in vectors(rows, witness).into_iter().enumerate() {
-            vector.iter().for_each(|&(bit, value)| by_column[bit as usize * rows.len() + index] = value);
-        }
-        file.extend(mat_matrix(name, [rows.len(), bits], by_column));
-    }
-    file.extend(mat_matrix("weight", [rows.len(), 1], rows.iter().map(|row| row.instanton.weight)));
-    file.extend(mat_matrix("bit", [rows.len(), 1], rows.iter().map(|row| row.instanton.bit.into())));
-    file
-}
-
-fn mat_matrix(name: &str, shape: [usize; 2], by_column: impl IntoIterator<Item = f64>) -> Vec<u8> {
-    let [int8, int32, uint32, double, matrix, double_class] = [1, 5, 6, 9, 14, 6];
-    let words = |words: [u32; 2]| words.map(u32::to_le_bytes).concat();
-    let element = |kind: u32, data: &[u8]| {
-        [&words([kind, data.len() as u32]), data, &[0; 8][..data.len().wrapping_neg() % 8]].concat()
-    };
-    let parts = [
-        element(uint32, &words([double_class, 0])),
-        element(int32, &words(shape.map(|length| length as u32))),
-        element(int8, name.as_bytes()),
-        element(double, &by_column.into_iter().flat_map(f64::to_le_bytes).collect::<Vec<u8>>()),
-    ];
-    element(matrix, &parts.concat())
 }

@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
-use super::output::{Failure, note};
+use super::output::{Failure, pass_on_notes};
 use super::results;
-use crate::run::{self, RunDir};
+use crate::study::runs::merge_runs;
+use crate::ui::signals;
 
 /// Join runs of one problem into one leaderboard, which can be resumed
 ///
 /// Work that two of the runs share counts once, so a run may be merged again, or while it is going on.
 #[derive(clap::Args)]
-#[command(after_long_help = "Example:\n  instanton merge runs/array/task-* --out runs/array/merged")]
+#[command(
+    after_long_help = "Example:\n  instanton merge runs/array/task-* --out runs/array/merged"
+)]
 pub(super) struct Args {
     /// The runs' directories, or their leaderboard.json files
     #[arg(value_name = "DIR", required = true)]
@@ -27,8 +30,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let dirs: Vec<RunDir> = args.dirs.iter().map(|path| RunDir::at(path)).collect();
-    let (merged, notes) = run::merge(&dirs, &RunDir::at(&args.out), args.keep.map(usize::from))?;
-    notes.iter().for_each(|text| note(format_args!("warning: {text}")));
+    let merged = merge_runs(
+        &args.dirs,
+        &args.out,
+        args.keep.map(usize::from),
+        signals::control(),
+    )?;
+    pass_on_notes();
     results::print(&merged, args.json)
 }

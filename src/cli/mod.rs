@@ -4,7 +4,10 @@ mod code;
 mod completions;
 mod explain;
 mod export;
+mod files;
 mod floor;
+mod levels;
+mod live;
 mod man;
 mod merge;
 mod options;
@@ -20,8 +23,6 @@ mod watch;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-
-use output::Failure;
 
 /// Finds why and how often an error-correcting decoder fails.
 #[derive(Parser)]
@@ -73,5 +74,6 @@ pub fn main() -> ExitCode {
         Command::Completions(args) => completions::run(args, Cli::command()),
         Command::Man(args) => man::run(args, Cli::command()),
     };
-    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    output::pass_on_notes();
+    outcome.map_or_else(output::report_failure, |()| ExitCode::SUCCESS)
 }

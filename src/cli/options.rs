@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use crate::input::InputError;
-use crate::run::Config;
+use crate::base::input::InputError;
+use crate::store::Config;
 
 /// The most values that a LIST may stand for.
 const MAX_LIST: usize = 1000;
@@ -32,6 +32,39 @@ pub(super) struct ScreenArgs {
     pub slow_link: bool,
 }
 
+#[derive(clap::Args)]
+pub(super) struct MachineArgs {
+    /// The seed of the noise [default: search.seed]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+    /// 0 is every core [default: search.threads]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=4096))]
+    pub threads: Option<u16>,
+}
+
+impl MachineArgs {
+    pub(super) fn apply(&self, mut config: Config) -> Config {
+        config.search.seed = self.seed.unwrap_or(config.search.seed);
+        config.search.threads = self.threads.map_or(config.search.threads, usize::from);
+        config
+    }
+}
+
+pub(super) fn count(text: &str) -> Result<u64, String> {
+    let whole = |value: &f64| value.fract() == 0.0 && (1.0..=1e15).contains(value);
+    let value = text.replace('_', "").parse().ok().filter(whole);
+    value
+        .map(|value| value as u64)
+        .ok_or_else(|| "use a whole number from 1 to 1e15".into())
+}
+
+pub(super) fn seconds(text: &str) -> Result<f64, String> {
+    text.parse()
+        .ok()
+        .filter(|&seconds| seconds > 0.0)
+        .ok_or_else(|| "use a positive number, or inf".into())
+}
+
 /// A LIST of finite numbers: `2,3,4`, or `start:stop:step` with both ends included, or a mix.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Numbers(pub Vec<f64>);
@@ -40,7 +73,11 @@ impl FromStr for Numbers {
     type Err = ListError;
 
     fn from_str(list: &str) -> Result<Self, ListError> {
-        list_values(list)?.iter().map(|value| number(value)).collect::<Result<_, _>>().map(Self)
+        list_values(list)?
+            .iter()
+            .map(|value| number(value))
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 }
 
@@ -64,7 +101,10 @@ pub(super) fn list_values(list: &str) -> Result<Vec<String>, ListError> {
     for item in split_outside_brackets(list).into_iter().map(str::trim) {
         if item.is_empty() {
             return Err(ListError::Missing);
-        } else if item.split_once(':').is_some_and(|(start, _)| number(start).is_ok()) {
+        } else if item
+            .split_once(':')
+            .is_some_and(|(start, _)| number(start).is_ok())
+        {
             values.extend(range(item)?);
         } else {
             values.push(item.to_owned());
@@ -91,12 +131,17 @@ fn split_outside_brackets(list: &str) -> Vec<&str> {
 }
 
 fn number(text: &str) -> Result<f64, ListError> {
-    let finite = text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    let finite = text
+        .trim()
+        .parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite());
     finite.ok_or_else(|| ListError::NotANumber(text.to_owned()))
 }
 
 fn range(item: &str) -> Result<Vec<String>, ListError> {
-    let [start, stop, step] = item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..] else {
+    let [start, stop, step] = item.split(':').map(number).collect::<Result<Vec<_>, _>>()?[..]
+    else {
         return Err(ListError::Parts(item.to_owned()));
     };
     let steps = ((stop - start) / step + 1e-9).floor();
@@ -106,10 +151,17 @@ fn range(item: &str) -> Result<Vec<String>, ListError> {
         return Err(ListError::TooLong);
     }
     // Rounding to the decimals that were typed makes 0.1 + 2 × 0.1 the 0.3 that was meant.
-    let decimals = |value: f64| value.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
+    let decimals = |value: f64| {
+        value
+            .to_string()
+            .split_once('.')
+            .map_or(0, |(_, digits)| digits.len())
+    };
     let places = decimals(start).max(decimals(step));
     let value = |index| number(&format!("{:.places$}", start + f64::from(index) * step));
-    (0..=steps as u32).map(|index| Ok((value(index)? + 0.0).to_string())).collect()
+    (0..=steps as u32)
+        .map(|index| Ok((value(index)? + 0.0).to_string()))
+        .collect()
 }
 
 #[cfg(test)]
@@ -118,15 +170,24 @@ mod tests {
 
     #[test]
     fn ranges_include_both_ends_and_keep_their_decimals() {
-        assert_eq!("0.1:0.3:0.1, 7".parse(), Ok(Numbers(vec![0.1, 0.2, 0.3, 7.0])));
-        assert_eq!(list_values("0.3:-0.1:-0.1").unwrap(), ["0.3", "0.2", "0.1", "0", "-0.1"]);
+        assert_eq!(
+            "0.1:0.3:0.1, 7".parse(),
+            Ok(Numbers(vec![0.1, 0.2, 0.3, 7.0]))
+        );
+        assert_eq!(
+            list_values("0.3:-0.1:-0.1").unwrap(),
+            ["0.3", "0.2", "0.1", "0", "-0.1"]
+        );
         assert_eq!(list_values("1:8:3").unwrap(), ["1", "4", "7"]);
     }
 
     #[test]
     fn values_need_not_be_numbers() {
         let values = list_values("lp, {bits=4,step=1},[0,1],\"a,b\",array:5").unwrap();
-        assert_eq!(values, ["lp", "{bits=4,step=1}", "[0,1]", "\"a,b\"", "array:5"]);
+        assert_eq!(
+            values,
+            ["lp", "{bits=4,step=1}", "[0,1]", "\"a,b\"", "array:5"]
+        );
     }
 
     #[test]
@@ -141,7 +202,7 @@ mod tests {
     }
 
     proptest::proptest! {
-        #![proptest_config(crate::code::testing::config())]
+        #![proptest_config(crate::system::ldpc::code::testing::config())]
 
         #[test]
         fn any_text_gives_a_bounded_list_or_an_error(list in "[-0-9e.:,\\[\\]\" ]{0,16}") {

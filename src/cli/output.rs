@@ -3,33 +3,22 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use crate::input::{InputError, SettingError};
+pub(super) use crate::study::Error as Failure;
+use crate::ui::signals;
 
-#[derive(Debug, thiserror::Error)]
-pub(super) enum Failure {
-    /// A wrong call, config or input file: exit status 2.
-    #[error(transparent)]
-    Input(#[from] InputError),
-    /// The command was right, and could not do its job: exit status 1.
-    #[error(transparent)]
-    Failed(Box<dyn std::error::Error + Send + Sync>),
+/// The exit status is 2 for a wrong call, config or input file, and 1 for any other failure.
+pub(super) fn report_failure(failure: Failure) -> ExitCode {
+    note(format_args!("error: {failure}"));
+    ExitCode::from(if matches!(failure, Failure::Input(_)) {
+        2
+    } else {
+        1
+    })
 }
 
-impl From<SettingError> for Failure {
-    fn from(error: SettingError) -> Self {
-        Self::Input(error.into())
-    }
-}
-
-impl Failure {
-    pub(super) fn failed(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Self {
-        Self::Failed(error.into())
-    }
-
-    pub(super) fn report(self) -> ExitCode {
-        note(format_args!("error: {self}"));
-        ExitCode::from(if matches!(self, Self::Input(_)) { 2 } else { 1 })
-    }
+/// Prints the notes that the call has left.
+pub(super) fn pass_on_notes() {
+    signals::control().take_notes().into_iter().for_each(note);
 }
 
 /// Writes a line to stderr. Unlike `eprintln!`, it does not panic when the terminal has gone.

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::output::{Failure, note, print, print_json};
-use super::results::Account;
-use crate::input::printable;
-use crate::run::{Observer, RunState};
-use crate::ui::{report, words};
+use crate::base::input::printable;
+use crate::store::{Observer, RunState};
+use crate::study::RunSummary;
+use crate::ui::report;
 
 /// Tell whether a run is running, finished, stopped or dead
 ///
@@ -30,7 +30,7 @@ pub(super) struct Args {
 #[derive(Serialize)]
 struct Document<'a> {
     #[serde(flatten)]
-    account: Account,
+    account: RunSummary,
     /// Of the writer, while it runs.
     host: Option<&'a str>,
     pid: Option<u32>,
@@ -41,9 +41,10 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let snapshot = Observer::new(&args.dir)?.snapshot()?;
     let status = &snapshot.status;
     if args.json {
-        let writer = Some(status).filter(|status| status.state == RunState::Running && status.pid != 0);
+        let writer =
+            Some(status).filter(|status| status.state == RunState::Running && status.pid != 0);
         return print_json(&Document {
-            account: Account::of(&snapshot),
+            account: RunSummary::of(&snapshot),
             host: writer.map(|status| &*status.host),
             pid: writer.map(|status| status.pid),
             warning: status.warning.as_deref(),
@@ -52,6 +53,8 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     if let Some(warning) = &status.warning {
         note(format_args!("warning: {}", printable(warning)));
     }
-    let best = status.best.map_or("none yet".into(), |best| words::weight(&snapshot.problem, best));
+    let best = status
+        .best
+        .map_or("none yet".into(), |best| snapshot.system.spell_weight(best));
     print(format_args!("{}; best {best}", report::state(status)))
 }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde::Serialize;
-
 use super::output::{Failure, note, print, print_json};
-use crate::run::Saved;
-use crate::ui::words;
+use crate::base::words;
+use crate::store::Saved;
+use crate::study::RowVerdict;
+use crate::study::runs::verify_saved;
+use crate::ui::signals;
 
 /// Decode every row's witness again; exit 1 if the decoder corrects one
 ///
@@ -24,32 +25,32 @@ pub(super) struct Args {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Verdict {
-    rank: usize,
-    weight: f64,
-    holds: bool,
-    fault: Option<String>,
-}
-
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     let saved = Saved::open(&args.dir)?;
-    let verdict = |(rank, (row, fault)): (usize, (&crate::run::Row, Option<crate::run::Flaw>))| Verdict {
-        rank,
-        weight: row.instanton.weight,
-        holds: fault.is_none(),
-        fault: fault.map(|fault| fault.to_string()),
-    };
-    let verdicts: Vec<Verdict> = (1..).zip(saved.rows.iter().zip(saved.verify())).map(verdict).collect();
+    let report = verify_saved(&saved, signals::control())?;
+    let verdicts = &report.rows;
     let faulty = verdicts.iter().filter(|verdict| !verdict.holds).count();
     if args.json {
-        print_json(&serde_json::json!({ "holds": faulty == 0, "rows": verdicts }))?;
+        print_json(&report)?;
     } else {
-        for Verdict { rank, weight, fault, .. } in &verdicts {
-            let weight = words::weight(&saved.problem, *weight);
-            print(format_args!("{rank:>4}  {weight}  {}", fault.as_deref().unwrap_or("holds")))?;
+        for RowVerdict {
+            rank,
+            weight,
+            fault,
+            ..
+        } in verdicts
+        {
+            let weight = saved.system.spell_weight(*weight);
+            print(format_args!(
+                "{rank:>4}  {weight}  {}",
+                fault.as_deref().unwrap_or("holds")
+            ))?;
         }
-        print(format_args!("{} of {} rows hold", verdicts.len() - faulty, verdicts.len()))?;
+        print(format_args!(
+            "{} of {} rows hold",
+            verdicts.len() - faulty,
+            verdicts.len()
+        ))?;
     }
     if verdicts.is_empty() {
         note("warning: the leaderboard has no rows yet");

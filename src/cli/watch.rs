@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 use super::options::ScreenArgs;
 use super::output::Failure;
 use super::results;
-use crate::input::InputError;
-use crate::run::{Observer, RunDir, Snapshot, Status};
-use crate::ui::dashboard::{self, Action, Dashboard, Parting, Role, RunList, Source};
+use crate::base::input::InputError;
+use crate::store::{Observer, RunDir, Snapshot, Status};
+use crate::ui::dashboard;
+use crate::ui::dashboard::{Action, Dashboard, Parting, Role, RunList, Source};
 use crate::ui::{Screen, exit_even_if_stalled, report};
 
 /// The time in each frame for reading about the runs that are not shown.
@@ -45,11 +46,22 @@ struct Watched {
 
 impl Watched {
     fn open(paths: &[PathBuf]) -> Result<Self, InputError> {
-        let mut observers: Vec<Observer> =
-            paths.iter().map(|path| Observer::new(path)).collect::<Result<_, _>>()?;
+        let mut observers: Vec<Observer> = paths
+            .iter()
+            .map(|path| Observer::new(path))
+            .collect::<Result<_, _>>()?;
         let line = |observer: &mut Observer| Ok((observer.dir.clone(), brief(observer.status()?)));
-        let lines = observers.iter_mut().map(line).collect::<Result<_, InputError>>()?;
-        Ok(Self { last: observers[0].snapshot()?, observers, lines, current: 0, turn: 0 })
+        let lines = observers
+            .iter_mut()
+            .map(line)
+            .collect::<Result<_, InputError>>()?;
+        Ok(Self {
+            last: observers[0].snapshot()?,
+            observers,
+            lines,
+            current: 0,
+            turn: 0,
+        })
     }
 
     fn refresh_line(&mut self, index: usize) {
@@ -60,18 +72,29 @@ impl Watched {
 
     fn switch(&mut self, step: isize) -> Option<String> {
         self.observers[self.current].forget();
-        self.current = (self.current as isize + step).rem_euclid(self.lines.len() as isize) as usize;
-        self.observers[self.current].snapshot().err().map(|error| self.unreadable(&error))
+        self.current =
+            (self.current as isize + step).rem_euclid(self.lines.len() as isize) as usize;
+        self.observers[self.current]
+            .snapshot()
+            .err()
+            .map(|error| self.unreadable(&error))
     }
 
     fn unreadable(&self, error: &InputError) -> String {
-        crate::input::printable(&format!("cannot read {}: {}", self.lines[self.current].0, error.cause))
+        crate::base::input::printable(&format!(
+            "cannot read {}: {}",
+            self.lines[self.current].0, error.cause
+        ))
     }
 }
 
 /// Without what only the run on show needs.
 fn brief(mut status: Status) -> Status {
-    (status.view.records, status.view.restarts, status.view.workers) = Default::default();
+    (
+        status.view.records,
+        status.view.restarts,
+        status.view.workers,
+    ) = Default::default();
     status
 }
 
@@ -90,7 +113,10 @@ impl Source for Watched {
             self.turn = (self.turn + 1) % self.lines.len();
             self.refresh_line(self.turn);
         }
-        RunList { lines: self.lines.clone(), current: self.current }
+        RunList {
+            lines: self.lines.clone(),
+            current: self.current,
+        }
     }
 
     fn act(&mut self, action: Action) -> Option<String> {
@@ -120,8 +146,17 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         return results::print(&watched.snapshot(), false);
     }
     let line = |(dir, status): &(RunDir, Status)| {
-        let best = status.best.map_or("none yet".into(), |best| format!("{best:.6}"));
+        let best = status
+            .best
+            .map_or("none yet".into(), |best| format!("{best:.6}"));
         format!("{dir}: {}; best {best}", report::state(status))
     };
-    results::print_text(watched.lines.iter().map(line).collect::<Vec<_>>().join("\n"))
+    results::print_text(
+        watched
+            .lines
+            .iter()
+            .map(line)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    )
 }

@@ -19,15 +19,25 @@ pub(super) fn binomial(errors: u64, frames: u64) -> (f64, f64) {
     }
     let (k, n) = (errors as f64, frames as f64);
     if errors >= MANY {
-        let (centre, reach) = (k + NORMAL * NORMAL / 2.0, NORMAL * (k * (n - k) / n + 1.0).sqrt());
-        return ((centre - reach) / (n + NORMAL * NORMAL), (centre + reach) / (n + NORMAL * NORMAL));
+        let (centre, reach) = (
+            k + NORMAL * NORMAL / 2.0,
+            NORMAL * (k * (n - k) / n + 1.0).sqrt(),
+        );
+        return (
+            (centre - reach) / (n + NORMAL * NORMAL),
+            (centre + reach) / (n + NORMAL * NORMAL),
+        );
     }
     let root = |count: u64, level: f64| {
         let reach = 3.0 * k.sqrt() + 4.0;
         let (mut low, mut high) = ((k - reach).max(0.0) / n, (k + reach).min(n) / n);
         for _ in 0..45 {
             let middle = (low + high) / 2.0;
-            *if at_most(count, frames, middle) > level { &mut low } else { &mut high } = middle;
+            *if at_most(count, frames, middle) > level {
+                &mut low
+            } else {
+                &mut high
+            } = middle;
         }
         low
     };
@@ -65,8 +75,16 @@ impl Mean {
         let value = samples.clone().sum::<f64>() / count;
         // `hypot`, because the square of a rate can underflow.
         let spread = samples.fold(0.0, |norm: f64, sample| norm.hypot(sample - value));
-        let error = if count > 1.0 { spread / (count * (count - 1.0)).sqrt() } else { f64::INFINITY };
-        (count > 0.0).then_some(Self { value, error, freedom: (count - 1.0).max(1.0) })
+        let error = if count > 1.0 {
+            spread / (count * (count - 1.0)).sqrt()
+        } else {
+            f64::INFINITY
+        };
+        (count > 0.0).then_some(Self {
+            value,
+            error,
+            freedom: (count - 1.0).max(1.0),
+        })
     }
 
     /// The sum with an independent mean, with Welch and Satterthwaite's degrees of freedom.
@@ -74,11 +92,19 @@ impl Mean {
         let error = self.error.hypot(other.error);
         let share = |part: Self| (part.error / error).powi(4) / part.freedom;
         let freedom = (share(self) + share(other)).recip();
-        Self { value: self.value + other.value, error, freedom: freedom.max(1.0) }
+        Self {
+            value: self.value + other.value,
+            error,
+            freedom: freedom.max(1.0),
+        }
     }
 
     pub fn relative_error(self) -> f64 {
-        if self.value > 0.0 { self.error / self.value } else { f64::INFINITY }
+        if self.value > 0.0 {
+            self.error / self.value
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Student's interval for the logarithm, since estimates of a rare event are skewed to the right.
@@ -91,9 +117,17 @@ impl Mean {
 }
 
 /// The interval of a rate that has the interval `ends`, times a factor with this relative standard error.
-pub(super) fn widened(value: f64, ends: (f64, f64), factor: f64, relative_error: f64) -> (f64, f64) {
+pub(super) fn widened(
+    value: f64,
+    ends: (f64, f64),
+    factor: f64,
+    relative_error: f64,
+) -> (f64, f64) {
     let reach = |end: f64| (end / value).ln().hypot(NORMAL * relative_error).exp();
-    (factor * value / reach(ends.0), factor * value * reach(ends.1))
+    (
+        factor * value / reach(ends.0),
+        factor * value * reach(ends.1),
+    )
 }
 
 #[cfg(test)]
@@ -103,7 +137,10 @@ mod tests {
     #[track_caller]
     fn assert_near(ends: (f64, f64), expected: (f64, f64)) {
         let near = |a: f64, b: f64| (a - b).abs() <= 1e-4 * b;
-        assert!(near(ends.0, expected.0) && near(ends.1, expected.1), "{ends:?} against {expected:?}");
+        assert!(
+            near(ends.0, expected.0) && near(ends.1, expected.1),
+            "{ends:?} against {expected:?}"
+        );
     }
 
     #[test]
@@ -114,8 +151,14 @@ mod tests {
         assert_near(binomial(10, 10), (0.691_503, 1.0));
         assert_eq!(binomial(0, 0), (0.0, 1.0));
         // Poisson's limits for 1 and for 100 events.
-        assert_near(binomial(1, 10_000_000_000_000), (0.025_318e-13, 5.571_643e-13));
-        assert_near(binomial(100, 1_000_000_000_000), (81.363_99e-12, 121.626_79e-12));
+        assert_near(
+            binomial(1, 10_000_000_000_000),
+            (0.025_318e-13, 5.571_643e-13),
+        );
+        assert_near(
+            binomial(100, 1_000_000_000_000),
+            (81.363_99e-12, 121.626_79e-12),
+        );
         assert_near(binomial(MANY, 3 * MANY), binomial(MANY - 1, 3 * MANY - 3));
     }
 
@@ -126,6 +169,9 @@ mod tests {
         assert_near(mean.interval(), (1e-249 / factor, 1e-249 * factor));
         assert!((mean.plus(mean).freedom - 4.0).abs() < 1e-9);
         assert_eq!(Mean::of([0.1].into_iter()).unwrap().interval(), (0.0, 1.0));
-        assert_eq!(Mean::of([0.0, 0.0].into_iter()).unwrap().interval(), (0.0, 1.0));
+        assert_eq!(
+            Mean::of([0.0, 0.0].into_iter()).unwrap().interval(),
+            (0.0, 1.0)
+        );
     }
 }

@@ -8,9 +8,9 @@ use std::f32::consts::FRAC_PI_4;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, i32x16, u32x16};
 
-use super::law::Law;
-use crate::channel::{ChannelKind, flip_rate};
-use crate::decoder::{Block, Floats, LANES, Pack};
+use crate::base::lanes::{Block, Floats, LANES, Pack};
+use crate::surface::Law;
+use crate::surface::{ChannelKind, flip_rate};
 
 /// 2⁻³¹, the step of a uniform number that is made from one word.
 const GRAIN: f32 = 1.0 / (1u32 << 31) as f32;
@@ -30,12 +30,16 @@ pub(super) struct Stream {
 
 impl Stream {
     pub fn new(seed: u64) -> Self {
-        Self { key: [seed as u32, (seed >> 32) as u32, 0, 0] }
+        Self {
+            key: [seed as u32, (seed >> 32) as u32, 0, 0],
+        }
     }
 
     /// A stream that is independent of this one and of its other branches.
     pub fn branch(self, label: u64) -> Self {
-        Self { key: self.words(label, BRANCH).map(|lanes| lanes[0]) }
+        Self {
+            key: self.words(label, BRANCH).map(|lanes| lanes[0]),
+        }
     }
 
     /// A number in [0, 1) for each frame from `first` on, independent of its noise.
@@ -68,13 +72,25 @@ impl<S: Simd> Rows<S> {
     fn new(simd: S, stream: Stream, first: u64) -> Self {
         let low = u32x16::from_fn(simd, |lane| first.wrapping_add(lane as u64) as u32);
         let high = u32x16::from_fn(simd, |lane| (first.wrapping_add(lane as u64) >> 32) as u32);
-        Self { simd, key: stream.key, frames: [low, high] }
+        Self {
+            simd,
+            key: stream.key,
+            frames: [low, high],
+        }
     }
 
     #[inline(always)]
     fn block(self, index: u32, purpose: u32) -> [u32x16<S>; 4] {
         let [low, high] = self.frames;
-        threefry(self.key, [low, high, u32x16::splat(self.simd, index), u32x16::splat(self.simd, purpose)])
+        threefry(
+            self.key,
+            [
+                low,
+                high,
+                u32x16::splat(self.simd, index),
+                u32x16::splat(self.simd, purpose),
+            ],
+        )
     }
 
     /// A number in (0, 1] from the top 31 bits of word `slot` of a block. Small ones keep their relative
@@ -99,8 +115,10 @@ impl<S: Simd> Rows<S> {
             let words = self.block(index, NOISE);
             let mut values = [kept; 4];
             if law.kind == ChannelKind::Awgn {
-                (values[0], values[1]) = gaussians(self.uniform(words[0], index, 0), words[1], scale);
-                (values[2], values[3]) = gaussians(self.uniform(words[2], index, 2), words[3], scale);
+                (values[0], values[1]) =
+                    gaussians(self.uniform(words[0], index, 0), words[1], scale);
+                (values[2], values[3]) =
+                    gaussians(self.uniform(words[2], index, 2), words[3], scale);
             } else {
                 for (slot, (value, word)) in (0..).zip(values.iter_mut().zip(words)) {
                     let uniform = self.uniform(word, index, slot);
@@ -117,7 +135,9 @@ impl<S: Simd> Rows<S> {
                 c.store(values[2]);
                 d.store(values[3]);
             } else {
-                four.iter_mut().zip(values).for_each(|(point, value)| point.store(value));
+                four.iter_mut()
+                    .zip(values)
+                    .for_each(|(point, value)| point.store(value));
             }
         }
     }
@@ -136,19 +156,34 @@ fn with_sign<S: Simd>(value: f32x16<S>, word: u32x16<S>) -> f32x16<S> {
 
 /// Box and Muller's pair. The angle lies within π/4 of a diagonal, and the two low bits choose which.
 #[inline(always)]
-fn gaussians<S: Simd>(uniform: f32x16<S>, word: u32x16<S>, variance: f32) -> (f32x16<S>, f32x16<S>) {
+fn gaussians<S: Simd>(
+    uniform: f32x16<S>,
+    word: u32x16<S>,
+    variance: f32,
+) -> (f32x16<S>, f32x16<S>) {
     let radius = (<Pack<f32>>::ln(uniform) * -variance).abs().sqrt();
     let angle = word.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * (FRAC_PI_4 * GRAIN);
     let square = angle * angle;
-    let sine = (((square * (-1.0 / 5040.0) + 1.0 / 120.0) * square - 1.0 / 6.0) * square + 1.0) * angle;
-    let cosine =
-        (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5) * square + 1.0;
-    (with_sign(radius * (cosine + sine), word), with_sign(radius * (cosine - sine), word >> 1))
+    let sine =
+        (((square * (-1.0 / 5040.0) + 1.0 / 120.0) * square - 1.0 / 6.0) * square + 1.0) * angle;
+    let cosine = (((square * (1.0 / 40320.0) - 1.0 / 720.0) * square + 1.0 / 24.0) * square - 0.5)
+        * square
+        + 1.0;
+    (
+        with_sign(radius * (cosine + sine), word),
+        with_sign(radius * (cosine - sine), word >> 1),
+    )
 }
 
 #[inline(always)]
 fn threefry<S: Simd>(key: [u32; 4], counter: [u32x16<S>; 4]) -> [u32x16<S>; 4] {
-    let keys = [key[0], key[1], key[2], key[3], 0x1bd1_1bda ^ key[0] ^ key[1] ^ key[2] ^ key[3]];
+    let keys = [
+        key[0],
+        key[1],
+        key[2],
+        key[3],
+        0x1bd1_1bda ^ key[0] ^ key[1] ^ key[2] ^ key[3],
+    ];
     let [mut a, mut b, mut c, mut d] = counter;
     macro_rules! mix {
         ($sum:ident, $turned:ident, $by:literal) => {
@@ -158,7 +193,11 @@ fn threefry<S: Simd>(key: [u32; 4], counter: [u32x16<S>; 4]) -> [u32x16<S>; 4] {
     }
     macro_rules! inject {
         ($count:literal) => {
-            (a, b, c) = (a + keys[$count], b + keys[$count + 1], c + keys[($count + 2) % 5]);
+            (a, b, c) = (
+                a + keys[$count],
+                b + keys[$count + 1],
+                c + keys[($count + 2) % 5],
+            );
             d += keys[($count + 3) % 5].wrapping_add($count);
         };
     }
@@ -201,10 +240,16 @@ mod tests {
     #[test]
     fn threefry_gives_its_authors_known_answers() {
         let answer = |key, counter: [u32; 4]| dispatch!(Level::new(), simd => threefry(key, counter.map(|word| u32x16::splat(simd, word))).map(|x| x[3]));
-        assert_eq!(answer([0; 4], [0; 4]), [0x531c7e4f, 0x39491ee5, 0x2c855a92, 0x3d6abf9a]);
+        assert_eq!(
+            answer([0; 4], [0; 4]),
+            [0x531c7e4f, 0x39491ee5, 0x2c855a92, 0x3d6abf9a]
+        );
         let key = [0xa4093822, 0x299f31d0, 0x082efa98, 0xec4e6c89];
         let counter = [0x243f6a88, 0x85a308d3, 0x13198a2e, 0x03707344];
-        assert_eq!(answer(key, counter), [0x4aa71d8f, 0x734738c2, 0x431fc6a8, 0xae6debf1]);
+        assert_eq!(
+            answer(key, counter),
+            [0x4aa71d8f, 0x734738c2, 0x431fc6a8, 0xae6debf1]
+        );
     }
 
     #[test]
@@ -214,7 +259,10 @@ mod tests {
             let mut baseline = vec![Pack::ZERO; 100_001];
             dispatch!(Level::baseline(), simd => Rows::new(simd, Stream::new(7), frame - 5).fill(law, &mut baseline));
             let mut pairs = frames(law, frame, 100_001).into_iter().zip(baseline);
-            assert!(pairs.all(|(fast, plain)| fast.0[0] == plain.0[5]), "{kind:?}");
+            assert!(
+                pairs.all(|(fast, plain)| fast.0[0] == plain.0[5]),
+                "{kind:?}"
+            );
         }
     }
 
@@ -223,23 +271,45 @@ mod tests {
         let gaussian = |x: f64| erfc(x * 2f64.sqrt()) / 2.0;
         let laplace = |x: f64| (-4.0 * x).exp() / 2.0;
         let flips = |_| 1.0 / (1.0 + 8f64.exp());
-        let laws: [(_, &dyn Fn(f64) -> f64); 3] =
-            [(ChannelKind::Awgn, &gaussian), (ChannelKind::Laplace, &laplace), (ChannelKind::Bsc, &flips)];
+        let laws: [(_, &dyn Fn(f64) -> f64); 3] = [
+            (ChannelKind::Awgn, &gaussian),
+            (ChannelKind::Laplace, &laplace),
+            (ChannelKind::Bsc, &flips),
+        ];
         for (kind, tail) in laws {
-            let values: Vec<f32> =
-                frames(Law { kind, s2: 4.0 }, 0, 1 << 19).iter().flat_map(|p| p.0).collect();
-            let signs: &[f32] = if kind == ChannelKind::Bsc { &[1.0] } else { &[1.0, -1.0] };
-            for (&sign, edge) in signs.iter().flat_map(|sign| [0.1, 0.5, 1.0, 1.5, 1.99].map(|x| (sign, x))) {
+            let values: Vec<f32> = frames(Law { kind, s2: 4.0 }, 0, 1 << 19)
+                .iter()
+                .flat_map(|p| p.0)
+                .collect();
+            let signs: &[f32] = if kind == ChannelKind::Bsc {
+                &[1.0]
+            } else {
+                &[1.0, -1.0]
+            };
+            for (&sign, edge) in signs
+                .iter()
+                .flat_map(|sign| [0.1, 0.5, 1.0, 1.5, 1.99].map(|x| (sign, x)))
+            {
                 let count = values.iter().filter(|&&value| sign * value > edge).count() as f64;
                 let expected = tail(edge.into()) * values.len() as f64;
-                assert!((count - expected).abs() < 4.0 * expected.sqrt(), "{kind:?} {edge}: {count}");
+                assert!(
+                    (count - expected).abs() < 4.0 * expected.sqrt(),
+                    "{kind:?} {edge}: {count}"
+                );
             }
         }
     }
 
     #[test]
     fn neighbouring_gaussians_are_independent() {
-        let points = frames(Law { kind: ChannelKind::Awgn, s2: 1.0 }, 0, 1 << 17);
+        let points = frames(
+            Law {
+                kind: ChannelKind::Awgn,
+                s2: 1.0,
+            },
+            0,
+            1 << 17,
+        );
         let both_beyond_one = erfc(0.5f64.sqrt()).powi(2) / 4.0;
         for (coordinate_gap, lane_gap) in [(1, 0), (2, 0), (3, 0), (0, 1)] {
             let pairs = points.chunks(4).flat_map(|four| {
@@ -249,7 +319,10 @@ mod tests {
             });
             let expected = both_beyond_one * pairs.clone().count() as f64;
             let count = pairs.filter(|&(a, b)| a > 1.0 && b > 1.0).count() as f64;
-            assert!((count - expected).abs() < 4.0 * expected.sqrt(), "{count} against {expected}");
+            assert!(
+                (count - expected).abs() < 4.0 * expected.sqrt(),
+                "{count} against {expected}"
+            );
         }
     }
 
@@ -259,7 +332,12 @@ mod tests {
             let rows = Rows::new(simd, Stream::new(1), 0);
             (0..4096).flat_map(|index| rows.uniform(u32x16::splat(simd, 0), index, 0).to_array()).collect()
         });
-        let below = |share: f32| least.iter().filter(|&&uniform| uniform < share * GRAIN).count();
+        let below = |share: f32| {
+            least
+                .iter()
+                .filter(|&&uniform| uniform < share * GRAIN)
+                .count()
+        };
         assert_eq!((below(0.0), below(1.0001)), (0, 65536));
         assert!((550..760).contains(&below(0.01)), "{}", below(0.01));
     }

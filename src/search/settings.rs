@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::input::SettingError;
+use crate::base::input::SettingError;
 
 /// How long a search with no budget lasts.
 const DEFAULT_SECONDS: f64 = 10.0;
@@ -60,17 +60,26 @@ impl Default for SearchSettings {
 }
 
 impl SearchSettings {
-    /// The seconds after which the search ends, the default included; infinite if time does not end it.
+    /// The seconds after which the search ends, the default included; infinite if time does not end
+    /// it.
     pub(crate) fn time_limit(&self) -> f64 {
         let other_budget = self.restarts.is_some() || self.target.is_some();
-        self.seconds.unwrap_or(if other_budget { f64::INFINITY } else { DEFAULT_SECONDS })
+        self.seconds.unwrap_or(if other_budget {
+            f64::INFINITY
+        } else {
+            DEFAULT_SECONDS
+        })
     }
 
     pub(crate) fn validate(&self) -> Result<(), SettingError> {
         SettingError::within("search.threads", self.threads, 0..=4096)?;
         SettingError::within("search.keep", self.keep, 1..=10_000)?;
         SettingError::within("search.restarts", self.restarts.unwrap_or(1), 1..=1 << 56)?;
-        SettingError::within("search.seconds", self.seconds.unwrap_or(1.0), 0.001..=f64::INFINITY)?;
+        SettingError::within(
+            "search.seconds",
+            self.seconds.unwrap_or(1.0),
+            0.001..=f64::INFINITY,
+        )?;
         SettingError::within("search.target", self.target.unwrap_or(1.0), 0.0..=1e9)
     }
 }
@@ -126,10 +135,22 @@ impl AnnealSettings {
     pub(crate) fn validate(&self) -> Result<(), SettingError> {
         SettingError::within("anneal.stages", self.stages, 1..=10_000)?;
         SettingError::within("anneal.evaluations", self.evaluations, 1..=100_000_000)?;
-        SettingError::within("anneal.temperature_start", self.temperature_start, 0.0..=100.0)?;
-        SettingError::within("anneal.temperature_end", self.temperature_end, 0.0..=self.temperature_start)?;
+        SettingError::within(
+            "anneal.temperature_start",
+            self.temperature_start,
+            0.0..=100.0,
+        )?;
+        SettingError::within(
+            "anneal.temperature_end",
+            self.temperature_end,
+            0.0..=self.temperature_start,
+        )?;
         SettingError::within("anneal.simplex_start", self.simplex_start, 1e-9..=10.0)?;
-        SettingError::within("anneal.simplex_end", self.simplex_end, 1e-9..=self.simplex_start)?;
+        SettingError::within(
+            "anneal.simplex_end",
+            self.simplex_end,
+            1e-9..=self.simplex_start,
+        )?;
         SettingError::within("anneal.kick_start", self.kick_start, 1e-9..=10.0)?;
         SettingError::within("anneal.kick_end", self.kick_end, 1e-9..=self.kick_start)
     }

@@ -5,22 +5,27 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::board::Board;
-use super::catalog::Catalog;
-use super::history::History;
-use super::job::{Find, Outcome, Snapshot};
-use super::ladder::{Ladder, Member};
-use super::view::{Instanton, Progress, Sample, View};
-use crate::problem::{Sparse, Surface};
+use super::leaderboard::{Board, History};
+use super::outcome::{Find, Outcome, Snapshot};
+use super::starts::{Candidate, Catalog, Ladder};
+use super::tuning::SAME_WEIGHT;
+use super::view::{Progress, Sample, View};
+use crate::surface::{Instanton, Sparse, Surface};
 
 /// The most noises that wait to seed restarts.
 const MOST_SEEDS: usize = 1024;
+/// Saved counters stay below this, so that their sums do not overflow.
+const COUNTER_LIMIT: u64 = 1 << 60;
+/// No run lasts this long.
+const SECONDS_LIMIT: f64 = 1e12;
 
 /// Why a saved state cannot be used.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum StateError {
     #[error("it names bit {0}, which the code does not have")]
     NoSuchBit(u32),
+    #[error("it names sample {0}, which the channel does not have")]
+    NoSuchSample(u32),
     #[error("its ladder does not fit the decoder's iterations")]
     Ladder,
     #[error("its counters are out of range")]
@@ -30,7 +35,8 @@ pub(crate) enum StateError {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct State {
     /// The work done with each seed.
-    pub(super) ledger: BTreeMap<u64, Progress>,
+    #[serde(rename = "ledger")]
+    pub(super) progress_by_seed: BTreeMap<u64, Progress>,
     pub(super) board: Board,
     pub(super) ladder: Ladder,
     pub(super) catalog: Catalog,
@@ -55,93 +61,184 @@ impl State {
     }
 
     pub fn progress(&self) -> Progress {
-        self.ledger.values().fold(Progress::default(), |sum, part| Progress {
-            restarts: sum.restarts + part.restarts,
-            decodes: sum.decodes + part.decodes,
-            seconds: sum.seconds + part.seconds,
-        })
+        self.progress_by_seed
+            .values()
+            .fold(Progress::default(), |sum, part| Progress {
+                restarts: sum.restarts + part.restarts,
+                decodes: sum.decodes + part.decodes,
+                seconds: sum.seconds + part.seconds,
+            })
     }
 
     /// The view of a search that is not running.
     pub fn view(&self) -> View {
-        let (records, restarts) = (self.history.records.clone(), self.history.restarts());
-        View { progress: self.progress(), rows: self.rows(), records, restarts, ..View::default() }
+        let records = self.history.records.clone();
+        let restarts = self.history.restarts();
+        View {
+            progress: self.progress(),
+            rows: self.rows(),
+            records,
+            restarts,
+            ..View::default()
+        }
     }
 
     pub(super) fn best(&self) -> Option<f64> {
-        self.board.best().into_iter().chain(self.preview.as_ref().map(|row| row.weight)).reduce(f64::min)
+        self.board
+            .best()
+            .into_iter()
+            .chain(self.preview.as_ref().map(|row| row.weight))
+            .reduce(f64::min)
     }
 
     /// Checks that a state from a file cannot lead a search astray.
     pub fn validate(&self, surface: &dyn Surface) -> Result<(), StateError> {
-        let ladders = || self.snapshots.iter().map(|snapshot| &snapshot.ladder).chain([&self.ladder]);
-        let pooled =
-            ladders().flat_map(|ladder| &ladder.0).flat_map(|rung| &rung.pool).map(|member| &member.noise);
-        let previewed = self.preview.iter().flat_map(|row| [&row.noise, &row.witness]);
-        let listed = pooled.chain(previewed).chain(&self.seeds).flatten().map(|&(bit, _)| bit);
-        let catalogs = self.snapshots.iter().map(|snapshot| &snapshot.catalog).chain([&self.catalog]);
-        let in_sets = catalogs.flat_map(Catalog::sets).flat_map(|set| set.bits.iter().copied());
-        if let Some(bit) =
-            listed.chain(in_sets).chain(self.board.bits()).find(|&bit| bit as usize >= surface.bits())
-        {
-            return Err(StateError::NoSuchBit(bit));
-        }
-        let counts = |ladder: &Ladder| ladder.0.iter().map(|rung| rung.iterations).collect::<Vec<_>>();
+        self.validate_indices(surface)?;
+        let counts = |ladder: &Ladder| {
+            ladder
+                .0
+                .iter()
+                .map(|rung| rung.iterations)
+                .collect::<Vec<_>>()
+        };
         let own = counts(&self.ladder);
         let rising = own.is_sorted()
             && own.first() != Some(&0)
             && own.last().is_none_or(|&top| top == surface.depth());
         if !rising
-            || ladders().any(|ladder| counts(ladder) != own)
+            || self.ladders().any(|ladder| counts(ladder) != own)
             || (own.is_empty() && !self.snapshots.is_empty())
         {
             return Err(StateError::Ladder);
         }
         let sane = |part: &Progress| {
-            part.restarts.max(part.decodes) < 1 << 60 && (0.0..1e12).contains(&part.seconds)
+            part.restarts.max(part.decodes) < COUNTER_LIMIT
+                && (0.0..SECONDS_LIMIT).contains(&part.seconds)
         };
-        self.ledger.values().all(sane).then_some(()).ok_or(StateError::Counters)
+        if !self.progress_by_seed.values().all(sane) {
+            return Err(StateError::Counters);
+        }
+        Ok(())
+    }
+
+    fn ladders(&self) -> impl Iterator<Item = &Ladder> {
+        self.snapshots
+            .iter()
+            .map(|snapshot| &snapshot.ladder)
+            .chain([&self.ladder])
+    }
+
+    fn validate_indices(&self, surface: &dyn Surface) -> Result<(), StateError> {
+        let rows = || self.preview.iter().chain(self.board.stored_rows());
+        let pooled = self
+            .ladders()
+            .flat_map(|ladder| &ladder.0)
+            .flat_map(|rung| &rung.pool)
+            .map(|candidate| &candidate.noise);
+        let noises = pooled
+            .chain(rows().flat_map(|row| [&row.noise, &row.witness]))
+            .chain(&self.seeds);
+        let mut samples = noises
+            .flatten()
+            .map(|&(sample, _)| sample)
+            .chain(self.board.member_samples());
+        if let Some(sample) = samples.find(|&sample| sample as usize >= surface.samples()) {
+            return Err(if surface.samples() == surface.bits() {
+                StateError::NoSuchBit(sample)
+            } else {
+                StateError::NoSuchSample(sample)
+            });
+        }
+        let catalogs = self
+            .snapshots
+            .iter()
+            .map(|snapshot| &snapshot.catalog)
+            .chain([&self.catalog]);
+        let in_patterns = catalogs
+            .flat_map(Catalog::patterns)
+            .flat_map(|pattern| &pattern.bits);
+        let in_rows = rows().flat_map(|row| row.sent.iter().chain([&row.bit]));
+        match in_patterns
+            .chain(in_rows)
+            .find(|&&bit| bit as usize >= surface.bits())
+        {
+            Some(&bit) => Err(StateError::NoSuchBit(bit)),
+            None => Ok(()),
+        }
     }
 
     /// Joins runs of one problem. Runs with the same seed made the same restarts, which count once.
     pub fn merge(states: Vec<Self>, keep: usize) -> Self {
-        let history = History::join(&states.iter().map(|state| &state.history).collect::<Vec<_>>());
-        let mut merged = Self { history, ..Self::default() };
+        let history = History::join(
+            &states
+                .iter()
+                .map(|state| &state.history)
+                .collect::<Vec<_>>(),
+        );
+        let mut merged = Self {
+            history,
+            ..Self::default()
+        };
         merged.board.resize(keep);
         for state in states {
-            for (seed, part) in state.ledger {
-                let own = merged.ledger.entry(seed).or_default();
-                *own = if (part.restarts, part.decodes) > (own.restarts, own.decodes) { part } else { *own };
+            for (seed, part) in state.progress_by_seed {
+                let own = merged.progress_by_seed.entry(seed).or_default();
+                if (part.restarts, part.decodes) > (own.restarts, own.decodes) {
+                    *own = part;
+                }
             }
             merged.board.join(state.board);
             merged.catalog.join(state.catalog);
             for rung in state.ladder.0 {
-                match merged.ladder.0.binary_search_by_key(&rung.iterations, |own| own.iterations) {
+                match merged
+                    .ladder
+                    .0
+                    .binary_search_by_key(&rung.iterations, |own| own.iterations)
+                {
                     Ok(place) => {
-                        rung.pool.into_iter().for_each(|member| merged.ladder.0[place].admit(member))
+                        for candidate in rung.pool {
+                            merged.ladder.0[place].admit(candidate);
+                        }
                     }
                     Err(place) => merged.ladder.0.insert(place, rung),
                 }
             }
-            merged.preview =
-                merged.preview.into_iter().chain(state.preview).min_by(|a, b| a.weight.total_cmp(&b.weight));
+            merged.preview = merged
+                .preview
+                .into_iter()
+                .chain(state.preview)
+                .min_by(|a, b| a.weight.total_cmp(&b.weight));
         }
         merged
     }
 
     /// As much of a state as a leaderboard holds. Rows whose witness does not fail are left out.
-    pub fn recover(surface: &dyn Surface, rows: Vec<Instanton>, progress: Progress, seed: u64) -> Self {
-        let mut state = Self { ledger: [(seed, progress)].into(), ..Self::default() };
+    pub fn recover(
+        surface: &dyn Surface,
+        rows: Vec<Instanton>,
+        progress: Progress,
+        seed: u64,
+    ) -> Self {
+        let mut state = Self {
+            progress_by_seed: [(seed, progress)].into(),
+            ..Self::default()
+        };
         state.prepare(surface, rows.len().max(1));
-        for row in rows.into_iter().filter(|row| surface.failure(&row.witness).is_some()) {
+        for row in rows
+            .into_iter()
+            .filter(|row| surface.failure(&row.witness).is_some())
+        {
             let top = state.ladder.top();
-            state.ladder.0[top].admit(Arc::new(Member::new(
+            state.ladder.0[top].admit(Arc::new(Candidate::new(
                 surface,
                 row.weight,
                 row.witness.clone(),
                 row.converged,
             )));
-            state.history.best(Sample { seconds: row.found_at.min(progress.seconds), weight: row.weight });
+            state.history.best(Sample {
+                seconds: row.found_at.min(progress.seconds),
+                weight: row.weight,
+            });
             state.board.add(surface, row, seed);
         }
         state.snapshots.clear();
@@ -151,7 +248,9 @@ impl State {
     /// Makes the next restarts begin from these noises, which need not fail.
     pub fn seed(&mut self, surface: &dyn Surface, noises: Vec<Sparse>) {
         let fits = |noise: &Sparse| {
-            noise.iter().all(|&(bit, value)| (bit as usize) < surface.bits() && value.is_finite())
+            noise
+                .iter()
+                .all(|&(sample, value)| (sample as usize) < surface.samples() && value.is_finite())
         };
         self.seeds.extend(noises.into_iter().filter(fits));
         self.seeds.truncate(MOST_SEEDS);
@@ -178,25 +277,49 @@ impl State {
     }
 
     /// Counts the next restart of `seed`.
-    pub(super) fn absorb(&mut self, surface: &dyn Surface, outcome: Outcome, seed: u64, seconds: f64) {
-        self.ledger.entry(seed).or_default().restarts += 1;
-        outcome.catalog.into_iter().for_each(|catalog| self.catalog.join(catalog));
+    pub(super) fn absorb(
+        &mut self,
+        surface: &dyn Surface,
+        outcome: Outcome,
+        seed: u64,
+        seconds: f64,
+    ) {
+        self.progress_by_seed.entry(seed).or_default().restarts += 1;
+        if let Some(catalog) = outcome.catalog {
+            self.catalog.join(catalog);
+        }
         let is_top = outcome.rung == self.ladder.top();
         let rung = &mut self.ladder.0[outcome.rung];
         rung.restarts += 1;
         rung.passes += outcome.passes;
-        outcome.member.into_iter().for_each(|member| rung.admit(member));
-        let Some(weight) = outcome.weight.filter(|_| is_top) else { return };
+        if let Some(candidate) = outcome.candidate {
+            rung.admit(candidate);
+        }
+        let Some(weight) = outcome.weight.filter(|_| is_top) else {
+            return;
+        };
         self.history.restart(Sample { seconds, weight });
         match outcome.find {
             Some(Find::Again(noise)) => self.board.hit(surface, weight, &noise, seed, 1),
-            Some(Find::New(row)) => {
-                self.board.add(surface, Instanton { hits: 1, found_at: seconds, ..row }, seed)
-            }
+            Some(Find::New(row)) => self.board.add(
+                surface,
+                Instanton {
+                    hits: 1,
+                    found_at: seconds,
+                    ..row
+                },
+                seed,
+            ),
             None => return,
         }
-        let Some(best) = self.board.best() else { return };
-        self.history.best(Sample { seconds, weight: best });
-        self.preview.take_if(|row| row.weight >= best * (1.0 - 1e-7));
+        let Some(best) = self.board.best() else {
+            return;
+        };
+        self.history.best(Sample {
+            seconds,
+            weight: best,
+        });
+        self.preview
+            .take_if(|row| row.weight >= best * (1.0 - SAME_WEIGHT));
     }
 }

@@ -2,46 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::Sparse;
-
-/// One row of the leaderboard: a family of instantons with the same weight and sorted noise values.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Instanton {
-    /// l² on the Gaussian channel, Σ|φ| on the Laplace channel, flips on the binary symmetric one.
-    pub weight: f64,
-    /// The bit whose magnetization is zero.
-    pub bit: u32,
-    /// `(bit, φ)`, with zeros left out.
-    pub noise: Sparse,
-    /// A noise on which the decoder really fails, and which weighs at most 1e-6 more (relative).
-    pub witness: Sparse,
-    /// Whether this passed the test for a local minimum. If not, its weight is only an upper bound on one.
-    #[serde(default = "assumed_converged")]
-    pub converged: bool,
-    /// Restarts that ended in this family.
-    #[serde(default)]
-    pub hits: u64,
-    /// Members seen that no symmetry of the problem maps to each other.
-    #[serde(default)]
-    pub orbits: Option<u64>,
-    /// Those members times their orbit sizes.
-    #[serde(default)]
-    pub copies: Option<u64>,
-    /// How many of the orbits were hit only once, and how many twice: these tell how many are unseen.
-    #[serde(default)]
-    pub rare_orbits: [u64; 2],
-    /// The period of the cycle that the decoder's decisions lock into, if they do.
-    #[serde(default)]
-    pub period: Option<u32>,
-    /// When the family was first met, in seconds of search.
-    #[serde(default)]
-    pub found_at: f64,
-}
-
-fn assumed_converged() -> bool {
-    true
-}
+use crate::surface::{Instanton, Sparse};
 
 /// Work done since the start of the run.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
@@ -104,8 +65,11 @@ impl Worker {
     /// Takes over what `other` is doing, and keeps the noise that was shown last.
     pub(super) fn take_schedule(&mut self, other: &Self) {
         self.activity.clone_from(&other.activity);
-        (self.iterations, self.stage, self.stages) = (other.iterations, other.stage, other.stages);
-        (self.temperature, self.size) = (other.temperature, other.size);
+        self.iterations = other.iterations;
+        self.stage = other.stage;
+        self.stages = other.stages;
+        self.temperature = other.temperature;
+        self.size = other.size;
     }
 }
 

@@ -4,18 +4,16 @@ pub(crate) mod dashboard;
 pub(crate) mod explanation;
 pub(crate) mod rates;
 pub(crate) mod report;
+pub(crate) mod signals;
 pub(crate) mod sweep;
 mod table;
 mod terminal;
 pub(crate) mod theme;
+mod view;
 pub(crate) mod words;
 
 #[cfg(test)]
 pub(crate) use terminal::picture;
 pub(crate) use terminal::{Input, Screen, exit_even_if_stalled};
 
-/// Work in progress, as a screen or as a line.
-pub(crate) trait LiveView {
-    fn draw(&self, area: ratatui::layout::Rect, buffer: &mut ratatui::buffer::Buffer);
-    fn status(&self) -> String;
-}
+pub(crate) use view::LiveView;

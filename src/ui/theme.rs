@@ -27,13 +27,19 @@ pub(crate) const SERIES: [Style; 5] = [ACCENT, WARM, GOOD, SPECIAL, BAD];
 /// The frame around a panel.
 pub(crate) fn panel<'a>(title: impl Into<String>) -> Block<'a> {
     let title = Span::styled(format!(" {} ", title.into()), STRONG.fg(Color::Reset));
-    Block::bordered().border_type(BorderType::Rounded).border_style(DIM).title(title)
+    Block::bordered()
+        .border_type(BorderType::Rounded)
+        .border_style(DIM)
+        .title(title)
 }
 
 /// A line of keys, each with what it does.
 pub(crate) fn key_hints<'a>(keys: &[(&'a str, &'a str)]) -> Line<'a> {
     let hint = |&(key, what): &(&'a str, &'a str)| {
-        [Span::styled(format!(" {key}"), ACCENT.bold()), Span::styled(format!(" {what} "), DIM)]
+        [
+            Span::styled(format!(" {key}"), ACCENT.bold()),
+            Span::styled(format!(" {what} "), DIM),
+        ]
     };
     keys.iter().flat_map(hint).collect()
 }
@@ -52,7 +58,10 @@ impl Abilities {
     }
 
     fn from_variables(variable: impl Fn(&str) -> Option<String>) -> Self {
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().find_map(&variable).unwrap_or_default();
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .into_iter()
+            .find_map(&variable)
+            .unwrap_or_default();
         let term = variable("TERM").unwrap_or_default();
         let monochrome = term.starts_with("vt");
         Self {
@@ -107,7 +116,10 @@ fn ascii(glyph: char) -> char {
         ("Σ", 'S'),
         ("ρ", 'r'),
     ];
-    match (LOOKALIKES.iter().find(|(glyphs, _)| glyphs.contains(glyph)), glyph) {
+    match (
+        LOOKALIKES.iter().find(|(glyphs, _)| glyphs.contains(glyph)),
+        glyph,
+    ) {
         (Some(&(_, plain)), _) => plain,
         (_, '\u{2500}'..='\u{257f}') => '+',
         (_, '\u{2580}'..='\u{259f}') => '#',
@@ -132,22 +144,41 @@ mod tests {
 
     fn abilities(variables: &[(&str, &str)]) -> Abilities {
         Abilities::from_variables(|name| {
-            variables.iter().find(|pair| pair.0 == name).map(|pair| pair.1.into())
+            variables
+                .iter()
+                .find(|pair| pair.0 == name)
+                .map(|pair| pair.1.into())
         })
     }
 
     #[test]
     fn the_locale_and_no_color_decide() {
-        assert_eq!(abilities(&[("LANG", "en_GB.UTF-8")]), Abilities { color: true, unicode: true });
+        assert_eq!(
+            abilities(&[("LANG", "en_GB.UTF-8")]),
+            Abilities {
+                color: true,
+                unicode: true
+            }
+        );
         assert!(abilities(&[("LC_CTYPE", "C.utf8")]).unicode);
         assert!(!abilities(&[("LC_ALL", "C"), ("LANG", "en_GB.UTF-8")]).unicode);
-        assert_eq!(abilities(&[("NO_COLOR", "1")]), Abilities { color: false, unicode: false });
+        assert_eq!(
+            abilities(&[("NO_COLOR", "1")]),
+            Abilities {
+                color: false,
+                unicode: false
+            }
+        );
     }
 
     #[test]
     fn a_bare_terminal_gets_plain_ascii() {
         let mut picture = Buffer::with_lines([Line::styled("╭─l² ▶█⠁⣀", ACCENT)]);
-        Abilities { color: false, unicode: false }.adapt(&mut picture);
+        Abilities {
+            color: false,
+            unicode: false,
+        }
+        .adapt(&mut picture);
         assert_eq!(picture, Buffer::with_lines(["+-l2 >#'."]));
     }
 }

@@ -4,6 +4,7 @@ mod support;
 
 mod codes;
 mod explain;
+mod layout;
 mod pinned;
 mod rates;
 mod runs;

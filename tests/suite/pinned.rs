@@ -14,9 +14,8 @@ const TOLERANCE: f64 = 1e-9;
 #[test]
 fn every_command_still_gives_its_released_output() {
     let dir = tempfile::tempdir().unwrap();
-    let pinned = |name: &str| {
-        fs::read_to_string(project(&format!("tests/fixtures/pinned/{name}"))).unwrap()
-    };
+    let pinned =
+        |name: &str| fs::read_to_string(project(&format!("tests/fixtures/pinned/{name}"))).unwrap();
     let mut differences = Vec::new();
     for line in pinned("commands.txt").lines() {
         let words: Vec<&str> = line.split(' ').collect();

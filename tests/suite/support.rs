@@ -39,9 +39,17 @@ impl Outcome {
 
 /// Runs `instanton` in `dir`.
 pub fn instanton(dir: &Path, args: &[&str]) -> Outcome {
-    let output = Command::new(BINARY).current_dir(dir).args(args).output().unwrap();
+    let output = Command::new(BINARY)
+        .current_dir(dir)
+        .args(args)
+        .output()
+        .unwrap();
     let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
-    Outcome { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    Outcome {
+        status: output.status.code(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
 }
 
 /// A file of this project.
@@ -62,7 +70,10 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 pub fn skip(wanted: &str) {
     thread_local!(static SAID: RefCell<BTreeSet<String>> = RefCell::default());
     // Written past the harness's capture, so that a skip shows in a passing run.
-    let line = format!("skipped: {} needs {wanted}\n", std::thread::current().name().unwrap_or("a test"));
+    let line = format!(
+        "skipped: {} needs {wanted}\n",
+        std::thread::current().name().unwrap_or("a test")
+    );
     if SAID.with_borrow_mut(|said| said.insert(line.clone())) {
         std::io::stderr().write_all(line.as_bytes()).unwrap();
     }

@@ -7,17 +7,26 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::foreground;
+use crate::base::input::InputError;
 use crate::cli::output::{Failure, note, print, print_json};
 use crate::cli::results;
-use crate::input::InputError;
-use crate::run::{Config, NamedProblem, Observer, Run, RunDir, Saved};
+use crate::store::{Config, Observer, Run, RunDir, Saved};
+use crate::system::Subject;
+use crate::ui::signals;
 
 /// Returns once the new process is the writer of `dir`.
 pub(super) fn detach(dir: &RunDir, json: bool) -> Result<(), Failure> {
     let spawn = || {
         let mut command = Command::new(std::env::current_exe()?);
-        command.args(["search", "--carry-on"]).arg("--out").arg(std::path::absolute(dir.path())?);
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(File::create(dir.log())?).spawn()
+        command
+            .args(["search", "--carry-on"])
+            .arg("--out")
+            .arg(std::path::absolute(dir.path())?);
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(File::create(dir.log())?)
+            .spawn()
     };
     let failed = |cause: &dyn std::fmt::Display| {
         Failure::failed(format!(
@@ -32,10 +41,15 @@ pub(super) fn detach(dir: &RunDir, json: bool) -> Result<(), Failure> {
             Some(status) => {
                 let log = fs::read_to_string(dir.log()).unwrap_or_default();
                 let message = log.trim().trim_start_matches("error: ");
-                return Err(match message.split_once("\n  help: ").filter(|_| status.code() == Some(2)) {
-                    Some((cause, cure)) => InputError::new(cause, cure).into(),
-                    None => failed(&format_args!("{status}\n{message}")),
-                });
+                return Err(
+                    match message
+                        .split_once("\n  help: ")
+                        .filter(|_| status.code() == Some(2))
+                    {
+                        Some((cause, cure)) => InputError::new(cause, cure).into(),
+                        None => failed(&format_args!("{status}\n{message}")),
+                    },
+                );
             }
             None => std::thread::sleep(Duration::from_millis(10)),
         }
@@ -48,7 +62,7 @@ pub(super) fn detach(dir: &RunDir, json: bool) -> Result<(), Failure> {
     print(format_args!(
         "Searching in the background as process {}, and saving to {}\nFollow or stop it with: instanton watch {dir}",
         child.id(),
-        crate::input::printable(&dir.leaderboard().to_string_lossy()),
+        crate::base::input::printable(&dir.leaderboard().to_string_lossy()),
     ))
 }
 
@@ -57,9 +71,23 @@ pub(super) fn carry_on(dir: &RunDir) -> Result<(), Failure> {
     // This fails only in a process that leads its group already, and such a one was started by hand.
     let _ = rustix::process::setsid();
     let config = Config::load(Some(&dir.settings()), &[])?;
-    let Saved { problem, name, .. } = Saved::open(dir.path())?;
-    let run = Run::start(dir, &config, &NamedProblem { problem, name, notes: Vec::new() }, &[])?;
+    let Saved { system, name, .. } = Saved::open(dir.path())?;
+    signals::install().map_err(Failure::failed)?;
+    let run = Run::start(
+        dir,
+        &config,
+        &Subject {
+            system,
+            name,
+            notes: Vec::new(),
+        },
+        &[],
+        signals::control(),
+    )?;
     foreground::with_lines(&run, false);
-    note(crate::ui::report::summary(&results::at_the_end(run)?, results::TOP_ROWS));
+    note(crate::ui::report::summary(
+        &results::at_the_end(run)?,
+        results::TOP_ROWS,
+    ));
     Ok(())
 }

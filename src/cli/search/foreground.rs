@@ -5,8 +5,10 @@ use std::time::{Duration, Instant};
 use rustix::process::{Signal, getpid, kill_process};
 
 use crate::cli::output::note;
-use crate::run::{Run, Snapshot, signals};
-use crate::ui::dashboard::{self, Action, Dashboard, Parting, Source};
+use crate::store::{Run, Snapshot};
+use crate::ui::dashboard;
+use crate::ui::dashboard::{Action, Dashboard, Parting, Source};
+use crate::ui::signals;
 use crate::ui::{Screen, report};
 
 const GLANCE: Duration = Duration::from_millis(100);
@@ -56,9 +58,9 @@ pub(super) fn with_lines(run: &Run, progress: bool) {
             run.set_paused(false);
         }
         match (std::mem::replace(&mut warning, run.warning()), &warning) {
-            (None, Some(cause)) => {
-                note(format_args!("warning: {cause}; the last good files stay, trying again"))
-            }
+            (None, Some(cause)) => note(format_args!(
+                "warning: {cause}; the last good files stay, trying again"
+            )),
             (Some(_), None) => note("saving works again"),
             _ => {}
         }

@@ -5,14 +5,17 @@ mod foreground;
 
 use std::path::PathBuf;
 
-use super::explain::vectors::{self, Values};
 use super::options::{ConfigArgs, ScreenArgs};
 use super::output::{Failure, note};
 use super::results;
-use crate::input::printable;
-use crate::run::{Run, RunDir, RunState};
+use crate::base::input::printable;
+use crate::base::words;
+use crate::store::distant_writer;
+use crate::store::vectors::{self, Values};
+use crate::store::{Run, RunDir, RunState};
 use crate::ui::dashboard::{Dashboard, Parting, Role};
-use crate::ui::{Screen, exit_even_if_stalled, words};
+use crate::ui::signals;
+use crate::ui::{Screen, exit_even_if_stalled};
 
 /// Find instantons: the lightest noises on which the decoder fails
 ///
@@ -54,35 +57,60 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         return background::carry_on(dir);
     }
     let config = args.config.load()?;
-    let subject = config.problem()?;
-    config.check_search(&subject.problem)?;
-    let read_seeds = |file: &PathBuf| vectors::read(file, &subject.problem, Values::Noise);
-    let seeds = args.start_from.as_ref().map(read_seeds).transpose()?.unwrap_or_default();
+    let subject = config.subject()?;
+    config.check_search(&subject.system)?;
+    let read_seeds = |file: &PathBuf| vectors::read(file, &subject.system, Values::Noise);
+    let seeds = args
+        .start_from
+        .as_ref()
+        .map(read_seeds)
+        .transpose()?
+        .unwrap_or_default();
     let dir = out.map_or_else(|| RunDir::fresh(&subject.name), Ok)?;
     warn(&subject.notes);
-    if let Some(writer) = dir.distant_writer() {
-        note(format_args!("waiting up to half a minute for a sign of life from {writer}"));
+    if let Some(writer) = distant_writer(&dir) {
+        note(format_args!(
+            "waiting up to half a minute for a sign of life from {writer}"
+        ));
     }
     if args.detach {
-        warn(&Run::prepare(&dir, &config, &subject, &seeds)?);
+        warn(&Run::prepare(
+            &dir,
+            &config,
+            &subject,
+            &seeds,
+            signals::control(),
+        )?);
         return background::detach(&dir, args.json);
     }
 
-    let run = Run::start(&dir, &config, &subject, &seeds)?;
+    signals::install().map_err(Failure::failed)?;
+    let run = Run::start(&dir, &config, &subject, &seeds, signals::control())?;
     exit_even_if_stalled(run.end_probe());
     warn(&run.notes);
     config.lines().iter().for_each(note);
     note(match run.resumed.restarts {
         0 => format!("saving to {dir}"),
-        made => format!("resuming {dir} after {}", words::plural(made as usize, "restart")),
+        made => format!(
+            "resuming {dir} after {}",
+            words::plural(made as usize, "restart")
+        ),
     });
-    let parting = (!args.plain && !args.json).then(Screen::open).flatten().map(|screen| {
-        let notice = run.notes.iter().chain(&subject.notes).next().map(|text| printable(text));
-        let dashboard = Dashboard::new(Role::Searcher, args.screen.slow_link)
-            .following(config.search.method == crate::Method::Amoeba)
-            .with_notice(notice);
-        foreground::with_dashboard(&run, screen, dashboard)
-    });
+    let parting = (!args.plain && !args.json)
+        .then(Screen::open)
+        .flatten()
+        .map(|screen| {
+            let notice = run
+                .notes
+                .iter()
+                .chain(&subject.notes)
+                .next()
+                .map(|text| printable(text));
+            let dashboard = Dashboard::new(Role::Searcher, args.screen.slow_link)
+                .following(config.search.method == crate::search::Method::Amoeba)
+                .with_notice(notice);
+            foreground::with_dashboard(&run, screen, dashboard)
+        });
     match parting {
         Some(Parting::Quit | Parting::Detach) => run.stop(),
         Some(Parting::Ended) => {}
@@ -90,17 +118,22 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     }
     let resumed = run.resumed;
     let last = results::at_the_end(run)?;
-    if parting == Some(Parting::Detach) && last.status.view.ending == Some(crate::Ending::Stopped) {
+    if parting == Some(Parting::Detach)
+        && last.status.view.ending == Some(crate::search::Ending::Stopped)
+    {
         results::print(&last, false)?;
         return background::detach(&dir, false);
     }
     results::print(&last, args.json)?;
+    Failure::check_decoder(&last.system)?;
     let idle = resumed.restarts > 0 && last.status.view.progress.seconds < resumed.seconds + 0.1;
     if idle
         && last.status.view.progress.restarts == resumed.restarts
         && last.status.state == RunState::Finished
     {
-        note("This run had met its budget already. To go on, raise it, as in --set search.seconds=inf");
+        note(
+            "This run had met its budget already. To go on, raise it, as in --set search.seconds=inf",
+        );
     } else if parting.is_some() && !last.rows.is_empty() {
         note(format_args!(
             "Browse them with `instanton watch {dir}`, or see why with `instanton explain {dir}`."
@@ -110,5 +143,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn warn(notes: &[String]) {
-    notes.iter().for_each(|text| note(format_args!("warning: {text}")));
+    notes
+        .iter()
+        .for_each(|text| note(format_args!("warning: {text}")));
 }

@@ -1,8 +1,9 @@
 //! Frame error rate against noise: Monte Carlo points, predicted floors and slopes (the paper's Fig. S2).
 
-use super::plot::{Axis, Mark, Plot, legend, legend_size};
-use super::svg::{Font, GREY, INK, Paint, Point, SERIES, Svg, WHITE};
-use crate::rate::{Curve, Snr, Unit, Warning};
+use crate::page::plot::{Axis, Mark, Plot, legend, legend_size};
+use crate::page::svg::{Font, GREY, INK, Paint, Point, SERIES, Svg, WHITE};
+use crate::rate::{Curve, Warning};
+use crate::surface::{Snr, Unit};
 
 const PLOT_SIZE: (f64, f64) = (520.0, 460.0);
 const DEEP: f64 = 1e-20;
@@ -10,29 +11,59 @@ const LEFT: f64 = 76.0;
 const CAPTION_LINE: f64 = 16.0;
 
 /// `caption` says what was decoded, a line at a time. `distance` adds the slope of maximum likelihood.
-pub(crate) fn error_rates(curves: &[Curve], unit: Unit, distance: Option<u32>, caption: &[String]) -> String {
+pub(crate) fn error_rates(
+    curves: &[Curve],
+    unit: Unit,
+    distance: Option<u32>,
+    caption: &[String],
+) -> String {
     let x = Axis::linear(curves.iter().flat_map(Curve::snrs).map(|snr| unit.of(snr)));
     let y = Axis::log(rates_shown(curves));
-    let plot = Plot { corner: (LEFT, 16.0), size: PLOT_SIZE, x, y };
+    let plot = Plot {
+        corner: (LEFT, 16.0),
+        size: PLOT_SIZE,
+        x,
+        y,
+    };
 
-    let mut layers = Layers { plot, unit, shapes: Vec::new(), legend: Vec::new() };
+    let mut layers = Layers {
+        plot,
+        unit,
+        shapes: Vec::new(),
+        legend: Vec::new(),
+    };
     for (index, curve) in curves.iter().enumerate() {
-        let prefix = if curves.len() > 1 { format!("{}: ", curve.name) } else { String::new() };
+        let prefix = if curves.len() > 1 {
+            format!("{}: ", curve.name)
+        } else {
+            String::new()
+        };
         layers.curve(curve, SERIES[index % SERIES.len()], index % 2 == 0, &prefix);
     }
     if let Some((curve, distance)) = curves.first().zip(distance) {
-        layers.slope(&curve.ml_slope(distance), GREY, format!("ML slope, distance {distance}"));
+        layers.slope(
+            &curve.ml_slope(distance),
+            GREY,
+            format!("ML slope, distance {distance}"),
+        );
     }
 
     let (key, font) = (legend_size(&layers.legend), Font::new(11.0).color(GREY));
     let (key_left, caption_top) = (LEFT + PLOT_SIZE.0 + 14.0, PLOT_SIZE.1 + 76.0);
-    let caption_width = caption.iter().map(|line| font.width(line)).fold(0.0, f64::max);
+    let caption_width = caption
+        .iter()
+        .map(|line| font.width(line))
+        .fold(0.0, f64::max);
     let width = (key_left + key.0).max(12.0 + caption_width) + 12.0;
     let height = (caption_top + CAPTION_LINE * caption.len() as f64).max(key.1 + 32.0);
     let mut svg = Svg::new(width, height, "Frame error rate");
     plot.axes(&mut svg, unit.name(), "frame error rate");
-    layers.shapes.sort_by_key(|shape| matches!(shape, Shape::Mark(..)));
-    svg.clipped(&plot.outline(), |svg| layers.shapes.iter().for_each(|shape| shape.draw(svg)));
+    layers
+        .shapes
+        .sort_by_key(|shape| matches!(shape, Shape::Mark(..)));
+    svg.clipped(&plot.outline(), |svg| {
+        layers.shapes.iter().for_each(|shape| shape.draw(svg))
+    });
     if !layers.legend.is_empty() {
         legend(&mut svg, (key_left, 16.0), &layers.legend);
     }
@@ -45,15 +76,25 @@ pub(crate) fn error_rates(curves: &[Curve], unit: Unit, distance: Option<u32>, c
 /// The least and the largest rate to show. Below `DEEP`, the axis ends with the first curve that ends.
 fn rates_shown(curves: &[Curve]) -> [f64; 2] {
     let ends = |curve: &Curve| {
-        let measured = curve.measurements().into_iter().map(|point| point.fer.unwrap_or(point.fer_high));
+        let measured = curve
+            .measurements()
+            .into_iter()
+            .map(|point| point.fer.unwrap_or(point.fer_high));
         let rates = measured.chain(curve.estimates().into_iter().map(|(_, fer)| fer));
-        rates.map(|rate| (rate, rate)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+        rates
+            .map(|rate| (rate, rate))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
     };
     let (lows, highs): (Vec<f64>, Vec<f64>) = curves.iter().filter_map(ends).unzip();
-    let (lowest, shallowest) =
-        (lows.iter().copied().fold(1.0, f64::min), lows.iter().copied().fold(0.0, f64::max));
+    let (lowest, shallowest) = (
+        lows.iter().copied().fold(1.0, f64::min),
+        lows.iter().copied().fold(0.0, f64::max),
+    );
     let highest = highs.into_iter().fold(lowest, f64::max);
-    [0.8 * lowest.max(shallowest.min(DEEP)), (1.2 * highest).min(1.0)]
+    [
+        0.8 * lowest.max(shallowest.min(DEEP)),
+        (1.2 * highest).min(1.0),
+    ]
 }
 
 /// The legend decides the size of the page, so shapes are gathered before any is drawn.
@@ -96,23 +137,36 @@ impl Layers {
 
     fn slope(&mut self, points: &[(Snr, f64)], color: &'static str, name: String) {
         let paint = Paint::stroke(color, 1.1).dashed();
-        self.shapes.push(Shape::Line(points.iter().map(|(snr, rate)| self.at(snr, *rate)).collect(), paint));
+        self.shapes.push(Shape::Line(
+            points
+                .iter()
+                .map(|(snr, rate)| self.at(snr, *rate))
+                .collect(),
+            paint,
+        ));
         self.name(Mark::Line(paint), name);
     }
 
     fn curve(&mut self, curve: &Curve, color: &'static str, filled: bool, prefix: &str) {
         let (thin, thick) = (Paint::stroke(color, 1.0), Paint::stroke(color, 1.8));
-        let circle = Mark::Circle(Paint::fill(if filled { color } else { WHITE }).outlined(color, 1.4));
+        let circle =
+            Mark::Circle(Paint::fill(if filled { color } else { WHITE }).outlined(color, 1.4));
         for point in curve.measurements() {
             let (x, top) = self.at(&point.snr, point.fer_high);
             if let Some(fer) = point.fer {
-                self.shapes.push(Shape::Line(vec![(x, top), self.at(&point.snr, point.fer_low)], thin));
-                self.shapes.push(Shape::Mark(self.at(&point.snr, fer), circle));
+                self.shapes.push(Shape::Line(
+                    vec![(x, top), self.at(&point.snr, point.fer_low)],
+                    thin,
+                ));
+                self.shapes
+                    .push(Shape::Mark(self.at(&point.snr, fer), circle));
                 self.name(circle, format!("{prefix}Monte Carlo"));
             } else {
                 let arrow = [(-6, 0), (6, 0), (0, 0), (0, 14), (-4, 8), (0, 14), (4, 8)];
                 self.shapes.push(Shape::Line(
-                    arrow.map(|(dx, dy)| (x + f64::from(dx), top + f64::from(dy))).into(),
+                    arrow
+                        .map(|(dx, dy)| (x + f64::from(dx), top + f64::from(dy)))
+                        .into(),
                     thin,
                 ));
                 self.name(Mark::Line(thin), format!("{prefix}no errors: upper bound"));
@@ -123,14 +177,33 @@ impl Layers {
         if estimates.is_empty() {
             return;
         }
-        let highs = estimates.iter().map(|(point, _)| self.at(&point.snr, point.fer_high));
-        let lows = estimates.iter().rev().map(|(point, _)| self.at(&point.snr, point.fer_low));
-        self.shapes.push(Shape::Area(highs.chain(lows).collect(), Paint::fill(color).opacity(0.2)));
-        let line: Vec<Point> = estimates.iter().map(|(point, fer)| self.at(&point.snr, *fer)).collect();
-        self.name(Mark::Line(thick), format!("{prefix}estimate, with its 95% interval"));
+        let highs = estimates
+            .iter()
+            .map(|(point, _)| self.at(&point.snr, point.fer_high));
+        let lows = estimates
+            .iter()
+            .rev()
+            .map(|(point, _)| self.at(&point.snr, point.fer_low));
+        self.shapes.push(Shape::Area(
+            highs.chain(lows).collect(),
+            Paint::fill(color).opacity(0.2),
+        ));
+        let line: Vec<Point> = estimates
+            .iter()
+            .map(|(point, fer)| self.at(&point.snr, *fer))
+            .collect();
+        self.name(
+            Mark::Line(thick),
+            format!("{prefix}estimate, with its 95% interval"),
+        );
         for ((point, _), &(x, y)) in estimates.iter().zip(&line) {
-            self.shapes.push(Shape::Line(vec![(x - 3.0, y), (x + 3.0, y)], thick));
-            if point.warnings.iter().any(|&warning| warning != Warning::Waterfall) {
+            self.shapes
+                .push(Shape::Line(vec![(x - 3.0, y), (x + 3.0, y)], thick));
+            if point
+                .warnings
+                .iter()
+                .any(|&warning| warning != Warning::Waterfall)
+            {
                 let doubt = Mark::Square(Paint::stroke(INK, 0.9));
                 self.shapes.push(Shape::Mark((x, y), doubt));
                 self.name(doubt, "estimate with a warning".into());
@@ -141,7 +214,10 @@ impl Layers {
             self.slope(
                 &slope,
                 color,
-                format!("{prefix}instanton slope, weight {}", (weight * 1e3).round() / 1e3),
+                format!(
+                    "{prefix}instanton slope, weight {}",
+                    (weight * 1e3).round() / 1e3
+                ),
             );
         }
     }

@@ -6,9 +6,10 @@ use std::ops::Range;
 
 use super::population::{Population, resample};
 use super::walk::walk;
-use crate::rate::conveyor::{Conveyor, Halted};
-use crate::rate::law::Law;
+use crate::base::control::Halted;
+use crate::rate::feeder::Feeder;
 use crate::rate::random::Stream;
+use crate::surface::Law;
 
 /// Smaller populations give estimates too skewed for an interval, so a small budget cuts moves instead.
 const SMALLEST: f64 = 32.0;
@@ -55,9 +56,14 @@ pub(super) struct Effort {
 
 impl Effort {
     /// The best replica of all `paths` for this cost.
-    pub fn affordable<'a>(paths: impl Iterator<Item = &'a Path>, cost: f64, dimension: usize) -> Self {
-        let (sampling, annealing) =
-            paths.fold((0.0, 0.0), |sums, path| (sums.0 + path.sampling_cost, sums.1 + path.annealing_cost));
+    pub fn affordable<'a>(
+        paths: impl Iterator<Item = &'a Path>,
+        cost: f64,
+        dimension: usize,
+    ) -> Self {
+        let (sampling, annealing) = paths.fold((0.0, 0.0), |sums, path| {
+            (sums.0 + path.sampling_cost, sums.1 + path.annealing_cost)
+        });
         let size = cost / (sampling + annealing);
         let patience = if size < SMALLEST {
             ((cost / SMALLEST - sampling) / annealing).max(0.05)
@@ -65,7 +71,10 @@ impl Effort {
             (size / COMFORTABLE).sqrt().clamp(1.0, 4.0)
         };
         let size = (cost / (sampling + patience * annealing) + 0.5).clamp(SMALLEST, LARGEST);
-        Self { size: Population::fitting(dimension, size), patience }
+        Self {
+            size: Population::fitting(dimension, size),
+            patience,
+        }
     }
 }
 
@@ -73,18 +82,25 @@ impl Path {
     /// One replica, which keeps at most `kept` failures at each point.
     pub fn anneal(
         &self,
-        conveyor: &mut Conveyor,
+        feeder: &mut Feeder,
         effort: Effort,
         kept: usize,
         stream: Stream,
     ) -> Result<Vec<Arrival>, Halted> {
         // The number of frames is fixed beforehand: waiting for a number of failures would be biased.
-        let (frames, dimension) = ((effort.size as f64 / self.fer).ceil(), conveyor.dimension());
-        let failed = failing_frames(conveyor, (self.law, stream), 0..frames as u64)?;
+        let (frames, dimension) = ((effort.size as f64 / self.fer).ceil(), feeder.dimension());
+        let failed = failing_frames(feeder, (self.law, stream), 0..frames as u64)?;
         if failed.is_empty() {
-            let points = self.point.into_iter().chain(self.steps.iter().filter_map(|step| step.point));
+            let points = self
+                .point
+                .into_iter()
+                .chain(self.steps.iter().filter_map(|step| step.point));
             return Ok(points
-                .map(|point| Arrival { point, fer: 0.0, failures: Population::zeros(dimension, 0) })
+                .map(|point| Arrival {
+                    point,
+                    fer: 0.0,
+                    failures: Population::zeros(dimension, 0),
+                })
                 .collect());
         }
         let picks = resample(&vec![1.0; failed.len()], effort.size, stream);
@@ -92,19 +108,24 @@ impl Path {
         let mut population = Population::drawn(dimension, stream, self.law, &chosen);
         let (mut law, mut ln_fer) = (self.law, (failed.len() as f64 / frames).ln());
         // Neighbours in a population are relatives, so an even spread of them loses little.
-        let spread = resample(&vec![1.0; effort.size], kept.min(effort.size), stream.branch(0));
+        let spread = resample(
+            &vec![1.0; effort.size],
+            kept.min(effort.size),
+            stream.branch(0),
+        );
         let arrival = |point, ln_fer: f64, population: &Population| Arrival {
             point,
             fer: ln_fer.exp(),
             failures: population.pick(&spread),
         };
-        let mut arrivals = Vec::from_iter(self.point.map(|point| arrival(point, ln_fer, &population)));
+        let mut arrivals =
+            Vec::from_iter(self.point.map(|point| arrival(point, ln_fer, &population)));
         for (index, step) in (1..).zip(&self.steps) {
             let stream = stream.branch(index);
             ln_fer += population.cool(law, step.law, stream.branch(0));
             law = step.law;
             let moves = (step.moves * effort.patience).round().max(2.0) as u32;
-            walk(conveyor, &mut population, (law, stream), step.stride, moves)?;
+            walk(feeder, &mut population, (law, stream), step.stride, moves)?;
             arrivals.extend(step.point.map(|point| arrival(point, ln_fer, &population)));
         }
         Ok(arrivals)
@@ -113,13 +134,15 @@ impl Path {
 
 /// Those of `frames` that fail, ascending.
 pub(super) fn failing_frames(
-    conveyor: &mut Conveyor,
+    feeder: &mut Feeder,
     (law, stream): (Law, Stream),
     frames: Range<u64>,
 ) -> Result<Vec<u64>, Halted> {
     let mut failed = Vec::new();
     let make = |first, points: &mut [_]| stream.fill(law, first, points);
-    conveyor.decode(frames, make, |frame, verdict| failed.extend(verdict.failed.then_some(frame)))?;
+    feeder.decode(frames, make, |frame, verdict| {
+        failed.extend(verdict.failed.then_some(frame))
+    })?;
     failed.sort_unstable();
     Ok(failed)
 }

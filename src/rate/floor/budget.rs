@@ -5,7 +5,8 @@ use std::time::Instant;
 
 /// The budget for a whole estimate.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Budget {
+#[non_exhaustive]
+pub enum Budget {
     /// On the wall clock.
     Seconds(f64),
     /// About this many iterations of the decoder. The result then depends on the seed alone.
@@ -22,7 +23,12 @@ pub(super) struct Account {
 
 impl Account {
     pub fn open(budget: Budget, threads: usize) -> Self {
-        Self { budget, threads, opened: Instant::now(), work: AtomicU64::new(0) }
+        Self {
+            budget,
+            threads,
+            opened: Instant::now(),
+            work: AtomicU64::new(0),
+        }
     }
 
     pub fn seconds(&self) -> f64 {

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::mixture::{Candidate, Mixture};
-use crate::decoder::LANES;
-use crate::problem::{Sparse, Surface};
-use crate::rate::conveyor::Halt;
-use crate::rate::law::Law;
+use crate::base::control::Halt;
+use crate::base::lanes::LANES;
+use crate::surface::Law;
+use crate::surface::{Sparse, Surface};
 
 /// The most members that are tried as shifts, beside each family's own instanton.
 const MOST_MEMBERS: usize = 2048;
@@ -15,8 +15,11 @@ const MOST_COPIES: usize = 100_000;
 
 /// Instantons with the same weight and the same sorted values.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub(crate) struct Family {
+#[non_exhaustive]
+pub struct Family {
+    /// The weight that they share.
     pub weight: f64,
+    /// One of them, as `(sample, φ)`.
     pub noise: Sparse,
     /// Members with their symmetric copies, as far as they are known.
     pub copies: Option<u64>,
@@ -35,7 +38,10 @@ impl Family {
             sizes
         };
         (weight - self.weight).abs() <= 1e-5 * weight
-            && sorted(noise).iter().zip(sorted(&self.noise)).all(|(a, b)| (a - b).abs() < 0.01)
+            && sorted(noise)
+                .iter()
+                .zip(sorted(&self.noise))
+                .all(|(a, b)| (a - b).abs() < 0.01)
     }
 }
 
@@ -59,8 +65,15 @@ impl Catalogue {
         halt: Halt,
     ) -> Self {
         let mut mixture = Mixture::default();
-        let candidate = |family: usize, noise| Candidate { family, weight: families[family].weight, noise };
-        let own = families.iter().enumerate().map(|(index, family)| candidate(index, &family.noise[..]));
+        let candidate = |family: usize, noise| Candidate {
+            family,
+            weight: families[family].weight,
+            noise,
+        };
+        let own = families
+            .iter()
+            .enumerate()
+            .map(|(index, family)| candidate(index, &family.noise[..]));
         for candidate in lightest_first(own.collect()) {
             if halt() || !mixture.add(surface, law, &candidate, limit / 2) {
                 break;
@@ -68,14 +81,26 @@ impl Catalogue {
         }
         let placed = members.iter().take(MOST_MEMBERS).filter_map(|member| {
             let weight = law.kind.weight(surface.point(member));
-            Some(candidate(families.iter().position(|family| family.holds(weight, member))?, &member[..]))
+            Some(candidate(
+                families
+                    .iter()
+                    .position(|family| family.holds(weight, member))?,
+                &member[..],
+            ))
         });
-        for batch in lightest_first(placed.collect()).chunks(LANES).take_while(|_| !halt()) {
+        for batch in lightest_first(placed.collect())
+            .chunks(LANES)
+            .take_while(|_| !halt())
+        {
             if mixture.offer(surface, law, batch, limit / 4 * 3).is_none() {
                 break;
             }
         }
-        let mut catalogue = Self { families: families.to_vec(), mixture, limit };
+        let mut catalogue = Self {
+            families: families.to_vec(),
+            mixture,
+            limit,
+        };
         (0..families.len())
             .take_while(|_| !halt())
             .for_each(|family| catalogue.count_copies(surface, family));
@@ -85,12 +110,24 @@ impl Catalogue {
     /// Takes in an instanton that sampling met, and returns whether the mixture grew. A point that is no
     /// proven minimum counts only if it is far from every known one.
     pub fn learn(&mut self, surface: &dyn Surface, law: Law, found: &Family) -> bool {
-        let known = self.families.iter().position(|family| family.holds(found.weight, &found.noise));
+        let known = self
+            .families
+            .iter()
+            .position(|family| family.holds(found.weight, &found.noise));
         let family = known.unwrap_or(self.families.len());
         // A light instanton must get in even when heavy ones have filled the mixture.
-        let heavier = self.mixture.orbits.iter().filter(|orbit| orbit.weight > found.weight).count();
+        let heavier = self
+            .mixture
+            .orbits
+            .iter()
+            .filter(|orbit| orbit.weight > found.weight)
+            .count();
         let limit = self.limit + self.limit * heavier / self.mixture.orbits.len().max(1);
-        let candidate = Candidate { family, weight: found.weight, noise: &found.noise };
+        let candidate = Candidate {
+            family,
+            weight: found.weight,
+            noise: &found.noise,
+        };
         let proven_new = known.is_none() && found.converged;
         let grew = match proven_new {
             true => self.mixture.add(surface, law, &candidate, limit),
@@ -107,10 +144,19 @@ impl Catalogue {
 
     /// Raises a family's count of copies to what the mixture and the symmetries show.
     fn count_copies(&mut self, surface: &dyn Surface, index: usize) {
-        let orbits = self.mixture.orbits.iter().filter(|orbit| orbit.family == index);
-        let (family, mut copies) = (&mut self.families[index], orbits.map(|orbit| orbit.shifts.len()).sum());
+        let orbits = self
+            .mixture
+            .orbits
+            .iter()
+            .filter(|orbit| orbit.family == index);
+        let (family, mut copies) = (
+            &mut self.families[index],
+            orbits.map(|orbit| orbit.shifts.len()).sum(),
+        );
         if copies == 0 && family.copies.is_none() {
-            copies = surface.copies(&family.noise, MOST_COPIES).map_or(1, |copies| copies.len());
+            copies = surface
+                .copies(&family.noise, MOST_COPIES)
+                .map_or(1, |copies| copies.len());
         }
         family.copies = family.copies.max(Some(copies as u64));
     }
@@ -121,7 +167,10 @@ impl Catalogue {
         let term = |family: &Family| {
             family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len())
         };
-        counted.map(term).reduce(|sum, term| sum + term).map(|sum| sum.min(1.0))
+        counted
+            .map(term)
+            .reduce(|sum, term| sum + term)
+            .map(|sum| sum.min(1.0))
     }
 }
 

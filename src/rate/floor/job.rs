@@ -6,13 +6,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::budget::Account;
-use super::{Descend, Request};
-use crate::input::SettingError;
-use crate::problem::Surface;
-use crate::rate::Snr;
-use crate::rate::conveyor::{Conveyor, Halt, Halted};
-use crate::rate::law::Law;
+use super::request::{Descend, Request};
+use crate::base::control::{Halt, Halted};
+use crate::base::input::SettingError;
+use crate::rate::feeder::Feeder;
 use crate::rate::random::Stream;
+use crate::surface::Law;
+use crate::surface::Snr;
+use crate::surface::Surface;
 
 /// The replicas that a stage plans for. Under a budget of time it makes more if they turn out cheap.
 const REPLICAS: usize = 20;
@@ -55,32 +56,74 @@ pub(super) enum Purpose {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(request: &Request<'a>, account: &'a Account, halt: Halt<'a>) -> Result<Self, SettingError> {
-        let Request { surface, descend, settings, .. } = *request;
+    pub fn new(
+        request: &Request<'a>,
+        account: &'a Account,
+        halt: Halt<'a>,
+    ) -> Result<Self, SettingError> {
+        let Request {
+            surface,
+            descend,
+            settings,
+            ..
+        } = *request;
         let (mut points, mut decoders_differ) = (Vec::new(), false);
         for (place, &snr) in request.points.iter().enumerate() {
-            let (own, law) = (surface.at_s2(snr.s2)?, Law { kind: surface.channel(), s2: snr.s2 });
+            let (own, law) = (
+                surface.at_s2(snr.s2)?,
+                Law {
+                    kind: surface.channel(),
+                    s2: snr.s2,
+                },
+            );
             decoders_differ |= own.is_some();
-            points.push(Point { place, snr, law, surface: own.unwrap_or_else(|| surface.clone()) });
+            points.push(Point {
+                place,
+                snr,
+                law,
+                surface: own.unwrap_or_else(|| surface.clone()),
+            });
         }
         points.sort_by(|a, b| a.law.s2.total_cmp(&b.law.s2));
-        let lightest = request.families.iter().map(|family| family.weight).reduce(f64::min).unwrap_or(0.0);
-        if let Some(Point { law, .. }) =
-            points.iter().find(|point| point.law.ln_density(lightest) < DEEPEST.ln())
+        let lightest = request
+            .families
+            .iter()
+            .map(|family| family.weight)
+            .reduce(f64::min)
+            .unwrap_or(0.0);
+        if let Some(Point { law, .. }) = points
+            .iter()
+            .find(|point| point.law.ln_density(lightest) < DEEPEST.ln())
         {
-            let cause = format!("cannot be {}: the FER there is past the limit of {DEEPEST:e}", law.s2);
+            let cause = format!(
+                "cannot be {}: the FER there is past the limit of {DEEPEST:e}",
+                law.s2
+            );
             let most = law.s2 * DEEPEST.ln() / law.ln_density(lightest);
             return Err(SettingError::new(
                 "s²",
                 cause,
-                format!("ask for points up to s² = {}", (most * 100.0).floor() / 100.0),
+                format!(
+                    "ask for points up to s² = {}",
+                    (most * 100.0).floor() / 100.0
+                ),
             ));
         }
-        Ok(Self { surface, points, decoders_differ, descend, seed: settings.seed, account, halt })
+        Ok(Self {
+            surface,
+            points,
+            decoders_differ,
+            descend,
+            seed: settings.seed,
+            account,
+            halt,
+        })
     }
 
     pub fn stream(&self, purpose: Purpose, index: usize) -> Stream {
-        Stream::new(self.seed).branch(purpose as u64).branch(index as u64)
+        Stream::new(self.seed)
+            .branch(purpose as u64)
+            .branch(index as u64)
     }
 
     pub fn deepest(&self) -> Law {
@@ -88,31 +131,42 @@ impl<'a> Job<'a> {
     }
 
     /// Runs a task on the decoder of a point, and charges its work.
-    pub fn decoding<T>(&self, point: usize, halt: Halt, task: impl FnOnce(&mut Conveyor) -> T) -> T {
-        let mut conveyor = Conveyor::new(&*self.points[point].surface, halt);
-        let result = task(&mut conveyor);
-        self.account.charge(conveyor.work);
+    pub fn decoding<T>(&self, point: usize, halt: Halt, task: impl FnOnce(&mut Feeder) -> T) -> T {
+        let mut feeder = Feeder::new(&*self.points[point].surface, halt);
+        let result = task(&mut feeder);
+        self.account.charge(feeder.work);
         result
     }
 
     /// What a stage may spend if it wants `cost`. It leaves something for the later ones.
     pub fn allowance(&self, cost: f64) -> f64 {
-        let most =
-            if self.account.is_timed() { LONGEST_STAGE * self.account.threads as f64 } else { f64::MAX };
+        let most = if self.account.is_timed() {
+            LONGEST_STAGE * self.account.threads as f64
+        } else {
+            f64::MAX
+        };
         cost.min(0.8 * self.account.left()).min(most)
     }
 
     /// The replicas to plan for, and the cost of each.
     pub fn plan(&self, allowance: f64) -> (usize, f64) {
         let count = REPLICAS.next_multiple_of(self.account.parallelism());
-        let most = if self.account.is_timed() { LONGEST_REPLICA } else { f64::MAX };
+        let most = if self.account.is_timed() {
+            LONGEST_REPLICA
+        } else {
+            f64::MAX
+        };
         (count, (allowance / count as f64).min(most))
     }
 
     /// The numbers of the replicas from `first` on: up to `count` under a budget of work, and otherwise as
     /// many as there may be time for.
     pub fn replicas(&self, first: usize, count: usize) -> Range<usize> {
-        first..if self.account.is_timed() { MOST_REPLICAS } else { count }
+        first..if self.account.is_timed() {
+            MOST_REPLICAS
+        } else {
+            count
+        }
     }
 
     /// Makes the numbered replicas, a wave at a time, and hands them over in order. Under a budget of time it
@@ -128,11 +182,14 @@ impl<'a> Job<'a> {
         for (waves, first) in (0..).zip(numbers.clone().step_by(threads)) {
             // A replica that the deadline cuts off is wasted, and its loss would favour the cheap ones.
             let spent = (self.account.seconds() - start) * threads as f64;
-            if self.account.is_timed() && waves > 0 && spent + spent / f64::from(waves) > allowance {
+            if self.account.is_timed() && waves > 0 && spent + spent / f64::from(waves) > allowance
+            {
                 break;
             }
             let wave = (first..numbers.end.min(first + threads)).into_par_iter();
-            let wave: Vec<_> = wave.map(|number| make(self.stream(purpose, number))).collect();
+            let wave: Vec<_> = wave
+                .map(|number| make(self.stream(purpose, number)))
+                .collect();
             let halted = wave.iter().any(Result::is_err);
             wave.into_iter().flatten().for_each(&mut take);
             if halted {

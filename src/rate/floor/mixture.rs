@@ -7,10 +7,10 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use crate::channel::{ChannelKind, flip_rate};
-use crate::decoder::{Block, LANES, Pack};
-use crate::problem::{Sparse, Surface};
-use crate::rate::law::Law;
+use crate::base::lanes::{Block, LANES, Pack};
+use crate::surface::Law;
+use crate::surface::{ChannelKind, flip_rate};
+use crate::surface::{Sparse, Surface};
 
 /// The share of an instanton's weight that may be dropped with its smallest values.
 const TRIMMED: f64 = 0.003;
@@ -62,10 +62,17 @@ impl Mixture {
 
     /// Adds an instanton with its copies, and returns true, unless the size would pass `limit`. A first
     /// instanton with too many copies is added alone.
-    pub fn add(&mut self, surface: &dyn Surface, law: Law, candidate: &Candidate, limit: usize) -> bool {
+    pub fn add(
+        &mut self,
+        surface: &dyn Surface,
+        law: Law,
+        candidate: &Candidate,
+        limit: usize,
+    ) -> bool {
         let noise = trimmed(law.kind, candidate.noise);
         let room = limit.saturating_sub(self.size()) / (noise.len() + 6);
-        let room = room.min((MOST_DENSE_VALUES / surface.dimension()).saturating_sub(self.shifts.len()));
+        let room =
+            room.min((MOST_DENSE_VALUES / surface.dimension()).saturating_sub(self.shifts.len()));
         let copies = match (room > 0).then(|| surface.copies(&noise, room)).flatten() {
             Some(copies) => copies,
             None if self.orbits.is_empty() => vec![noise],
@@ -74,13 +81,26 @@ impl Mixture {
         let first = self.shifts.len();
         for copy in copies {
             let start = self.entries.len();
-            let point = (0..).zip(surface.point(&copy)).filter(|(_, value)| value.abs() > 1e-6);
-            self.entries.extend(point.map(|(coordinate, value)| (coordinate, value as f32)));
-            let energy = self.entries[start..].iter().map(|&(_, value)| law.energy(value)).sum();
-            self.shifts.push(Shift { entries: start as u32..self.entries.len() as u32, energy });
+            let point = (0..)
+                .zip(surface.point(&copy))
+                .filter(|(_, value)| value.abs() > 1e-6);
+            self.entries
+                .extend(point.map(|(coordinate, value)| (coordinate, value as f32)));
+            let energy = self.entries[start..]
+                .iter()
+                .map(|&(_, value)| law.energy(value))
+                .sum();
+            self.shifts.push(Shift {
+                entries: start as u32..self.entries.len() as u32,
+                energy,
+            });
         }
         let shifts = first..self.shifts.len();
-        self.orbits.push(Orbit { family: candidate.family, weight: candidate.weight, shifts });
+        self.orbits.push(Orbit {
+            family: candidate.family,
+            weight: candidate.weight,
+            shifts,
+        });
         true
     }
 
@@ -96,7 +116,10 @@ impl Mixture {
         let (before, kernel) = (self.orbits.len(), Kernel::of(law));
         let (mut centres, mut peaks) = (vec![Pack::<f32>::ZERO; surface.dimension()], [0.0; LANES]);
         for (lane, candidate) in candidates.iter().enumerate() {
-            for (lanes, value) in centres.iter_mut().zip(surface.point(&trimmed(law.kind, candidate.noise))) {
+            for (lanes, value) in centres
+                .iter_mut()
+                .zip(surface.point(&trimmed(law.kind, candidate.noise)))
+            {
                 lanes.0[lane] = value as f32;
                 peaks[lane] += kernel.peak(law, value as f32);
             }
@@ -111,7 +134,8 @@ impl Mixture {
                 nearest = top.to_array();
             });
             compared = self.shifts.len();
-            if nearest[lane] < peaks[lane] - REDUNDANT && !self.add(surface, law, candidate, limit) {
+            if nearest[lane] < peaks[lane] - REDUNDANT && !self.add(surface, law, candidate, limit)
+            {
                 return None;
             }
         }
@@ -158,15 +182,28 @@ impl Kernel {
             ChannelKind::Bsc => {
                 // A flip is φ = 2, in the shift and in the point.
                 let kept = ((1.0 - FLIP_CHANCE) / (1.0 - flip_rate(law.s2))).ln();
-                (((FLIP_CHANCE / flip_rate(law.s2)).ln() - kept) / 4.0, kept / 2.0)
+                (
+                    ((FLIP_CHANCE / flip_rate(law.s2)).ln() - kept) / 4.0,
+                    kept / 2.0,
+                )
             }
         };
-        Self { linear: law.kind != ChannelKind::Laplace, slope: slope as f32, offset: offset as f32 }
+        Self {
+            linear: law.kind != ChannelKind::Laplace,
+            slope: slope as f32,
+            offset: offset as f32,
+        }
     }
 
     /// What one entry of a shift adds to the exponent at that shift's own centre.
     fn peak(self, law: Law, value: f32) -> f32 {
-        self.slope * if self.linear { value * value } else { value.abs() } + self.offset * law.energy(value)
+        self.slope
+            * if self.linear {
+                value * value
+            } else {
+                value.abs()
+            }
+            + self.offset * law.energy(value)
     }
 }
 

@@ -6,10 +6,11 @@ use super::anneal::{Path, Step, failing_frames};
 use super::budget::Account;
 use super::population::Population;
 use super::walk::walk;
-use crate::decoder::LANES;
-use crate::rate::conveyor::{Conveyor, Halted};
-use crate::rate::law::Law;
+use crate::base::control::Halted;
+use crate::base::lanes::LANES;
+use crate::rate::feeder::Feeder;
 use crate::rate::random::Stream;
+use crate::surface::Law;
 
 const SIZE: usize = 64;
 /// Annealing starts from the highest s² at which this many of `SIZE` frames fail.
@@ -45,18 +46,26 @@ struct Rung {
 impl Pilot {
     /// Anneals through `points`, which ascend in s², for as long as `allowance` lasts.
     pub fn fly(
-        conveyor: &mut Conveyor,
+        feeder: &mut Feeder,
         points: &[(usize, Law)],
         stream: Stream,
         account: &Account,
         allowance: f64,
     ) -> Self {
-        let start = account.reading(conveyor.work);
-        let mut flight = Flight { conveyor, stream, account, end: start + allowance, pilot: Self::default() };
+        let start = account.reading(feeder.work);
+        let mut flight = Flight {
+            feeder,
+            stream,
+            account,
+            end: start + allowance,
+            pilot: Self::default(),
+        };
         // A pilot that is cut short keeps the rungs that it has reached.
         let _ = flight.climb(points);
-        let Flight { conveyor, mut pilot, .. } = flight;
-        pilot.cost_of_work = (account.reading(conveyor.work) - start) / conveyor.work.max(1) as f64;
+        let Flight {
+            feeder, mut pilot, ..
+        } = flight;
+        pilot.cost_of_work = (account.reading(feeder.work) - start) / feeder.work.max(1) as f64;
         pilot
     }
 
@@ -69,7 +78,8 @@ impl Pilot {
     /// steps for each point before that start.
     pub fn paths(&self) -> Vec<Path> {
         let sampling = |fer: f64| self.frame_cost(fer.min(1.0)) / fer;
-        let annealing = |rungs: &[Rung]| self.cost_of_work * rungs.iter().map(|rung| rung.work).sum::<f64>();
+        let annealing =
+            |rungs: &[Rung]| self.cost_of_work * rungs.iter().map(|rung| rung.work).sum::<f64>();
         let path = |law, point, fer: f64, rungs: &[Rung]| Path {
             law,
             point,
@@ -82,16 +92,23 @@ impl Pilot {
         let (mut start, mut skipped) = (0, 0.0);
         while let Some(rung) = self.rungs.get(start + 1) {
             skipped += self.cost_of_work * rung.work;
-            if sampling(rung.fer) > sampling(self.rungs[0].fer) + skipped + 0.25 * (whole - skipped) {
+            if sampling(rung.fer) > sampling(self.rungs[0].fer) + skipped + 0.25 * (whole - skipped)
+            {
                 break;
             }
             start += 1;
         }
-        let passed =
-            self.rungs[..start].iter().filter_map(|rung| Some((rung.step.point?, rung.step.law, rung.fer)));
+        let passed = self.rungs[..start]
+            .iter()
+            .filter_map(|rung| Some((rung.step.point?, rung.step.law, rung.fer)));
         let direct = self.common.iter().copied().chain(passed);
-        let mut paths: Vec<Path> = direct.map(|(point, law, fer)| path(law, Some(point), fer, &[])).collect();
-        let last = self.rungs.iter().rposition(|rung| rung.step.point.is_some());
+        let mut paths: Vec<Path> = direct
+            .map(|(point, law, fer)| path(law, Some(point), fer, &[]))
+            .collect();
+        let last = self
+            .rungs
+            .iter()
+            .rposition(|rung| rung.step.point.is_some());
         if let Some([first, later @ ..]) = last.and_then(|last| self.rungs.get(start..=last)) {
             paths.push(path(first.step.law, first.step.point, first.fer, later));
         }
@@ -100,7 +117,7 @@ impl Pilot {
 }
 
 struct Flight<'a, 'b> {
-    conveyor: &'a mut Conveyor<'b>,
+    feeder: &'a mut Feeder<'b>,
     stream: Stream,
     account: &'a Account,
     /// The reading of the account at which the allowance ends.
@@ -110,7 +127,7 @@ struct Flight<'a, 'b> {
 
 impl Flight<'_, '_> {
     fn now(&self) -> f64 {
-        self.account.reading(self.conveyor.work)
+        self.account.reading(self.feeder.work)
     }
 
     fn fresh_stream(&mut self) -> Stream {
@@ -119,7 +136,10 @@ impl Flight<'_, '_> {
     }
 
     fn climb(&mut self, points: &[(usize, Law)]) -> Result<(), Halted> {
-        let (mut law, dimension) = (self.find_start(points[points.len() - 1].1)?, self.conveyor.dimension());
+        let (mut law, dimension) = (
+            self.find_start(points[points.len() - 1].1)?,
+            self.feeder.dimension(),
+        );
         let (fer, mut population) = self.first_failures(law)?;
         for &(point, law) in points.iter().filter(|(_, other)| other.s2 < law.s2) {
             let fer = (self.count_failures(law)? as f64 / SIZE as f64).max(fer);
@@ -129,7 +149,16 @@ impl Flight<'_, '_> {
         let (mut ln_fer, mut stride, mut pace) = (fer.ln(), 0.5, None);
         let mut outcome = Ok(());
         for (index, &(next, point)) in ladder.iter().enumerate() {
-            let mut rung = Rung { step: Step { law: next, stride, moves: 0.0, point }, fer, work: 0.0 };
+            let mut rung = Rung {
+                step: Step {
+                    law: next,
+                    stride,
+                    moves: 0.0,
+                    point,
+                },
+                fer,
+                work: 0.0,
+            };
             if index > 0 {
                 ln_fer += population.cool(law, next, self.fresh_stream());
                 (law, rung.fer) = (next, ln_fer.exp());
@@ -157,10 +186,19 @@ impl Flight<'_, '_> {
     ) -> Result<(), Halted> {
         let (step, tries) = (&mut rung.step, population.size() as f64 * f64::from(BURST));
         for burst in 1.. {
-            let (stream, before) = (self.fresh_stream(), self.conveyor.work);
-            let gait = walk(self.conveyor, population, (step.law, stream), step.stride, BURST)?;
+            let (stream, before) = (self.fresh_stream(), self.feeder.work);
+            let gait = walk(
+                self.feeder,
+                population,
+                (step.law, stream),
+                step.stride,
+                BURST,
+            )?;
             step.stride = gait.better(step.stride);
-            let latest = (gait.distance() / tries, (self.conveyor.work - before) as f64 / tries);
+            let latest = (
+                gait.distance() / tries,
+                (self.feeder.work - before) as f64 / tries,
+            );
             let (distance, work) = pace.unwrap_or(latest);
             let &mut (distance, work) =
                 pace.insert((0.8 * distance + 0.2 * latest.0, 0.8 * work + 0.2 * latest.1));
@@ -175,7 +213,7 @@ impl Flight<'_, '_> {
 
     fn count_failures(&mut self, law: Law) -> Result<usize, Halted> {
         let stream = self.fresh_stream();
-        Ok(failing_frames(self.conveyor, (law, stream), 0..SIZE as u64)?.len())
+        Ok(failing_frames(self.feeder, (law, stream), 0..SIZE as u64)?.len())
     }
 
     /// The highest s² up to that of `deepest` at which failures are plenty, to within a step.
@@ -187,22 +225,29 @@ impl Flight<'_, '_> {
             }
             (high, low.s2) = (low.s2, low.s2 * 0.6);
         }
-        while low.next_s2(self.conveyor.dimension()) < high {
-            let middle = Law { s2: (low.s2 + high) / 2.0, ..low };
-            if self.count_failures(middle)? < PLENTY { high = middle.s2 } else { low = middle }
+        while low.next_s2(self.feeder.dimension()) < high {
+            let middle = Law {
+                s2: (low.s2 + high) / 2.0,
+                ..low
+            };
+            if self.count_failures(middle)? < PLENTY {
+                high = middle.s2
+            } else {
+                low = middle
+            }
         }
         Ok(low)
     }
 
     /// The FER under `law`, and a population of its failures.
     fn first_failures(&mut self, law: Law) -> Result<(f64, Population), Halted> {
-        let (stream, dimension) = (self.fresh_stream(), self.conveyor.dimension());
+        let (stream, dimension) = (self.fresh_stream(), self.feeder.dimension());
         let size = Population::fitting(dimension, SIZE as f64);
         let (mut failed, mut frames, mut work) = (Vec::new(), 0, [0, 0]);
         while failed.len() < size {
             let batch = frames..frames + 8 * LANES as u64;
             frames = batch.end;
-            self.conveyor.decode(
+            self.feeder.decode(
                 batch,
                 |first, points| stream.fill(law, first, points),
                 |frame, verdict| {
@@ -214,7 +259,10 @@ impl Flight<'_, '_> {
         let counts = [frames - failed.len() as u64, failed.len() as u64];
         self.pilot.frame_work = [0, 1].map(|side| work[side] as f64 / counts[side].max(1) as f64);
         failed.sort_unstable();
-        Ok((failed.len() as f64 / frames as f64, Population::drawn(dimension, stream, law, &failed[..size])))
+        Ok((
+            failed.len() as f64 / frames as f64,
+            Population::drawn(dimension, stream, law, &failed[..size]),
+        ))
     }
 }
 
@@ -228,10 +276,17 @@ fn ladder(start: Law, points: &[(usize, Law)], dimension: usize) -> Vec<(Law, Op
             }
             // Equal steps, rather than whole ones and a stub.
             let steps = ((goal.s2 - law.s2) / (law.next_s2(dimension) - law.s2) - 0.2).ceil();
-            let s2 = if steps > 1.0 { law.s2 + (goal.s2 - law.s2) / steps } else { goal.s2 };
+            let s2 = if steps > 1.0 {
+                law.s2 + (goal.s2 - law.s2) / steps
+            } else {
+                goal.s2
+            };
             ladder.push((Law { s2, ..law }, None));
         }
-        ladder.last_mut().into_iter().for_each(|last| last.1 = Some(point));
+        ladder
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last.1 = Some(point));
     }
     ladder
 }

@@ -1,8 +1,8 @@
 //! Points of noise, stored sixteen abreast as the decoder takes them.
 
-use crate::decoder::{Block, LANES, Pack};
-use crate::rate::law::Law;
+use crate::base::lanes::{Block, LANES, Pack};
 use crate::rate::random::Stream;
+use crate::surface::Law;
 
 /// The most numbers in one population, which is 64 MB.
 const MAX_VALUES: usize = 1 << 24;
@@ -16,7 +16,11 @@ pub(super) struct Population {
 
 impl Population {
     pub fn zeros(dimension: usize, size: usize) -> Self {
-        Self { dimension, size, packs: vec![Pack::ZERO; size.div_ceil(LANES) * dimension] }
+        Self {
+            dimension,
+            size,
+            packs: vec![Pack::ZERO; size.div_ceil(LANES) * dimension],
+        }
     }
 
     /// Whole groups that hold about `wanted` points, within the limit on memory.
@@ -26,8 +30,10 @@ impl Population {
 
     /// The noise of these frames of a stream.
     pub fn drawn(dimension: usize, stream: Stream, law: Law, frames: &[u64]) -> Self {
-        let (mut population, mut drawn) =
-            (Self::zeros(dimension, frames.len()), Self::zeros(dimension, LANES));
+        let (mut population, mut drawn) = (
+            Self::zeros(dimension, frames.len()),
+            Self::zeros(dimension, LANES),
+        );
         let mut held = 0..0;
         for (index, &frame) in frames.iter().enumerate() {
             if !held.contains(&frame) {
@@ -61,18 +67,28 @@ impl Population {
     }
 
     pub fn point(&self, index: usize) -> Vec<f64> {
-        self.group(index / LANES).iter().map(|lanes| lanes.0[index % LANES].into()).collect()
+        self.group(index / LANES)
+            .iter()
+            .map(|lanes| lanes.0[index % LANES].into())
+            .collect()
     }
 
     fn copy(&mut self, index: usize, source: &Self, source_index: usize) {
-        for (to, from) in self.group_mut(index / LANES).iter_mut().zip(source.group(source_index / LANES)) {
+        for (to, from) in self
+            .group_mut(index / LANES)
+            .iter_mut()
+            .zip(source.group(source_index / LANES))
+        {
             to.0[index % LANES] = from.0[source_index % LANES];
         }
     }
 
     pub fn pick(&self, indices: &[usize]) -> Self {
         let mut picked = Self::zeros(self.dimension, indices.len());
-        indices.iter().enumerate().for_each(|(index, &source)| picked.copy(index, self, source));
+        indices
+            .iter()
+            .enumerate()
+            .for_each(|(index, &source)| picked.copy(index, self, source));
         picked
     }
 
@@ -82,13 +98,21 @@ impl Population {
         let energies = self.groups().flat_map(|group| {
             let mut sums = [0.0; LANES];
             for lanes in group {
-                sums.iter_mut().zip(lanes.0).for_each(|(sum, phi)| *sum += f64::from(from.energy(phi)));
+                sums.iter_mut()
+                    .zip(lanes.0)
+                    .for_each(|(sum, phi)| *sum += f64::from(from.energy(phi)));
             }
             sums
         });
-        let exponents: Vec<f64> = energies.take(self.size).map(|energy| (from.s2 - to.s2) * energy).collect();
+        let exponents: Vec<f64> = energies
+            .take(self.size)
+            .map(|energy| (from.s2 - to.s2) * energy)
+            .collect();
         let top = exponents.iter().copied().fold(f64::MIN, f64::max);
-        let weights: Vec<f64> = exponents.iter().map(|exponent| (exponent - top).exp()).collect();
+        let weights: Vec<f64> = exponents
+            .iter()
+            .map(|exponent| (exponent - top).exp())
+            .collect();
         *self = self.pick(&resample(&weights, self.size, stream));
         let mean = weights.iter().sum::<f64>() / weights.len() as f64;
         top + mean.ln() + self.dimension as f64 * (from.ln_partition() - to.ln_partition())
@@ -97,7 +121,10 @@ impl Population {
 
 /// Systematic resampling: `count` indices, each as often as its weight deserves to within one.
 pub(super) fn resample(weights: &[f64], count: usize, stream: Stream) -> Vec<usize> {
-    let (gap, offset) = (weights.iter().sum::<f64>() / count as f64, stream.choices(0)[0]);
+    let (gap, offset) = (
+        weights.iter().sum::<f64>() / count as f64,
+        stream.choices(0)[0],
+    );
     let (mut index, mut reach) = (0, weights[0]);
     let next = |tooth: usize| {
         while reach <= (tooth as f64 + offset) * gap && index + 1 < weights.len() {

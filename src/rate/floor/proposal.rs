@@ -7,11 +7,12 @@ use rand_chacha::ChaCha8Rng;
 
 use super::mixture::{FLIP_CHANCE, Kernel, Mixture};
 use super::population::Population;
-use crate::channel::ChannelKind;
-use crate::decoder::{Block, Floats, LANES, Pack};
-use crate::rate::conveyor::{Conveyor, Halted};
-use crate::rate::law::Law;
+use crate::base::control::Halted;
+use crate::base::lanes::{Block, Floats, LANES, Pack};
+use crate::rate::feeder::Feeder;
 use crate::rate::random::Stream;
+use crate::surface::ChannelKind;
+use crate::surface::Law;
 
 /// Equal shares of the samples follow each of these powers of the instantons' probabilities. The lightest
 /// rule only in the limit: a heavier instanton with a wider basin can matter more.
@@ -43,21 +44,37 @@ pub(super) struct Failure {
 
 impl<'a> Proposal<'a> {
     pub fn new(mixture: &'a Mixture, law: Law) -> Self {
-        let lightest = mixture.orbits.iter().map(|orbit| orbit.weight).fold(f64::MAX, f64::min);
+        let lightest = mixture
+            .orbits
+            .iter()
+            .map(|orbit| orbit.weight)
+            .fold(f64::MAX, f64::min);
         let mut chances = vec![0.0; mixture.orbits.len()];
         for temper in TEMPERS {
             let odds = mixture.orbits.iter().map(|orbit| {
                 orbit.shifts.len() as f64
-                    * (temper * law.ln_density(orbit.weight - lightest)).max(-50.0).exp()
+                    * (temper * law.ln_density(orbit.weight - lightest))
+                        .max(-50.0)
+                        .exp()
             });
             let sum = odds.clone().sum::<f64>() * TEMPERS.len() as f64;
-            chances.iter_mut().zip(odds).for_each(|(chance, odds)| *chance += odds / sum);
+            chances
+                .iter_mut()
+                .zip(odds)
+                .for_each(|(chance, odds)| *chance += odds / sum);
         }
-        let single =
-            chances.iter().zip(&mixture.orbits).map(|(chance, orbit)| chance / orbit.shifts.len() as f64);
+        let single = chances
+            .iter()
+            .zip(&mixture.orbits)
+            .map(|(chance, orbit)| chance / orbit.shifts.len() as f64);
         let ln_chances = single.map(|chance| chance.ln() as f32).collect();
         (1..chances.len()).for_each(|index| chances[index] += chances[index - 1]);
-        Self { mixture, law, cumulative: chances, ln_chances }
+        Self {
+            mixture,
+            law,
+            cumulative: chances,
+            ln_chances,
+        }
     }
 
     /// Draws `size` points. The mixture must not be empty.
@@ -69,8 +86,10 @@ impl<'a> Proposal<'a> {
             stream.fill(self.law, (group * LANES) as u64, points);
             for lane in 0..LANES {
                 let roll: f64 = dice.random();
-                let orbit =
-                    self.cumulative.partition_point(|&reach| reach <= roll).min(self.cumulative.len() - 1);
+                let orbit = self
+                    .cumulative
+                    .partition_point(|&reach| reach <= roll)
+                    .min(self.cumulative.len() - 1);
                 let shift = dice.random_range(self.mixture.orbits[orbit].shifts.clone());
                 for &(coordinate, value) in self.mixture.shift(shift) {
                     let phi = &mut points[coordinate as usize].0[lane];
@@ -85,9 +104,13 @@ impl<'a> Proposal<'a> {
     }
 
     /// Decodes a population and weighs its failures, which come in the order of their places.
-    pub fn examine(&self, conveyor: &mut Conveyor, population: &Population) -> Result<Vec<Failure>, Halted> {
+    pub fn examine(
+        &self,
+        feeder: &mut Feeder,
+        population: &Population,
+    ) -> Result<Vec<Failure>, Halted> {
         let mut failures = Vec::new();
-        conveyor.decode(
+        feeder.decode(
             0..population.size() as u64,
             |first, points| points.copy_from_slice(population.group(first as usize / LANES)),
             |frame, verdict| {
@@ -106,7 +129,12 @@ impl<'a> Proposal<'a> {
         if self.mixture.orbits.is_empty() {
             return Ok(failures);
         }
-        let failed = population.pick(&failures.iter().map(|failure| failure.index).collect::<Vec<_>>());
+        let failed = population.pick(
+            &failures
+                .iter()
+                .map(|failure| failure.index)
+                .collect::<Vec<_>>(),
+        );
         for (points, batch) in failed.groups().zip(failures.chunks_mut(LANES)) {
             let (ln_ratios, nearest) = dispatch!(Level::new(), simd => self.weigh(simd, points));
             for (lane, failure) in batch.iter_mut().enumerate() {
@@ -114,8 +142,8 @@ impl<'a> Proposal<'a> {
                 failure.family = self.mixture.orbits[nearest[lane] as usize].family;
             }
         }
-        conveyor.work +=
-            (failed.size() * self.mixture.size() / (SIZE_PER_ITERATION * failed.dimension())) as u64;
+        feeder.work += (failed.size() * self.mixture.size()
+            / (SIZE_PER_ITERATION * failed.dimension())) as u64;
         Ok(failures)
     }
 
@@ -136,7 +164,9 @@ impl<'a> Proposal<'a> {
                     stored.store(exponent);
                     top = top.max(exponent);
                 }
-                nearest = top.simd_gt(closest).select(u32x16::splat(simd, index), nearest);
+                nearest = top
+                    .simd_gt(closest)
+                    .select(u32x16::splat(simd, index), nearest);
                 closest = closest.max(top);
                 let new_largest = largest.max(top + ln_chance);
                 sum *= small_exp(largest - new_largest);
@@ -146,7 +176,10 @@ impl<'a> Proposal<'a> {
                 }
             }
         }
-        ((largest + <Pack<f32>>::ln(sum)).to_array(), nearest.to_array())
+        (
+            (largest + <Pack<f32>>::ln(sum)).to_array(),
+            nearest.to_array(),
+        )
     }
 }
 

@@ -7,7 +7,8 @@
 use super::anneal::Arrival;
 use super::population::Population;
 use super::proposal::{Failure, Proposal};
-use crate::rate::conveyor::{Conveyor, Halted};
+use crate::base::control::Halted;
+use crate::rate::feeder::Feeder;
 use crate::rate::interval::Mean;
 use crate::rate::random::Stream;
 
@@ -52,7 +53,11 @@ impl Replicas {
 
     /// The FER by this method alone.
     pub fn alone(&self) -> Option<Mean> {
-        Mean::of(self.outcomes.iter().map(|outcome| outcome[Scope::Alone as usize].frames))
+        Mean::of(
+            self.outcomes
+                .iter()
+                .map(|outcome| outcome[Scope::Alone as usize].frames),
+        )
     }
 
     pub fn join(&mut self, other: Self) {
@@ -62,7 +67,10 @@ impl Replicas {
             *sums = [sums[0] + more[0], sums[1] + more[1]];
         }
         self.by_family.resize(other.by_family.len(), 0.0);
-        self.by_family.iter_mut().zip(other.by_family).for_each(|(sum, more)| *sum += more);
+        self.by_family
+            .iter_mut()
+            .zip(other.by_family)
+            .for_each(|(sum, more)| *sum += more);
     }
 
     fn count(&mut self, failure: &Failure, [alone, part]: [f64; 2]) {
@@ -71,7 +79,10 @@ impl Replicas {
             rates.bits += rate * failure.wrong_bits.len() as f64;
         }
         let add = |sums: &mut [f64; 2]| *sums = [sums[0] + alone, sums[1] + part];
-        failure.wrong_bits.iter().for_each(|&bit| add(&mut self.by_bit[bit as usize]));
+        failure
+            .wrong_bits
+            .iter()
+            .for_each(|&bit| add(&mut self.by_bit[bit as usize]));
     }
 }
 
@@ -89,17 +100,26 @@ pub(super) struct Division<'a> {
 
 /// Adds one replica of importance sampling to the empty `replica`.
 pub(super) fn shift(
-    conveyor: &mut Conveyor,
+    feeder: &mut Feeder,
     division: &Division,
     stream: Stream,
     replica: &mut Replicas,
 ) -> Result<(), Halted> {
-    let Division { proposal, cap, family_cap, samples, .. } = division;
-    let block = Population::fitting(conveyor.dimension(), BLOCK);
+    let Division {
+        proposal,
+        cap,
+        family_cap,
+        samples,
+        ..
+    } = division;
+    let block = Population::fitting(feeder.dimension(), BLOCK);
     for first in (0..*samples).step_by(block) {
-        let population =
-            proposal.draw(conveyor.dimension(), block.min(samples - first), stream.branch(first as u64));
-        for failure in proposal.examine(conveyor, &population)? {
+        let population = proposal.draw(
+            feeder.dimension(),
+            block.min(samples - first),
+            stream.branch(first as u64),
+        );
+        for failure in proposal.examine(feeder, &population)? {
             replica.by_family[failure.family] += failure.weight.min(*family_cap) / *samples as f64;
             replica.count(
                 &failure,
@@ -112,14 +132,18 @@ pub(super) fn shift(
 
 /// Adds what annealing brought to a point to the empty `replica`.
 pub(super) fn weigh(
-    conveyor: &mut Conveyor,
+    feeder: &mut Feeder,
     division: &Division,
     arrival: &Arrival,
     replica: &mut Replicas,
 ) -> Result<(), Halted> {
     let share = arrival.fer / arrival.failures.size() as f64;
-    for failure in division.proposal.examine(conveyor, &arrival.failures)? {
-        let left = if failure.weight > division.cap { 1.0 - division.cap / failure.weight } else { 0.0 };
+    for failure in division.proposal.examine(feeder, &arrival.failures)? {
+        let left = if failure.weight > division.cap {
+            1.0 - division.cap / failure.weight
+        } else {
+            0.0
+        };
         replica.count(&failure, [share, share * left]);
     }
     Ok(())

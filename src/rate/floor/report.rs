@@ -4,8 +4,9 @@ use serde::{Serialize, Serializer};
 
 use super::family::Family;
 use super::replica::{Rates, Replicas, Scope};
+use crate::rate::Measured;
 use crate::rate::interval::Mean;
-use crate::rate::{Measured, Snr};
+use crate::surface::Snr;
 
 /// Two methods agree if they differ by at most this factor, widened by their errors, and never past `NEVER`.
 const TOLERANCE: f64 = 1.1;
@@ -56,19 +57,30 @@ impl Stage {
 
 /// The best estimate at one point. It is `None` if no replica has finished.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct Estimate {
+#[non_exhaustive]
+pub struct Estimate {
+    /// The level of noise.
     #[serde(flatten)]
     pub snr: Snr,
+    /// The frame error rate.
     pub fer: Option<f64>,
+    /// The lower end of its 95% interval.
     pub fer_low: f64,
+    /// The upper end.
     pub fer_high: f64,
+    /// The bit error rate.
     pub ber: Option<f64>,
+    /// The lower end of its 95% interval.
     pub ber_low: f64,
+    /// The upper end.
     pub ber_high: f64,
+    /// The FER by each method alone.
     pub estimates: Methods,
     /// Whether importance sampling and annealing, each alone, give the same FER.
     pub agree: bool,
+    /// Reasons to read it with care.
     pub warnings: Vec<Warning>,
+    /// Plain Monte Carlo, where it could reach.
     pub monte_carlo: Option<Measured>,
     /// The share of the FER that lies nearest to each family. The rest lies near none.
     pub family_shares: Vec<f64>,
@@ -78,25 +90,38 @@ pub(crate) struct Estimate {
 
 /// The FER by each method alone.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct Methods {
+#[non_exhaustive]
+pub struct Methods {
+    /// The sum over the known instantons.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub instanton_sum: Option<f64>,
+    /// Sampling around them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub importance_sampling: Option<f64>,
+    /// Annealing, which needs none of them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub population_annealing: Option<f64>,
 }
 
 /// A reason to doubt an estimate, or to read it with care.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Warning {
+#[non_exhaustive]
+pub enum Warning {
+    /// The budget gave no estimate.
     NoEstimate,
+    /// The interval is wide, or rests on few replicas.
     Imprecise,
+    /// Only failures near known instantons are counted.
     NoAnnealing,
+    /// Annealing had no time to mix.
     Hurried,
+    /// Annealing misses failures that sampling finds.
     AnnealingLow,
+    /// Sampling misses failures that annealing finds.
     SamplingLow,
+    /// Plain Monte Carlo contradicts the estimate.
     MonteCarloDiffers,
+    /// The methods disagree, and plain Monte Carlo settles it.
     Waterfall,
 }
 
@@ -173,17 +198,29 @@ impl Evidence {
         let terms = self.terms(agree);
         let fer = total(&terms, |rates| rates.frames);
         let ber = total(&terms, |rates| rates.bits / bit_classes.len() as f64);
-        let ((fer_low, fer_high), (ber_low, ber_high)) =
-            (fer.map_or((0.0, 1.0), Mean::interval), ber.map_or((0.0, 1.0), Mean::interval));
+        let ((fer_low, fer_high), (ber_low, ber_high)) = (
+            fer.map_or((0.0, 1.0), Mean::interval),
+            ber.map_or((0.0, 1.0), Mean::interval),
+        );
 
         let mean = |(method, scope): (&Replicas, Scope), sums: &[f64; 2]| {
             sums[scope as usize] / method.outcomes.len() as f64
         };
-        let near = self.shifted.by_family.iter().map(|sum| sum / self.shifted.outcomes.len() as f64);
-        let whole = near.clone().sum::<f64>().max(fer.map_or(f64::INFINITY, |fer| fer.value));
+        let near = self
+            .shifted
+            .by_family
+            .iter()
+            .map(|sum| sum / self.shifted.outcomes.len() as f64);
+        let whole = near
+            .clone()
+            .sum::<f64>()
+            .max(fer.map_or(f64::INFINITY, |fer| fer.value));
         let mut bit_rates = vec![0.0; if fer.is_some() { bit_classes.len() } else { 0 }];
         for &term in &terms {
-            bit_rates.iter_mut().zip(&term.0.by_bit).for_each(|(rate, sums)| *rate += mean(term, sums));
+            bit_rates
+                .iter_mut()
+                .zip(&term.0.by_bit)
+                .for_each(|(rate, sums)| *rate += mean(term, sums));
         }
         Estimate {
             snr,
@@ -199,8 +236,9 @@ impl Evidence {
                 population_annealing: annealed.map(|mean| mean.value),
             },
             agree,
-            warnings: fer
-                .map_or(vec![Warning::NoEstimate], |fer| self.warnings(fer, shifted, annealed, agree)),
+            warnings: fer.map_or(vec![Warning::NoEstimate], |fer| {
+                self.warnings(fer, shifted, annealed, agree)
+            }),
             monte_carlo: self.simulated.clone(),
             family_shares: near.map(|rate| rate / whole).collect(),
             bit_rates: averaged(&bit_rates, bit_classes),
@@ -211,7 +249,11 @@ impl Evidence {
     fn terms(&self, agree: bool) -> Vec<(&Replicas, Scope)> {
         let joint = vec![(&self.shifted, Scope::Part), (&self.annealed, Scope::Part)];
         let (Some(shifted), Some(annealed)) = (self.shifted.alone(), self.annealed.alone()) else {
-            let only = if self.shifted.outcomes.is_empty() { &self.annealed } else { &self.shifted };
+            let only = if self.shifted.outcomes.is_empty() {
+                &self.annealed
+            } else {
+                &self.shifted
+            };
             return vec![(only, Scope::Alone)];
         };
         if self.patience.is_none() {
@@ -241,8 +283,11 @@ impl Evidence {
             // Whole standard errors apart, in the square root of the count, where Poisson's spread is ½.
             let expected = fer.value * measured.frames as f64;
             let spread = 0.5f64.hypot(expected.sqrt() * fer.relative_error() / 2.0);
-            Some((measured.frame_errors, (errors.sqrt() - expected.sqrt()).abs() / spread))
-                .filter(|_| expected > 0.0)
+            Some((
+                measured.frame_errors,
+                (errors.sqrt() - expected.sqrt()).abs() / spread,
+            ))
+            .filter(|_| expected > 0.0)
         });
         let contradicted = simulated.is_some_and(|(_, apart)| apart > 4.0);
         let counted = simulated.is_some_and(|(errors, apart)| errors >= CONVINCING && apart < 3.0);
@@ -251,12 +296,18 @@ impl Evidence {
             (_, None) => Some(Warning::NoAnnealing),
             _ if agree => None,
             _ if confirmed => Some(Warning::Waterfall),
-            (Some(shifted), Some(annealed)) if shifted.value > annealed.value => Some(Warning::AnnealingLow),
+            (Some(shifted), Some(annealed)) if shifted.value > annealed.value => {
+                Some(Warning::AnnealingLow)
+            }
             _ => Some(Warning::SamplingLow),
         };
-        let hurried = annealed.is_some() && self.patience.is_some_and(|patience| patience < LEAST_PATIENCE);
+        let hurried = annealed.is_some()
+            && self
+                .patience
+                .is_some_and(|patience| patience < LEAST_PATIENCE);
         let warnings = [
-            (high > WIDE * low || few(&self.shifted) || few(&self.annealed)).then_some(Warning::Imprecise),
+            (high > WIDE * low || few(&self.shifted) || few(&self.annealed))
+                .then_some(Warning::Imprecise),
             (hurried && !confirmed).then_some(Warning::Hurried),
             disagreement,
             contradicted.then_some(Warning::MonteCarloDiffers),
@@ -267,9 +318,18 @@ impl Evidence {
 
 fn total(terms: &[(&Replicas, Scope)], pick: impl Fn(Rates) -> f64) -> Option<Mean> {
     let mean = |&(method, scope): &(&Replicas, Scope)| {
-        Mean::of(method.outcomes.iter().map(|outcome| pick(outcome[scope as usize])))
+        Mean::of(
+            method
+                .outcomes
+                .iter()
+                .map(|outcome| pick(outcome[scope as usize])),
+        )
     };
-    terms.iter().filter_map(mean).reduce(Mean::plus).filter(|mean| mean.value >= SMALLEST_RATE)
+    terms
+        .iter()
+        .filter_map(mean)
+        .reduce(Mean::plus)
+        .filter(|mean| mean.value >= SMALLEST_RATE)
 }
 
 fn alike(a: Mean, b: Mean) -> bool {
@@ -284,5 +344,8 @@ fn averaged(values: &[f64], classes: &[u32]) -> Vec<f64> {
         let (sum, count) = &mut sums[class as usize];
         (*sum, *count) = (*sum + value, *count + 1.0);
     }
-    classes[..values.len()].iter().map(|&class| sums[class as usize].0 / sums[class as usize].1).collect()
+    classes[..values.len()]
+        .iter()
+        .map(|&class| sums[class as usize].0 / sums[class as usize].1)
+        .collect()
 }

@@ -9,11 +9,12 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, mask32x16};
 
 use super::population::Population;
-use crate::channel::ChannelKind;
-use crate::decoder::{Block, LANES, LaneSet, Pack};
-use crate::rate::conveyor::{Conveyor, Feed, Halted, Verdict};
-use crate::rate::law::Law;
+use crate::base::control::Halted;
+use crate::base::lanes::{Block, LANES, LaneSet, Pack};
+use crate::rate::feeder::{Feed, Feeder, Verdict};
 use crate::rate::random::Stream;
+use crate::surface::ChannelKind;
+use crate::surface::Law;
 
 /// Moves are by turns this much shorter and longer than their stride, which shows the better of the two.
 const SPREAD: f64 = 1.3;
@@ -37,14 +38,18 @@ impl Gait {
     /// many iterations a failure costs far more than a success, and chaos rejects even the shortest moves.
     pub fn better(self, stride: f64) -> f64 {
         let [short, long] = [0, 1].map(|side| self.distance[side] / self.work[side].max(1) as f64);
-        let lean = if short + long > 0.0 { (long - short) / (long + short) } else { -1.0 };
+        let lean = if short + long > 0.0 {
+            (long - short) / (long + short)
+        } else {
+            -1.0
+        };
         (stride * (0.4 * lean).exp()).clamp(SHORTEST_STRIDE, 1.0)
     }
 }
 
 /// Tries `moves` moves on each point of a population of whole groups. A stride of 1 is a fresh draw.
 pub(super) fn walk(
-    conveyor: &mut Conveyor,
+    feeder: &mut Feeder,
     population: &mut Population,
     (law, stream): (Law, Stream),
     stride: f64,
@@ -64,7 +69,7 @@ pub(super) fn walk(
         kept: [0; 2],
         work: [0; 2],
     };
-    conveyor.run(&mut walk)?;
+    feeder.run(&mut walk)?;
     Ok(Gait {
         distance: [0, 1].map(|side| walk.kept[side] as f64 * walk.strides[side].powi(2)),
         work: walk.work,
@@ -113,17 +118,34 @@ impl Feed for Walk<'_> {
         let stride = self.side(group).map(|side| self.strides[side] as f32);
         let (current, spare) = (self.population.group(group), &mut self.spare);
         match (stride, self.law.kind) {
-            (None, _) => hop(current, [row, row + LANES as u64].map(|row| self.stream.choices(row)), points),
+            (None, _) => hop(
+                current,
+                [row, row + LANES as u64].map(|row| self.stream.choices(row)),
+                points,
+            ),
             (Some(stride), ChannelKind::Awgn) => {
                 self.stream.fill(self.law, row, points);
                 rotate(current, stride, points);
             }
             (Some(stride), kind) => {
-                let dice = Law { kind: ChannelKind::Laplace, s2: 1.0 };
+                let dice = Law {
+                    kind: ChannelKind::Laplace,
+                    s2: 1.0,
+                };
                 self.stream.fill(self.law, row, points);
-                self.stream.fill(dice, row + LANES as u64, spare.group_mut(0));
-                let step = if kind == ChannelKind::Laplace { wander } else { redraw };
-                step(current, spare.group(0), (self.law.s2 as f32, stride), points);
+                self.stream
+                    .fill(dice, row + LANES as u64, spare.group_mut(0));
+                let step = if kind == ChannelKind::Laplace {
+                    wander
+                } else {
+                    redraw
+                };
+                step(
+                    current,
+                    spare.group(0),
+                    (self.law.s2 as f32, stride),
+                    points,
+                );
             }
         }
         self.proposals.group_mut(group).copy_from_slice(points);
@@ -141,7 +163,11 @@ impl Feed for Walk<'_> {
         group.undecided &= !(1 << lane);
         group.failed |= LaneSet::from(verdict.failed) << lane;
         if group.undecided == 0 {
-            keep(self.proposals.group(index), group.failed, self.population.group_mut(index));
+            keep(
+                self.proposals.group(index),
+                group.failed,
+                self.population.group_mut(index),
+            );
             group.moves += 1;
             if group.moves < self.moves {
                 self.ready.push_back(index);
@@ -159,7 +185,12 @@ fn rotate(current: &[Pack<f32>], stride: f32, points: &mut [Pack<f32>]) {
 }
 
 /// Laplace noise: a Metropolis step on each coordinate alone. The sizes of `dice` are exponential.
-fn wander(current: &[Pack<f32>], dice: &[Pack<f32>], (s2, stride): (f32, f32), points: &mut [Pack<f32>]) {
+fn wander(
+    current: &[Pack<f32>],
+    dice: &[Pack<f32>],
+    (s2, stride): (f32, f32),
+    points: &mut [Pack<f32>],
+) {
     dispatch!(Level::new(), simd => for ((point, phi), die) in points.iter_mut().zip(current).zip(dice) {
         let (old, new) = (phi.load(simd), phi.load(simd) + point.load(simd) * stride);
         point.store(((new.abs() - old.abs()) * s2).simd_lt(die.load(simd).abs()).select(new, old));
@@ -167,7 +198,12 @@ fn wander(current: &[Pack<f32>], dice: &[Pack<f32>], (s2, stride): (f32, f32), p
 }
 
 /// Flips: each coordinate is drawn afresh with probability β².
-fn redraw(current: &[Pack<f32>], dice: &[Pack<f32>], (_, stride): (f32, f32), points: &mut [Pack<f32>]) {
+fn redraw(
+    current: &[Pack<f32>],
+    dice: &[Pack<f32>],
+    (_, stride): (f32, f32),
+    points: &mut [Pack<f32>],
+) {
     let bar = -2.0 * stride.ln();
     dispatch!(Level::new(), simd => for ((point, phi), die) in points.iter_mut().zip(current).zip(dice) {
         point.store(die.load(simd).abs().simd_ge(bar).select(point.load(simd), phi.load(simd)));
@@ -182,7 +218,8 @@ fn hop(current: &[Pack<f32>], [which, whither]: [[f64; LANES]; 2], points: &mut 
         let chosen = (which[lane] * flips.clone().count() as f64) as usize;
         if let Some(from) = flips.nth(chosen) {
             let to = ((whither[lane] * current.len() as f64) as usize).min(current.len() - 1);
-            (points[from].0[lane], points[to].0[lane]) = (current[to].0[lane], current[from].0[lane]);
+            (points[from].0[lane], points[to].0[lane]) =
+                (current[to].0[lane], current[from].0[lane]);
         }
     }
 }

@@ -5,10 +5,11 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Clear, Padding, Paragraph, Widget};
 
-use super::Role;
+use super::action::Role;
 use super::header::fitted;
-use crate::run::{RunState, Snapshot};
-use crate::ui::theme::{self, ACCENT, DIM};
+use crate::store::{RunState, Snapshot};
+use crate::ui::theme;
+use crate::ui::theme::{ACCENT, DIM};
 
 pub(super) fn hints(role: Role, snapshot: &Snapshot, runs: usize, area: Rect, buffer: &mut Buffer) {
     let running = snapshot.status.state == RunState::Running;
@@ -19,7 +20,16 @@ pub(super) fn hints(role: Role, snapshot: &Snapshot, runs: usize, area: Rect, bu
         (5, "w", "worker", running),
         (9, "a", "all bits", true),
         (2, "Tab", "next run", runs > 1),
-        (6, "p", if snapshot.status.view.paused { "resume" } else { "pause" }, searching),
+        (
+            6,
+            "p",
+            if snapshot.status.view.paused {
+                "resume"
+            } else {
+                "pause"
+            },
+            searching,
+        ),
         (8, "s", "save", searching),
         (7, "d", "detach", searching),
         (6, "x", "stop run", running && !searching),
@@ -27,7 +37,8 @@ pub(super) fn hints(role: Role, snapshot: &Snapshot, runs: usize, area: Rect, bu
         (0, "q", "quit", true),
     ];
     let offered = keys.into_iter().filter(|&(.., offered)| offered);
-    let parts = offered.map(|(spare, key, what, _)| (spare, theme::key_hints(&[(key, what)]).spans));
+    let parts =
+        offered.map(|(spare, key, what, _)| (spare, theme::key_hints(&[(key, what)]).spans));
     fitted(parts.collect(), area.width.into()).render(area, buffer);
 }
 
@@ -53,15 +64,20 @@ pub(super) fn draw(role: Role, area: Rect, buffer: &mut Buffer) {
             ("q Ctrl-C", "quit, and leave the runs going"),
         ],
     };
-    let line =
-        |&(key, what): &(&str, &'static str)| Span::styled(format!("{key:<10}"), ACCENT.bold()) + what.into();
+    let line = |&(key, what): &(&str, &'static str)| {
+        Span::styled(format!("{key:<10}"), ACCENT.bold()) + what.into()
+    };
     let legend = [
         "",
         "A row is a family of instantons: lightest noises that the",
         "decoder fails on. Hits are the restarts that ended in it.",
         "A bit with noise φ above 1 arrives with the wrong sign.",
     ];
-    let lines = common.iter().chain(own).map(line).chain(legend.map(|text| Line::styled(text, DIM)));
+    let lines = common
+        .iter()
+        .chain(own)
+        .map(line)
+        .chain(legend.map(|text| Line::styled(text, DIM)));
     popup("Keys", lines.collect(), area, buffer);
 }
 
@@ -76,9 +92,20 @@ pub(super) fn confirm_stop(snapshot: &Snapshot, area: Rect, buffer: &mut Buffer)
 }
 
 fn popup(title: &str, lines: Vec<Line>, area: Rect, buffer: &mut Buffer) {
-    let width = lines.iter().map(Line::width).max().unwrap_or(0).min(area.width.into()) as u16 + 4;
-    let place = area.centered(Constraint::Length(width), Constraint::Length(lines.len() as u16 + 2));
+    let width = lines
+        .iter()
+        .map(Line::width)
+        .max()
+        .unwrap_or(0)
+        .min(area.width.into()) as u16
+        + 4;
+    let place = area.centered(
+        Constraint::Length(width),
+        Constraint::Length(lines.len() as u16 + 2),
+    );
     Clear.render(place, buffer);
-    let block = theme::panel(title).border_style(ACCENT).padding(Padding::horizontal(1));
+    let block = theme::panel(title)
+        .border_style(ACCENT)
+        .padding(Padding::horizontal(1));
     Paragraph::new(lines).block(block).render(place, buffer);
 }

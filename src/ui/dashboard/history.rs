@@ -7,11 +7,11 @@ use ratatui::text::Span;
 use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{Canvas, Points};
 
-use super::{frame, placeholder, put};
-use crate::run::Snapshot;
+use super::panel::{frame, placeholder, put};
+use crate::base::words;
 use crate::search::{Sample, View};
+use crate::store::Snapshot;
 use crate::ui::theme::{ACCENT, DIM, WARM};
-use crate::ui::words;
 
 /// Round times in seconds, with their labels.
 const DECADES: [(f64, &str); 11] = [
@@ -41,7 +41,11 @@ impl Axes {
     fn column(&self, seconds: f64) -> f64 {
         let (start, end) = self.times;
         let seconds = seconds.clamp(start, end);
-        let share = if self.linear { seconds / end } else { (seconds / start).ln() / (end / start).ln() };
+        let share = if self.linear {
+            seconds / end
+        } else {
+            (seconds / start).ln() / (end / start).ln()
+        };
         share * (self.columns - 1) as f64
     }
 
@@ -57,25 +61,50 @@ impl Axes {
                 .map(|time| (time, words::duration(time)))
                 .collect();
         }
-        let inside = DECADES.into_iter().filter(|(time, _)| (start..=end).contains(time));
+        let inside = DECADES
+            .into_iter()
+            .filter(|(time, _)| (start..=end).contains(time));
         inside.map(|(time, label)| (time, label.into())).collect()
     }
 }
 
-pub(super) fn draw(snapshot: &Snapshot, linear: bool, frugal: bool, area: Rect, buffer: &mut Buffer) {
+pub(super) fn draw(
+    snapshot: &Snapshot,
+    linear: bool,
+    frugal: bool,
+    area: Rect,
+    buffer: &mut Buffer,
+) {
     let view = &snapshot.status.view;
-    let title = format!("Best {} against time", words::weight_name(&snapshot.problem));
-    let legend = [Span::styled("●", WARM), " record".into(), "  ⠢ restart".into()];
-    let inside = frame(&title, legend.into_iter().take(if frugal { 2 } else { 3 }).collect(), area, buffer);
+    let title = format!("Best {} against time", snapshot.system.weight_name());
+    let legend = [
+        Span::styled("●", WARM),
+        " record".into(),
+        "  ⠢ restart".into(),
+    ];
+    let inside = frame(
+        &title,
+        legend
+            .into_iter()
+            .take(if frugal { 2 } else { 3 })
+            .collect(),
+        area,
+        buffer,
+    );
     let Some(best) = view.records.last().map(|record| record.weight) else {
         return placeholder("waiting for the first failure", inside, buffer);
     };
     let rows = usize::from(inside.height) - 1;
     let weights = weight_range(view, best, rows);
-    let decimals =
-        (-((weights.1 - weights.0) / (rows - 1) as f64 * 1.001).log10().floor()).clamp(0.0, 4.0) as usize;
+    let decimals = (-((weights.1 - weights.0) / (rows - 1) as f64 * 1.001)
+        .log10()
+        .floor())
+    .clamp(0.0, 4.0) as usize;
     let label = |row: usize| {
-        format!("{:.decimals$}", weights.0 + (weights.1 - weights.0) * row as f64 / (rows - 1) as f64)
+        format!(
+            "{:.decimals$}",
+            weights.0 + (weights.1 - weights.0) * row as f64 / (rows - 1) as f64
+        )
     };
     let margin = (label(rows - 1).len() + 3).min(usize::from(inside.width / 2));
     let plot = Rect {
@@ -84,12 +113,28 @@ pub(super) fn draw(snapshot: &Snapshot, linear: bool, frugal: bool, area: Rect, 
         height: rows as u16,
         ..inside
     };
-    let axes = Axes { linear, times: time_range(view, linear), weights, columns: plot.width.into(), rows };
+    let axes = Axes {
+        linear,
+        times: time_range(view, linear),
+        weights,
+        columns: plot.width.into(),
+        rows,
+    };
 
     for row in 0..rows {
         let ticked = row % if rows > 14 { 4 } else { 2 } == 0;
-        let text = if ticked { label(row) + " ┤" } else { "│".into() };
-        put(buffer, inside, (0, rows - 1 - row), &format!("{text:>margin$}"), DIM);
+        let text = if ticked {
+            label(row) + " ┤"
+        } else {
+            "│".into()
+        };
+        put(
+            buffer,
+            inside,
+            (0, rows - 1 - row),
+            &format!("{text:>margin$}"),
+            DIM,
+        );
     }
     let mut free = 0;
     for (time, text) in axes.time_ticks() {
@@ -110,7 +155,10 @@ pub(super) fn draw(snapshot: &Snapshot, linear: bool, frugal: bool, area: Rect, 
 fn weight_range(view: &View, best: f64, rows: usize) -> (f64, f64) {
     let mut ends: Vec<f64> = view.restarts.iter().map(|sample| sample.weight).collect();
     ends.sort_by(f64::total_cmp);
-    let usual = ends.get(ends.len() * 2 / 3).copied().unwrap_or(view.records[view.records.len() / 3].weight);
+    let usual = ends
+        .get(ends.len() * 2 / 3)
+        .copied()
+        .unwrap_or(view.records[view.records.len() / 3].weight);
     let span = (usual - best).min(best).max(best * 0.05).max(1e-3);
     let least_step = span / (rows - 1) as f64;
     let decade = 10_f64.powf(least_step.log10().floor());
@@ -127,17 +175,30 @@ fn weight_range(view: &View, best: f64, rows: usize) -> (f64, f64) {
 fn time_range(view: &View, linear: bool) -> (f64, f64) {
     let first = view.records[0].seconds.max(DECADES[0].0);
     let start = 10_f64.powf((first.log10() * 2.0).floor() / 2.0) * 0.999;
-    let latest = view.progress.seconds.max(if linear { 0.4 } else { start * 10.0 });
-    (if linear { 0.0 } else { start }, 2_f64.powf((latest.log2() * 3.0).ceil() / 3.0))
+    let latest = view
+        .progress
+        .seconds
+        .max(if linear { 0.4 } else { start * 10.0 });
+    (
+        if linear { 0.0 } else { start },
+        2_f64.powf((latest.log2() * 3.0).ceil() / 3.0),
+    )
 }
 
 fn scatter(samples: &[Sample], axes: &Axes, plot: Rect, buffer: &mut Buffer) {
-    let points: Vec<(f64, f64)> =
-        samples.iter().map(|s| (axes.column(s.seconds), axes.row(s.weight))).collect();
+    let points: Vec<(f64, f64)> = samples
+        .iter()
+        .map(|s| (axes.column(s.seconds), axes.row(s.weight)))
+        .collect();
     Canvas::default()
         .x_bounds([-0.25, axes.columns as f64 - 0.75])
         .y_bounds([-0.375, axes.rows as f64 - 0.625])
-        .paint(|canvas| canvas.draw(&Points { coords: &points, color: DIM.fg.unwrap_or(Color::Reset) }))
+        .paint(|canvas| {
+            canvas.draw(&Points {
+                coords: &points,
+                color: DIM.fg.unwrap_or(Color::Reset),
+            })
+        })
         .render(plot, buffer);
 }
 
@@ -148,18 +209,30 @@ fn staircase(view: &View, axes: &Axes, plot: Rect, buffer: &mut Buffer) {
     };
     let mut mark = |column: usize, row: usize, glyph: &str| {
         if row < axes.rows {
-            put(buffer, plot, (column, axes.rows - 1 - row), glyph, if glyph == "●" { WARM } else { ACCENT });
+            put(
+                buffer,
+                plot,
+                (column, axes.rows - 1 - row),
+                glyph,
+                if glyph == "●" { WARM } else { ACCENT },
+            );
         }
     };
     let corners: Vec<(usize, usize)> = view.records.iter().map(cell).collect();
     let now = axes.column(view.progress.seconds).round() as usize;
     for (index, &(column, row)) in corners.iter().enumerate() {
         let (next_column, next_row) = corners.get(index + 1).copied().unwrap_or((now, row));
-        (column..=next_column).for_each(|x| mark(x, row, "━"));
+        for x in column..=next_column {
+            mark(x, row, "━");
+        }
         if next_row < row {
             mark(next_column, row, "┓");
-            (next_row..row).for_each(|y| mark(next_column, y, "┃"));
+            for y in next_row..row {
+                mark(next_column, y, "┃");
+            }
         }
     }
-    corners.into_iter().for_each(|(column, row)| mark(column, row, "●"));
+    for (column, row) in corners {
+        mark(column, row, "●");
+    }
 }

@@ -19,9 +19,13 @@ const LEAST_TOP: u16 = 7;
 const LEAST_NOISE: u16 = 6;
 
 pub(super) fn arrange(mut area: Rect, workers: usize, runs: usize, warning: bool) -> Places {
-    let (width, height) = (area.width, area.height);
+    let width = area.width;
+    let height = area.height;
     let header_lines = if height >= 12 { 3 } else { 1 } + u16::from(warning || height >= 36);
-    let mut places = Places { header: take_top(&mut area, header_lines), ..Places::default() };
+    let mut places = Places {
+        header: take_top(&mut area, header_lines),
+        ..Places::default()
+    };
     places.footer = take_bottom(&mut area, u16::from(height >= 6));
     if runs > 1 && area.height >= LEAST_TOP + 5 {
         let lines = runs.min(usize::from(area.height / 7).max(2)) as u16;
@@ -51,22 +55,38 @@ pub(super) fn arrange(mut area: Rect, workers: usize, runs: usize, warning: bool
 /// A line for each worker where there are many, and up to three where there are few.
 fn annealing_lines(workers: usize, height: u16) -> u16 {
     let most = usize::from(height / 6).max(1);
-    (if workers >= most { most } else { workers * (most / workers).min(3) }) as u16
+    (if workers >= most {
+        most
+    } else {
+        workers * (most / workers).min(3)
+    }) as u16
 }
 
 fn take_top(area: &mut Rect, lines: u16) -> Rect {
-    let taken = Rect { height: lines.min(area.height), ..*area };
-    (area.y, area.height) = (taken.bottom(), area.height - taken.height);
+    let taken = Rect {
+        height: lines.min(area.height),
+        ..*area
+    };
+    area.y = taken.bottom();
+    area.height -= taken.height;
     taken
 }
 
 fn take_bottom(area: &mut Rect, lines: u16) -> Rect {
     let height = lines.min(area.height);
     area.height -= height;
-    Rect { y: area.bottom(), height, ..*area }
+    Rect {
+        y: area.bottom(),
+        height,
+        ..*area
+    }
 }
 
 fn take_right(area: &mut Rect, width: u16) -> Rect {
     area.width -= width;
-    Rect { x: area.right(), width, ..*area }
+    Rect {
+        x: area.right(),
+        width,
+        ..*area
+    }
 }

@@ -1,5 +1,6 @@
 //! The dashboard of a search: what is selected, what the keys do, and a file for each panel.
 
+mod action;
 mod annealing;
 mod header;
 mod help;
@@ -7,6 +8,7 @@ mod history;
 mod layout;
 mod leaderboard;
 mod noise;
+mod panel;
 mod runs;
 mod session;
 
@@ -19,26 +21,10 @@ use ratatui::widgets::Widget;
 
 use super::explanation::{Inspector, density};
 use super::theme;
-use crate::run::{RunState, Snapshot};
+use crate::store::{RunState, Snapshot};
+pub(crate) use action::{Action, Parting, Role};
 pub(crate) use runs::RunList;
-pub(crate) use session::{Parting, Source, show};
-
-/// Whether the search is this process's own.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Role {
-    Searcher,
-    Watcher,
-}
-
-/// What a key asks of the run.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Action {
-    SetPaused(bool),
-    Save,
-    Stop,
-    /// Show the run this many places further down the list.
-    Switch(isize),
-}
+pub(crate) use session::{Source, show};
 
 enum Response {
     Act(Action),
@@ -92,14 +78,19 @@ impl Dashboard {
 
     /// Starts out showing the noise of the first worker.
     pub(crate) fn following(self, follow: bool) -> Self {
-        Self { worker: follow.then_some(0), ..self }
+        Self {
+            worker: follow.then_some(0),
+            ..self
+        }
     }
 
     fn key(&mut self, key: KeyCode, snapshot: &Snapshot) -> Option<Response> {
         self.notice = None;
         match self.overlay.take() {
             Some(Overlay::Explanation(mut inspector)) => {
-                self.overlay = inspector.key(key).then_some(Overlay::Explanation(inspector));
+                self.overlay = inspector
+                    .key(key)
+                    .then_some(Overlay::Explanation(inspector));
                 None
             }
             Some(Overlay::ConfirmStop) if matches!(key, KeyCode::Char('y' | 'Y')) => {
@@ -107,10 +98,13 @@ impl Dashboard {
             }
             Some(Overlay::Help) if key == KeyCode::Char('q') => Some(Response::Part(Parting::Quit)),
             Some(_) => None,
-            None => self.command(key, snapshot).or_else(|| {
-                self.navigate(key, snapshot);
-                None
-            }),
+            None => {
+                let response = self.command(key, snapshot);
+                if response.is_none() {
+                    self.navigate(key, snapshot);
+                }
+                response
+            }
         }
     }
 
@@ -139,7 +133,8 @@ impl Dashboard {
             KeyCode::Home | KeyCode::Char('g') => self.select(0, snapshot),
             KeyCode::End | KeyCode::Char('G') => self.select(usize::MAX, snapshot),
             KeyCode::Right | KeyCode::Char('w') => {
-                self.worker = Some(self.worker.map_or(0, |worker| worker + 1)).filter(|&next| next < workers);
+                self.worker =
+                    Some(self.worker.map_or(0, |worker| worker + 1)).filter(|&next| next < workers);
             }
             KeyCode::Left => self.worker = self.worker.unwrap_or(workers).checked_sub(1),
             KeyCode::Esc => self.worker = None,
@@ -148,8 +143,10 @@ impl Dashboard {
             KeyCode::Char('t') => self.linear_time ^= true,
             KeyCode::Char('l') => {
                 self.slow_link ^= true;
-                self.notice =
-                    Some(format!("slow-link mode is {}", if self.slow_link { "on" } else { "off" }));
+                self.notice = Some(format!(
+                    "slow-link mode is {}",
+                    if self.slow_link { "on" } else { "off" }
+                ));
             }
             KeyCode::Char('x')
                 if self.role == Role::Watcher && snapshot.status.state == RunState::Running =>
@@ -163,18 +160,22 @@ impl Dashboard {
 
     fn select(&mut self, row: usize, snapshot: &Snapshot) {
         self.row = row.min(snapshot.rows.len().saturating_sub(1));
-        (self.worker, self.browsing) = (None, true);
+        self.worker = None;
+        self.browsing = true;
     }
 
     fn explain(&mut self, snapshot: &Snapshot) {
         if let Some(row) = snapshot.rows.get(self.row) {
-            let inspector = Inspector::open(snapshot.problem.clone(), self.row + 1, row.instanton.clone());
-            (self.overlay, self.browsing) = (Some(Overlay::Explanation(Box::new(inspector))), true);
+            let inspector =
+                Inspector::open(snapshot.system.clone(), self.row + 1, row.instanton.clone());
+            self.overlay = Some(Overlay::Explanation(Box::new(inspector)));
+            self.browsing = true;
         }
     }
 
     fn followed(&self, snapshot: &Snapshot) -> Option<usize> {
-        self.worker.filter(|&worker| worker < snapshot.status.view.workers.len())
+        self.worker
+            .filter(|&worker| worker < snapshot.status.view.workers.len())
     }
 
     /// A worker's heaviest bits change from frame to frame, so its bars are easier to follow in fixed places.
@@ -187,11 +188,22 @@ impl Dashboard {
             return inspector.draw(area, buffer);
         }
         self.row = self.row.min(snapshot.rows.len().saturating_sub(1));
-        let (worker, warning) = (self.followed(snapshot), header::warning(snapshot));
-        let places =
-            layout::arrange(area, snapshot.status.view.workers.len(), runs.lines.len(), warning.is_some());
+        let worker = self.followed(snapshot);
+        let warning = header::warning(snapshot);
+        let places = layout::arrange(
+            area,
+            snapshot.status.view.workers.len(),
+            runs.lines.len(),
+            warning.is_some(),
+        );
         header::draw(snapshot, warning, places.header, buffer);
-        leaderboard::draw(snapshot, self.row, &mut self.scroll, places.leaderboard, buffer);
+        leaderboard::draw(
+            snapshot,
+            self.row,
+            &mut self.scroll,
+            places.leaderboard,
+            buffer,
+        );
         if let Some(area) = places.runs {
             runs::draw(runs, area, buffer);
         }
@@ -199,17 +211,30 @@ impl Dashboard {
             history::draw(snapshot, self.linear_time, self.slow_link, area, buffer);
         }
         if let Some(area) = places.noise {
-            noise::draw(snapshot, self.row, worker, self.shows_all_bits(snapshot), area, buffer);
+            noise::draw(
+                snapshot,
+                self.row,
+                worker,
+                self.shows_all_bits(snapshot),
+                area,
+                buffer,
+            );
         }
         if let Some(area) = places.density {
-            let rows: Vec<_> = snapshot.rows.iter().map(|row| row.instanton.clone()).collect();
+            let rows: Vec<_> = snapshot
+                .rows
+                .iter()
+                .map(|row| row.instanton.clone())
+                .collect();
             density::draw(&rows, area, buffer);
         }
         if let Some(area) = places.annealing {
             annealing::draw(snapshot, worker, area, buffer);
         }
         match &self.notice {
-            Some(notice) => Line::styled(format!(" {notice}"), theme::WARM).render(places.footer, buffer),
+            Some(notice) => {
+                Line::styled(format!(" {notice}"), theme::WARM).render(places.footer, buffer)
+            }
             None => help::hints(self.role, snapshot, runs.lines.len(), places.footer, buffer),
         }
         match self.overlay {
@@ -222,41 +247,6 @@ impl Dashboard {
             buffer.set_style(area, Style::new().fg(Color::Reset));
         }
     }
-}
-
-/// Draws a panel's frame, with a remark at its top right if that fits, and returns the room inside.
-fn frame(title: &str, remark: Line, area: Rect, buffer: &mut Buffer) -> Rect {
-    let mut block = theme::panel(title);
-    if remark.width() > 0 && title.chars().count() + remark.width() + 7 <= usize::from(area.width) {
-        let padded: Line = [" ".into()].into_iter().chain(remark.spans).chain([" ".into()]).collect();
-        block = block.title_top(padded.right_aligned());
-    }
-    let inside = block.inner(area);
-    block.render(area, buffer);
-    inside
-}
-
-/// Writes text at a place counted from the corner of `area`, and none of it outside.
-fn put(buffer: &mut Buffer, area: Rect, (x, y): (usize, usize), text: &str, style: Style) {
-    if x < area.width.into() && y < area.height.into() {
-        buffer.set_stringn(area.x + x as u16, area.y + y as u16, text, usize::from(area.width) - x, style);
-    }
-}
-
-/// Says in the middle of an empty panel why it is empty.
-fn placeholder(text: &str, area: Rect, buffer: &mut Buffer) {
-    let middle = area.rows().nth(usize::from(area.height.saturating_sub(1) / 2)).unwrap_or_default();
-    Line::styled(text, theme::DIM).centered().render(middle, buffer);
-}
-
-/// The block that fills this share of a cell from the bottom.
-fn rising_block(share: f64) -> &'static str {
-    [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"][((share * 8.0).round() as usize).min(8)]
-}
-
-/// The first line to show of a list, so that `selected` is among `room` lines and the list moves least.
-fn scrolled(first: usize, selected: usize, room: usize, length: usize) -> usize {
-    first.min(length.saturating_sub(room)).max((selected + 1).saturating_sub(room)).min(selected)
 }
 
 #[cfg(test)]

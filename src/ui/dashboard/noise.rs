@@ -5,10 +5,10 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
-use super::{frame, placeholder, put, rising_block};
-use crate::run::Snapshot;
+use super::panel::{frame, placeholder, put, rising_block};
+use crate::store::Snapshot;
+use crate::ui::table;
 use crate::ui::theme::{ACCENT, BAD, DIM, SPECIAL};
-use crate::ui::{table, words};
 
 /// Columns for the scale on the left.
 const MARGIN: usize = 4;
@@ -29,74 +29,140 @@ pub(super) fn draw(
     buffer: &mut Buffer,
 ) {
     let weight = |weight: f64| {
-        format!(": {} = {}", words::weight_name(&snapshot.problem), words::weight(&snapshot.problem, weight))
+        format!(
+            ": {} = {}",
+            snapshot.system.weight_name(),
+            snapshot.system.spell_weight(weight)
+        )
     };
     let (title, noise, failing) = match (worker, snapshot.rows.get(row)) {
         (Some(index), _) => {
             let worker = &snapshot.status.view.workers[index];
-            let title =
-                format!("Noise of worker {}{}", index + 1, worker.weight.map(weight).unwrap_or_default());
+            let title = format!(
+                "Noise of worker {}{}",
+                index + 1,
+                worker.weight.map(weight).unwrap_or_default()
+            );
             (title, &worker.noise[..], worker.bit)
         }
         (None, Some(chosen)) => {
             let exact = Some(table::fraction(chosen)).filter(|exact| exact.contains('/'));
             let exact = exact.map(|exact| format!(" = {exact}")).unwrap_or_default();
-            let title = format!("Noise of row {}{}{exact}", row + 1, weight(chosen.instanton.weight));
-            (title, &chosen.instanton.noise[..], Some(chosen.instanton.bit))
+            let title = format!(
+                "Noise of row {}{}{exact}",
+                row + 1,
+                weight(chosen.instanton.weight)
+            );
+            (
+                title,
+                &chosen.instanton.noise[..],
+                Some(chosen.instanton.bit),
+            )
         }
         (None, None) => ("Noise".into(), &[][..], None),
     };
-    let (bits, room) = (snapshot.problem.code().bits(), usize::from(area.width) - 3 - MARGIN);
-    let bars =
-        if all_bits { along_the_code(noise, failing, bits, room) } else { heaviest(noise, failing, room) };
+    let surface = snapshot.system.surface();
+    let samples = surface.samples();
+    // The failing bit has a bar only where each bit is sent as a sample of its own.
+    let samples_are_bits = samples == surface.bits();
+    let marked = failing.filter(|_| samples_are_bits);
+    let (unit, marker) = if samples_are_bits {
+        ("bits", "▲ ")
+    } else {
+        ("samples", "")
+    };
+    let room = usize::from(area.width) - 3 - MARGIN;
+    let bars = if all_bits {
+        along_the_code(noise, marked, samples, room)
+    } else {
+        heaviest(noise, marked, room)
+    };
     let shown = bars.iter().filter(|bar| bar.value != 0.0).count();
     let extent = match all_bits {
-        true => format!("bits 0 to {}  ", bits - 1),
+        true => format!("{unit} 0 to {}  ", samples - 1),
         false if shown < noise.len() => format!("heaviest {shown} of {}  ", noise.len()),
         false => String::new(),
     };
-    let fails = failing.map(|bit| Span::styled(format!("▲ bit {bit} fails"), BAD));
+    let fails = failing.map(|bit| Span::styled(format!("{marker}bit {bit} fails"), BAD));
     let mut remark = Line::from_iter([Span::raw(extent.trim_end().to_owned())]);
-    remark.extend(
-        fails.into_iter().flat_map(|fails| [Span::raw(if extent.is_empty() { "" } else { "  " }), fails]),
-    );
+    if let Some(fails) = fails {
+        remark.push_span(if extent.is_empty() { "" } else { "  " });
+        remark.push_span(fails);
+    }
     let inside = frame(&title, remark, area, buffer);
     if noise.is_empty() {
         return placeholder("no failing noise yet", inside, buffer);
     }
     let scale = Scale::new(&bars, usize::from(inside.height) - 1);
-    scale.draw(room, inside, buffer);
-    let plot = Rect { x: inside.x + MARGIN as u16, width: inside.width - MARGIN as u16, ..inside };
+    let axis = if samples_are_bits { " bit" } else { " no." };
+    scale.draw(room, axis, inside, buffer);
+    let plot = Rect {
+        x: inside.x + MARGIN as u16,
+        width: inside.width - MARGIN as u16,
+        ..inside
+    };
     let style = |bar: &Bar| match bar.value {
-        _ if Some(bar.bit) == failing => BAD,
+        _ if Some(bar.bit) == marked => BAD,
         ..0.0 => SPECIAL,
         _ => ACCENT,
     };
-    bars.iter().for_each(|bar| scale.draw_bar(bar, style(bar), !all_bits, plot, buffer));
-    draw_bit_numbers(bars, failing, plot, buffer);
+    for bar in &bars {
+        scale.draw_bar(bar, style(bar), !all_bits, plot, buffer);
+    }
+    draw_bit_numbers(bars, marked, plot, buffer);
 }
 
 /// The heaviest values that fit, side by side in the order of their bits. The failing bit is always there.
 fn heaviest(noise: &[(u32, f64)], failing: Option<u32>, room: usize) -> Vec<Bar> {
     let mut values = noise.to_vec();
-    values.extend(failing.filter(|bit| noise.iter().all(|(noisy, _)| noisy != bit)).map(|bit| (bit, 0.0)));
-    let label = values.iter().map(|&(bit, _)| bit_label(bit, failing).chars().count()).max().unwrap_or(1);
-    let importance = |&(bit, value): &(u32, f64)| if Some(bit) == failing { f64::MAX } else { value.abs() };
+    values.extend(
+        failing
+            .filter(|bit| noise.iter().all(|(noisy, _)| noisy != bit))
+            .map(|bit| (bit, 0.0)),
+    );
+    let label = values
+        .iter()
+        .map(|&(bit, _)| bit_label(bit, failing).chars().count())
+        .max()
+        .unwrap_or(1);
+    let importance = |&(bit, value): &(u32, f64)| {
+        if Some(bit) == failing {
+            f64::MAX
+        } else {
+            value.abs()
+        }
+    };
     values.sort_by(|a, b| importance(b).total_cmp(&importance(a)));
     values.truncate((room / (label + 1)).max(1));
     values.sort_by_key(|&(bit, _)| bit);
     let slot = (room / values.len().max(1)).clamp(2, 10);
-    let (width, indent) = (slot - 1 - slot / 6, room.saturating_sub(slot * values.len()) / 2 + 1);
-    let bar = |(index, (bit, value))| Bar { column: indent + index * slot, width, bit, value };
+    let width = slot - 1 - slot / 6;
+    let indent = room.saturating_sub(slot * values.len()) / 2 + 1;
+    let bar = |(index, (bit, value))| Bar {
+        column: indent + index * slot,
+        width,
+        bit,
+        value,
+    };
     values.into_iter().enumerate().map(bar).collect()
 }
 
 /// Every bit at its place in the code. Where several share a column, the failing or the heaviest one shows.
-fn along_the_code(noise: &[(u32, f64)], failing: Option<u32>, bits: usize, room: usize) -> Vec<Bar> {
+fn along_the_code(
+    noise: &[(u32, f64)],
+    failing: Option<u32>,
+    bits: usize,
+    room: usize,
+) -> Vec<Bar> {
     let width = (room / bits).clamp(1, 4);
     let mut bars: Vec<Bar> = Vec::new();
     for &(bit, value) in noise {
-        let bar = Bar { column: (bit as usize).min(bits - 1) * room / bits, width, bit, value };
+        let bar = Bar {
+            column: (bit as usize).min(bits - 1) * room / bits,
+            width,
+            bit,
+            value,
+        };
         match bars.last_mut().filter(|last| last.column == bar.column) {
             Some(last) if Some(last.bit) == failing => {}
             Some(last) if Some(bit) == failing || value.abs() > last.value.abs() => *last = bar,
@@ -108,24 +174,50 @@ fn along_the_code(noise: &[(u32, f64)], failing: Option<u32>, bits: usize, room:
 }
 
 fn bit_label(bit: u32, failing: Option<u32>) -> String {
-    if Some(bit) == failing { format!("▲{bit}") } else { bit.to_string() }
+    if Some(bit) == failing {
+        format!("▲{bit}")
+    } else {
+        bit.to_string()
+    }
 }
 
 /// Numbers the bars from the heaviest down, as far as there is room.
 fn draw_bit_numbers(mut bars: Vec<Bar>, failing: Option<u32>, plot: Rect, buffer: &mut Buffer) {
-    let importance = |bar: &Bar| if Some(bar.bit) == failing { f64::MAX } else { bar.value.abs() };
+    let importance = |bar: &Bar| {
+        if Some(bar.bit) == failing {
+            f64::MAX
+        } else {
+            bar.value.abs()
+        }
+    };
     bars.sort_by(|a, b| importance(b).total_cmp(&importance(a)));
     let heaviest = bars.iter().map(|bar| bar.value.abs()).fold(0.0, f64::max);
     let mut taken = vec![false; usize::from(plot.width) + 1];
-    for bar in bars.iter().filter(|bar| bar.width > 1 || importance(bar) > heaviest / 8.0) {
+    for bar in bars
+        .iter()
+        .filter(|bar| bar.width > 1 || importance(bar) > heaviest / 8.0)
+    {
         let label = bit_label(bar.bit, failing);
         let length = label.chars().count();
         let centred = (bar.column + bar.width.div_ceil(2)).saturating_sub(length.div_ceil(2));
         let x = centred.min(usize::from(plot.width).saturating_sub(length));
-        if let Some(cells) = taken.get_mut(x..=x + length).filter(|cells| !cells.contains(&true)) {
+        if let Some(cells) = taken
+            .get_mut(x..=x + length)
+            .filter(|cells| !cells.contains(&true))
+        {
             cells.fill(true);
-            let style = if Some(bar.bit) == failing { BAD.bold() } else { Style::new() };
-            put(buffer, plot, (x, usize::from(plot.height) - 1), &label, style);
+            let style = if Some(bar.bit) == failing {
+                BAD.bold()
+            } else {
+                Style::new()
+            };
+            put(
+                buffer,
+                plot,
+                (x, usize::from(plot.height) - 1),
+                &label,
+                style,
+            );
         }
     }
 }
@@ -143,19 +235,32 @@ impl Scale {
         // In steps, so that the scale holds still while a worker's noise moves.
         let top = ((reach(1.0) * 5.0).ceil() / 5.0).max(1.6);
         let bottom = (reach(-1.0) * 5.0).ceil() / 5.0;
-        let below =
-            ((rows as f64 * bottom / (top + bottom)).round() as usize).clamp((bottom > 0.0).into(), rows - 1);
+        let below = ((rows as f64 * bottom / (top + bottom)).round() as usize)
+            .clamp((bottom > 0.0).into(), rows - 1);
         let above = rows - below;
-        let most =
-            (above as f64 / top).min(if bottom > 0.0 { (below as f64 + 0.5) / bottom } else { f64::MAX });
+        let most = (above as f64 / top).min(if bottom > 0.0 {
+            (below as f64 + 0.5) / bottom
+        } else {
+            f64::MAX
+        });
         // A line runs through the middle of its cells, so that is where φ = 1 has to be.
-        let rows_per_unit = if most >= 1.5 { (most - 0.5).floor() + 0.5 } else { most };
-        Self { above, below, rows_per_unit }
+        let rows_per_unit = if most >= 1.5 {
+            (most - 0.5).floor() + 0.5
+        } else {
+            most
+        };
+        Self {
+            above,
+            below,
+            rows_per_unit,
+        }
     }
 
     /// Marks zero, and the noise φ = 1 past which a bit arrives wrong.
-    fn draw(&self, room: usize, inside: Rect, buffer: &mut Buffer) {
-        let one = self.above.saturating_sub(self.rows_per_unit.ceil() as usize);
+    fn draw(&self, room: usize, axis: &str, inside: Rect, buffer: &mut Buffer) {
+        let one = self
+            .above
+            .saturating_sub(self.rows_per_unit.ceil() as usize);
         if self.rows_per_unit >= 1.5 {
             let line = "┄".repeat(if self.above > 4 { room } else { 0 });
             put(buffer, inside, (0, one), &format!(" 1  {line}"), DIM);
@@ -164,15 +269,23 @@ impl Scale {
         if one > 0 {
             put(buffer, inside, (0, 0), " φ", DIM);
         }
-        put(buffer, inside, (0, self.above + self.below), " bit", DIM);
+        put(buffer, inside, (0, self.above + self.below), axis, DIM);
     }
 
     fn draw_bar(&self, bar: &Bar, style: Style, with_value: bool, plot: Rect, buffer: &mut Buffer) {
         let length = bar.value.abs() * self.rows_per_unit;
         // A bit that has a place of its own shows however little noise it has.
-        let length = if with_value && bar.value != 0.0 { length.max(0.125) } else { length };
+        let length = if with_value && bar.value != 0.0 {
+            length.max(0.125)
+        } else {
+            length
+        };
         let rows = (length - 0.0625).ceil() as usize;
-        for row in 0..rows.min(if bar.value > 0.0 { self.above } else { self.below }) {
+        for row in 0..rows.min(if bar.value > 0.0 {
+            self.above
+        } else {
+            self.below
+        }) {
             let (y, glyph) = match length - row as f64 {
                 share if bar.value > 0.0 => (self.above - 1 - row, rising_block(share)),
                 share => (
@@ -186,17 +299,31 @@ impl Scale {
                     },
                 ),
             };
-            put(buffer, plot, (bar.column, y), &glyph.repeat(bar.width), style);
+            put(
+                buffer,
+                plot,
+                (bar.column, y),
+                &glyph.repeat(bar.width),
+                style,
+            );
         }
         if !with_value {
             return;
         }
         let texts = [2, 1].map(|decimals| format!("{:.decimals$}", bar.value));
-        let y = self.above.checked_sub(1 + if bar.value > 0.0 { rows } else { 0 });
+        let y = self
+            .above
+            .checked_sub(1 + if bar.value > 0.0 { rows } else { 0 });
         if let Some(text) = texts.iter().find(|text| text.len() <= bar.width) {
             // The tallest bars have no room above them, and carry their value inside.
             let (y, style) = y.map_or((1, style.reversed()), |y| (y, style));
-            put(buffer, plot, (bar.column, y), &format!("{text:^0$}", bar.width), style);
+            put(
+                buffer,
+                plot,
+                (bar.column, y),
+                &format!("{text:^0$}", bar.width),
+                style,
+            );
         }
     }
 }

@@ -2,13 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use super::{Action, Dashboard, Overlay, Response, RunList};
-use crate::run::{Snapshot, thread_time};
+use super::action::{Action, Parting};
+use super::{Dashboard, Overlay, Response, RunList};
+use crate::base::threads::thread_time;
+use crate::store::Snapshot;
 use crate::ui::{Input, Screen};
 
 /// The least time between frames and the most bytes a second, on an ordinary link and on a slow one.
-const PACES: [(Duration, f64); 2] =
-    [(Duration::from_millis(250), 15_000.0), (Duration::from_secs(2), 1_000.0)];
+const PACES: [(Duration, f64); 2] = [
+    (Duration::from_millis(250), 15_000.0),
+    (Duration::from_secs(2), 1_000.0),
+];
 /// A frame is followed by this many times its cost in rest, which caps the screen at 2% of a core.
 const REST: u32 = 50;
 const LONGEST_REST: Duration = Duration::from_secs(1);
@@ -33,29 +37,26 @@ pub(crate) trait Source {
     fn act(&mut self, action: Action) -> Option<String>;
 }
 
-/// Why the dashboard closed.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Parting {
-    Quit,
-    Detach,
-    /// The search is over.
-    Ended,
-    /// The terminal has hung up.
-    Gone,
-}
-
 /// Shows the dashboard until it closes, and gives the terminal back.
-pub(crate) fn show(mut screen: Screen, mut dashboard: Dashboard, source: &mut impl Source) -> Parting {
+pub(crate) fn show(
+    mut screen: Screen,
+    mut dashboard: Dashboard,
+    source: &mut impl Source,
+) -> Parting {
     let mut notice_ends = Instant::now() + NOTICE;
     let mut paused_for_suspension = false;
     loop {
-        let (started, time_before) = (Instant::now(), thread_time());
+        let started = Instant::now();
+        let time_before = thread_time();
         let over = source.has_ended();
-        let (snapshot, runs) = (source.snapshot(), source.runs());
+        let snapshot = source.snapshot();
+        let runs = source.runs();
         if over && !dashboard.browsing {
             return Parting::Ended;
         }
-        dashboard.notice.take_if(|_| started >= notice_ends);
+        if started >= notice_ends {
+            dashboard.notice = None;
+        }
         let bytes = screen.draw(|area, buffer| dashboard.draw(&snapshot, &runs, area, buffer));
         let cost = thread_time() - time_before;
         let (period, bytes_per_second) = PACES[usize::from(dashboard.slow_link)];
@@ -63,7 +64,11 @@ pub(crate) fn show(mut screen: Screen, mut dashboard: Dashboard, source: &mut im
         let mut next_frame = started + period.max(sending).max((cost * REST).min(LONGEST_REST));
 
         while Instant::now() < next_frame && (over || !source.has_ended()) {
-            let input = screen.input(next_frame.saturating_duration_since(Instant::now()).min(GLANCE));
+            let input = screen.input(
+                next_frame
+                    .saturating_duration_since(Instant::now())
+                    .min(GLANCE),
+            );
             if std::mem::take(&mut paused_for_suspension) {
                 source.act(Action::SetPaused(false));
             }
@@ -71,7 +76,9 @@ pub(crate) fn show(mut screen: Screen, mut dashboard: Dashboard, source: &mut im
                 Input::Gone => return Parting::Gone,
                 Input::Interrupt => return Parting::Quit,
                 // An explanation is worked out on another thread, and should show as soon as it is there.
-                Input::Idle if !matches!(dashboard.overlay, Some(Overlay::Explanation(_))) => continue,
+                Input::Idle if !matches!(dashboard.overlay, Some(Overlay::Explanation(_))) => {
+                    continue;
+                }
                 Input::Idle | Input::Repaint => {}
                 Input::Suspending => {
                     // The budget must not run while the process sleeps.

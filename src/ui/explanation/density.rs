@@ -5,31 +5,19 @@ use ratatui::layout::Rect;
 use ratatui::text::Line;
 use ratatui::widgets::Widget;
 
-use super::prose::{Section, column};
-use crate::search::Instanton;
-use crate::theory::{Density, Family, WELL_SEEN};
+use crate::search::Density;
+use crate::surface::Instanton;
 use crate::ui::theme;
-use crate::ui::words::plural;
 
 const GUTTER: u16 = 4;
 const EIGHTHS: [&str; 9] = [" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"];
-/// The families that the report lists.
-const LISTED: usize = 5;
-
-/// The density of the rows that are local minima.
-pub(crate) fn of<'a>(rows: impl IntoIterator<Item = &'a Instanton>) -> Density {
-    Density::of(rows.into_iter().filter(|row| row.converged).map(|row| Family {
-        weight: row.weight,
-        hits: row.hits,
-        orbits: row.orbits,
-        copies: row.copies,
-        rare_orbits: row.rare_orbits,
-    }))
-}
 
 /// Copies against weight, on a logarithmic scale, with the estimate of those unseen shaded on top.
 pub(crate) fn draw(rows: &[Instanton], area: Rect, buffer: &mut Buffer) {
-    let (density, frame) = (of(rows), theme::panel("Density: copies by weight"));
+    let (density, frame) = (
+        Density::of_rows(rows),
+        theme::panel("Density: copies by weight"),
+    );
     let inner = frame.inner(area);
     frame.render(area, buffer);
     let (Some(first), Some(last)) = (density.families.first(), density.families.last()) else {
@@ -38,7 +26,12 @@ pub(crate) fn draw(rows: &[Instanton], area: Rect, buffer: &mut Buffer) {
     if inner.height < 3 || inner.width < GUTTER + 12 {
         return;
     }
-    let plot = Rect::new(inner.x + GUTTER, inner.y, inner.width - GUTTER, inner.height - 2);
+    let plot = Rect::new(
+        inner.x + GUTTER,
+        inner.y,
+        inner.width - GUTTER,
+        inner.height - 2,
+    );
     let mut bins = vec![[0.0; 2]; plot.width.into()];
     for bar in &density.families {
         let share = (bar.weight - first.weight) / (last.weight - first.weight).max(1e-9);
@@ -46,11 +39,21 @@ pub(crate) fn draw(rows: &[Instanton], area: Rect, buffer: &mut Buffer) {
         *bin = [bin[0] + bar.copies as f64, bin[1] + bar.estimated_copies];
     }
     let decades = |copies: f64| copies.log10();
-    let top = bins.iter().map(|bin| decades(bin[1])).fold(1.0, f64::max).ceil();
-    let bottom =
-        bins.iter().filter(|bin| bin[0] > 0.0).map(|bin| decades(bin[0])).fold(top, f64::min).ceil() - 1.0;
-    let eighths =
-        |copies| ((decades(copies) - bottom) / (top - bottom) * f64::from(8 * plot.height)).ceil() as u16;
+    let top = bins
+        .iter()
+        .map(|bin| decades(bin[1]))
+        .fold(1.0, f64::max)
+        .ceil();
+    let bottom = bins
+        .iter()
+        .filter(|bin| bin[0] > 0.0)
+        .map(|bin| decades(bin[0]))
+        .fold(top, f64::min)
+        .ceil()
+        - 1.0;
+    let eighths = |copies| {
+        ((decades(copies) - bottom) / (top - bottom) * f64::from(8 * plot.height)).ceil() as u16
+    };
     for (x, bin) in (plot.x..).zip(bins).filter(|(_, bin)| bin[0] > 0.0) {
         let [seen, all] = bin.map(eighths);
         for level in 0..plot.height {
@@ -58,57 +61,57 @@ pub(crate) fn draw(rows: &[Instanton], area: Rect, buffer: &mut Buffer) {
                 0 if all >= 8 * level + 4 => ("░", theme::DIM),
                 filled => (EIGHTHS[usize::from(filled)], theme::ACCENT),
             };
-            buffer[(x, plot.bottom() - 1 - level)].set_symbol(symbol).set_style(style);
+            buffer[(x, plot.bottom() - 1 - level)]
+                .set_symbol(symbol)
+                .set_style(style);
         }
     }
     for (y, exponent) in [(plot.bottom() - 1, bottom), (plot.y, top)] {
-        let label = if exponent == -1.0 { "0.1".into() } else { format!("1e{exponent}") };
+        let label = if exponent == -1.0 {
+            "0.1".into()
+        } else {
+            format!("1e{exponent}")
+        };
         buffer.set_stringn(inner.x, y, label, GUTTER.into(), theme::DIM);
     }
-    let axis = Rect { y: plot.bottom(), height: 1, ..plot };
+    let axis = Rect {
+        y: plot.bottom(),
+        height: 1,
+        ..plot
+    };
     Line::styled(format!("{:.2}", first.weight), theme::DIM).render(axis, buffer);
-    Line::styled(format!("{:.2}", last.weight), theme::DIM).right_aligned().render(axis, buffer);
-    status(&density, inner.width.into()).render(Rect { y: inner.bottom() - 1, height: 1, ..inner }, buffer);
+    Line::styled(format!("{:.2}", last.weight), theme::DIM)
+        .right_aligned()
+        .render(axis, buffer);
+    status(&density, inner.width.into()).render(
+        Rect {
+            y: inner.bottom() - 1,
+            height: 1,
+            ..inner
+        },
+        buffer,
+    );
 }
 
 fn status(density: &Density, width: usize) -> Line<'static> {
-    let Some(unseen) = density.unseen_families else { return Line::default() };
-    let (top, style) = (density.well_seen, if density.well_seen == 0 { theme::WARM } else { theme::GOOD });
+    let Some(unseen) = density.unseen_families else {
+        return Line::default();
+    };
+    let (top, style) = (
+        density.well_seen,
+        if density.well_seen == 0 {
+            theme::WARM
+        } else {
+            theme::GOOD
+        },
+    );
     let long = format!("top {top} well seen; {unseen:.0} or more families unseen");
     Line::styled(
-        if long.len() <= width { long } else { format!("top {top} well seen, {unseen:.0}+ unseen") },
+        if long.len() <= width {
+            long
+        } else {
+            format!("top {top} well seen, {unseen:.0}+ unseen")
+        },
         style,
     )
-}
-
-/// What the hit counts say of the whole leaderboard, if it has any.
-pub(crate) fn section(density: &Density) -> Option<Section> {
-    let (unseen, chance, last) = (density.unseen_families?, density.chance_of_new?, density.families.last()?);
-    let (mut section, bars) =
-        (Section::new("Density"), &density.families[..density.families.len().min(LISTED)]);
-    section.tabulate(vec![
-        column("weight", bars, |bar| format!("{:.6}", bar.weight)),
-        column("hits", bars, |bar| bar.hits.to_string()),
-        column("copies seen", bars, |bar| bar.copies.to_string()),
-        column("with the unseen", bars, |bar| format!("{:.0}", bar.estimated_copies)),
-        column("", bars, |_| String::new()),
-    ]);
-    section.say(format!(
-        "Up to weight {:.6} the search has met {} of the families, and the hit counts suggest at least {unseen:.0} \
-         more. A restart that ends in this range finds a new one {:.1}% of the time.",
-        last.weight,
-        density.families.len(),
-        100.0 * chance
-    ));
-    section.say(match density.well_seen {
-        0 => format!("The lightest has fewer than {WELL_SEEN} hits, so a lighter one may well exist: search for longer."),
-        count => format!(
-            "Up to weight {:.6} ({}), each has {WELL_SEEN} hits or more, so only a family that is much harder to \
-             reach can have been missed. An estimated {:.0}% of their copies have been seen.",
-            density.families[count - 1].weight,
-            plural(count, "row"),
-            100.0 * density.share_seen(count)
-        ),
-    });
-    Some(section)
 }

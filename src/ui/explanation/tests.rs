@@ -1,8 +1,8 @@
 use crossterm::event::KeyCode;
 
 use super::{Inspector, density};
-use crate::search::Instanton;
-use crate::theory::tests::{explained, paper, tanner};
+use crate::surface::Instanton;
+use crate::system::ldpc::theory::tests::{explained, paper, tanner};
 use crate::ui::picture;
 
 fn screen(index: usize, keys: &[KeyCode]) -> String {
@@ -30,9 +30,20 @@ fn the_pages_at_80_by_24() {
     insta::assert_snapshot!("tree", screen(2, &[KeyCode::Tab]));
     insta::assert_snapshot!(
         "steps",
-        screen(1, &[KeyCode::Char('3'), KeyCode::End, KeyCode::Right, KeyCode::Left])
+        screen(
+            1,
+            &[
+                KeyCode::Char('3'),
+                KeyCode::End,
+                KeyCode::Right,
+                KeyCode::Left
+            ]
+        )
     );
-    insta::assert_snapshot!("density", picture(44, 10, |area, buffer| density::draw(&rows(), area, buffer)));
+    insta::assert_snapshot!(
+        "density",
+        picture(44, 10, |area, buffer| density::draw(&rows(), area, buffer))
+    );
 }
 
 #[test]
@@ -42,13 +53,17 @@ fn any_window_can_be_drawn_into() {
         for key in [KeyCode::End, KeyCode::Right, KeyCode::Tab].repeat(3) {
             inspector.key(key);
             assert_eq!(
-                picture(width, height, |area, buffer| inspector.draw(area, buffer)).contains("Row 1"),
+                picture(width, height, |area, buffer| inspector.draw(area, buffer))
+                    .contains("Row 1"),
                 width > 9
             );
         }
         for rows in [&rows()[..], &rows()[..1], &[]] {
             assert_eq!(
-                picture(width, height, |area, buffer| density::draw(rows, area, buffer)).contains("Density"),
+                picture(width, height, |area, buffer| density::draw(
+                    rows, area, buffer
+                ))
+                .contains("Density"),
                 width > 9
             );
         }
@@ -59,13 +74,20 @@ fn any_window_can_be_drawn_into() {
 #[test]
 fn a_witness_that_decodes_is_not_explained() {
     let noise = paper()[0][..3].to_vec();
-    let row = Instanton { witness: noise.clone(), noise, ..Instanton::default() };
-    let mut inspector = Inspector::open(tanner(false), 1, row);
+    let row = Instanton {
+        witness: noise.clone(),
+        noise,
+        ..Instanton::default()
+    };
+    let mut inspector = Inspector::open(crate::system::AnySystem::new(tanner(false)), 1, row);
     let mut screens = std::iter::repeat_with(|| {
         std::thread::yield_now();
         picture(80, 5, |area, buffer| inspector.draw(area, buffer))
     });
     assert!(
-        screens.find(|screen| !screen.contains("Working")).unwrap().contains("corrects this row's witness")
+        screens
+            .find(|screen| !screen.contains("Working"))
+            .unwrap()
+            .contains("corrects this row's witness")
     );
 }

@@ -2,27 +2,40 @@
 
 use ratatui::text::Span;
 
-use crate::rate::{Estimate, Measured, Snr, Unit, Warning};
+use crate::base::words;
+use crate::rate::{Estimate, Measured, Warning};
+use crate::surface::{Snr, Unit};
 use crate::ui::table::Column;
 use crate::ui::theme::{DIM, GOOD, STRONG, WARM};
-use crate::ui::words;
 
 /// A number to four digits, without trailing zeros.
 pub(super) fn short(value: f64) -> String {
     match format!("{value:.3e}").parse::<f64>() {
-        Ok(rounded) if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) => (rounded + 0.0).to_string(),
+        Ok(rounded) if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) => {
+            (rounded + 0.0).to_string()
+        }
         Ok(rounded) if rounded.is_finite() => format!("{rounded:e}"),
         _ => "-".into(),
     }
 }
 
 pub(super) fn rate(value: Option<f64>) -> String {
-    value.map_or(String::new(), |value| if value == 0.0 { "0".into() } else { format!("{value:.2e}") })
+    value.map_or(String::new(), |value| {
+        if value == 0.0 {
+            "0".into()
+        } else {
+            format!("{value:.2e}")
+        }
+    })
 }
 
 /// A measured rate, or with no errors its upper bound.
 fn bounded(value: Option<f64>, high: f64) -> String {
-    if value.is_some() { rate(value) } else { format!("<{high:.2e}") }
+    if value.is_some() {
+        rate(value)
+    } else {
+        format!("<{high:.2e}")
+    }
 }
 
 fn interval(low: f64, high: f64) -> Span<'static> {
@@ -32,9 +45,15 @@ fn interval(low: f64, high: f64) -> Span<'static> {
 /// The unit that was given comes first, and never gives way.
 fn noise<'a>(snrs: impl Iterator<Item = &'a Snr> + Clone, given: Unit) -> Vec<Column> {
     let flips = snrs.clone().any(|snr| snr.flip_rate.is_some());
-    let others = [(Unit::S2, true), (Unit::Ebn0Db, true), (Unit::FlipRate, flips)];
-    let others =
-        others.into_iter().filter(|&(unit, shown)| shown && unit != given).map(|(unit, _)| (unit, 4));
+    let others = [
+        (Unit::S2, true),
+        (Unit::Ebn0Db, true),
+        (Unit::FlipRate, flips),
+    ];
+    let others = others
+        .into_iter()
+        .filter(|&(unit, shown)| shown && unit != given)
+        .map(|(unit, _)| (unit, 4));
     let column = |(unit, spare): (Unit, u8)| {
         let title = match unit {
             Unit::S2 => "s2",
@@ -48,10 +67,18 @@ fn noise<'a>(snrs: impl Iterator<Item = &'a Snr> + Clone, given: Unit) -> Vec<Co
             }
             _ => short(value),
         };
-        Column::right(title, spare, snrs.clone().map(|snr| cell(unit.of(snr)).into()))
+        Column::right(
+            title,
+            spare,
+            snrs.clone().map(|snr| cell(unit.of(snr)).into()),
+        )
     };
     let mut columns: Vec<Column> = [(given, 0)].into_iter().chain(others).map(column).collect();
-    columns.push(Column::right("sigma", 9, snrs.map(|snr| Span::styled(short(snr.sigma), DIM))));
+    columns.push(Column::right(
+        "sigma",
+        9,
+        snrs.map(|snr| Span::styled(short(snr.sigma), DIM)),
+    ));
     columns
 }
 
@@ -63,14 +90,25 @@ pub(super) fn simulated(points: &[Measured], unit: Unit) -> Vec<Column> {
     columns.extend([
         column("frames", 2, &|point| point.frames.to_string().into()),
         column("errors", 1, &|point| point.frame_errors.to_string().into()),
-        column("FER", 0, &|point| Span::styled(bounded(point.fer, point.fer_high), STRONG)),
-        column("95% interval", 3, &|point| interval(point.fer_low, point.fer_high)),
+        column("FER", 0, &|point| {
+            Span::styled(bounded(point.fer, point.fer_high), STRONG)
+        }),
+        column("95% interval", 3, &|point| {
+            interval(point.fer_low, point.fer_high)
+        }),
         column("BER", 5, &|point| bounded(point.ber, point.ber_high).into()),
         column("mean iter", 6, &|point| {
-            point.mean_iterations.map_or(String::new(), |mean| format!("{mean:.2}")).into()
+            point
+                .mean_iterations
+                .map_or(String::new(), |mean| format!("{mean:.2}"))
+                .into()
         }),
-        column("max iter", 8, &|point| point.max_iterations.to_string().into()),
-        column("time", 7, &|point| Span::styled(words::duration(point.seconds), DIM)),
+        column("max iter", 8, &|point| {
+            point.max_iterations.to_string().into()
+        }),
+        column("time", 7, &|point| {
+            Span::styled(words::duration(point.seconds), DIM)
+        }),
     ]);
     columns
 }
@@ -82,20 +120,49 @@ pub(super) fn estimated(points: &[Estimate], unit: Unit) -> Vec<Column> {
     let measured = |point: &Measured| bounded(point.fer, point.fer_high);
     let mut columns = noise(points.iter().map(|point| &point.snr), unit);
     columns.extend([
-        column("FER", 0, &|point| Span::styled(point.fer.map_or("-".into(), |fer| rate(Some(fer))), STRONG)),
+        column("FER", 0, &|point| {
+            Span::styled(point.fer.map_or("-".into(), |fer| rate(Some(fer))), STRONG)
+        }),
         column("95% interval", 1, &|point| {
-            if point.fer_low > 0.0 { interval(point.fer_low, point.fer_high) } else { "".into() }
+            if point.fer_low > 0.0 {
+                interval(point.fer_low, point.fer_high)
+            } else {
+                "".into()
+            }
         }),
         column("BER", 6, &|point| rate(point.ber).into()),
-        column("inst. sum", 5, &|point| rate(point.estimates.instanton_sum).into()),
-        column("sampling", 3, &|point| rate(point.estimates.importance_sampling).into()),
-        column("annealing", 3, &|point| rate(point.estimates.population_annealing).into()),
-        column("Monte Carlo", 7, &|point| point.monte_carlo.as_ref().map_or(String::new(), measured).into()),
-        column("agree", 2, &|point| match point.estimates.population_annealing {
-            None => "".into(),
-            Some(_) if point.agree => Span::styled("yes", GOOD),
-            Some(_) => Span::styled("no", if point.warnings == [Warning::Waterfall] { DIM } else { WARM }),
+        column("inst. sum", 5, &|point| {
+            rate(point.estimates.instanton_sum).into()
         }),
+        column("sampling", 3, &|point| {
+            rate(point.estimates.importance_sampling).into()
+        }),
+        column("annealing", 3, &|point| {
+            rate(point.estimates.population_annealing).into()
+        }),
+        column("Monte Carlo", 7, &|point| {
+            point
+                .monte_carlo
+                .as_ref()
+                .map_or(String::new(), measured)
+                .into()
+        }),
+        column(
+            "agree",
+            2,
+            &|point| match point.estimates.population_annealing {
+                None => "".into(),
+                Some(_) if point.agree => Span::styled("yes", GOOD),
+                Some(_) => Span::styled(
+                    "no",
+                    if point.warnings == [Warning::Waterfall] {
+                        DIM
+                    } else {
+                        WARM
+                    },
+                ),
+            },
+        ),
     ]);
     columns
 }

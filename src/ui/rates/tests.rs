@@ -1,10 +1,12 @@
 use super::*;
-use crate::channel::ChannelKind;
-use crate::rate::{Estimate, Floor, Measured, Methods, Snr, Warning};
+use crate::rate::{Estimate, Floor, Measured, Methods, Warning};
+use crate::surface::ChannelKind;
+use crate::surface::Scale;
+use crate::surface::Snr;
 use crate::ui::picture;
 
 fn snr(s2: f64) -> Snr {
-    Snr::new(ChannelKind::Awgn, s2, 0.5)
+    Scale::binary(ChannelKind::Awgn, 0.5).at(s2)
 }
 
 fn measured(s2: f64, frames: u64, frame_errors: u64) -> Measured {
@@ -43,7 +45,11 @@ fn estimate(s2: f64) -> Estimate {
             population_annealing: Some(1.05 * fer),
         },
         agree: s2 > 2.0,
-        warnings: if s2 > 2.0 { Vec::new() } else { vec![Warning::Waterfall] },
+        warnings: if s2 > 2.0 {
+            Vec::new()
+        } else {
+            vec![Warning::Waterfall]
+        },
         monte_carlo: (s2 <= 2.0).then(|| measured(s2, 1200, 100)),
         family_shares: Vec::new(),
         bit_rates: Vec::new(),
@@ -51,11 +57,19 @@ fn estimate(s2: f64) -> Estimate {
 }
 
 fn live(simulated: Vec<Measured>, points: Vec<Estimate>) -> Live {
-    let floor = Floor { points, ..Floor::default() };
+    let floor = Floor {
+        points,
+        ..Floor::default()
+    };
     Live {
         title: "toy (100 bits); min-sum, 4 iterations; Gaussian".into(),
         unit: Unit::S2,
-        curves: vec![Curve { name: "toy".into(), kind: ChannelKind::Awgn, code_rate: 0.5, simulated, floor }],
+        curves: vec![Curve {
+            name: "toy".into(),
+            scale: Scale::binary(ChannelKind::Awgn, 0.5),
+            simulated,
+            floor,
+        }],
         activity: "working".into(),
         seconds: 12.0,
         seconds_left: 75.0,
@@ -90,13 +104,22 @@ fn a_floor_shows_its_methods() {
 
 #[test]
 fn any_window_keeps_its_keys() {
-    let screens =
-        [simulation(), floor(), live(vec![measured(0.0, 0, 0)], Vec::new()), live(Vec::new(), Vec::new())];
-    for (live, width) in screens.iter().flat_map(|live| [0, 1, 9, 22, 23, 40, 200].map(|width| (live, width)))
+    let screens = [
+        simulation(),
+        floor(),
+        live(vec![measured(0.0, 0, 0)], Vec::new()),
+        live(Vec::new(), Vec::new()),
+    ];
+    for (live, width) in screens
+        .iter()
+        .flat_map(|live| [0, 1, 9, 22, 23, 40, 200].map(|width| (live, width)))
     {
         for height in (0..20).chain([60]) {
             let text = picture(width, height, |area, buffer| live.draw(area, buffer));
-            assert!(width < 22 || height < 4 || text.contains("q stop"), "{width} by {height}:\n{text}");
+            assert!(
+                width < 22 || height < 4 || text.contains("q stop"),
+                "{width} by {height}:\n{text}"
+            );
         }
     }
 }

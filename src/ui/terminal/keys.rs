@@ -34,7 +34,10 @@ fn is_final(byte: u8) -> bool {
 
 fn sequence(bytes: &mut VecDeque<u8>) -> KeyCode {
     bytes.pop_front();
-    let length = bytes.iter().position(|&byte| is_final(byte)).map_or(bytes.len(), |end| end + 1);
+    let length = bytes
+        .iter()
+        .position(|&byte| is_final(byte))
+        .map_or(bytes.len(), |end| end + 1);
     match bytes.drain(..length).collect::<Vec<u8>>()[..] {
         [.., b'A'] => KeyCode::Up,
         [.., b'B'] => KeyCode::Down,
@@ -56,9 +59,13 @@ mod tests {
     #[test]
     fn sequences_of_every_terminal_give_their_keys() {
         use KeyCode::*;
-        let mut bytes = VecDeque::from(b"q\x1b[A\x1bOB\x1b[1;5C\x1b[6~\x1b[1~\x1b[24~\r\x1b".to_vec());
+        let mut bytes =
+            VecDeque::from(b"q\x1b[A\x1bOB\x1b[1;5C\x1b[6~\x1b[1~\x1b[24~\r\x1b".to_vec());
         let keys: Vec<KeyCode> = std::iter::from_fn(|| next_key(&mut bytes)).collect();
-        assert_eq!(keys, [Char('q'), Up, Down, Right, PageDown, Home, Null, Enter, Esc]);
+        assert_eq!(
+            keys,
+            [Char('q'), Up, Down, Right, PageDown, Home, Null, Enter, Esc]
+        );
     }
 
     #[test]

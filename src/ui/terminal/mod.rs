@@ -19,7 +19,7 @@ use rustix::stdio::{stdin, stdout};
 use rustix::termios::tcgetwinsize;
 
 use super::theme::Abilities;
-use crate::run::signals;
+use crate::ui::signals;
 
 /// How soon a signal or a new window size is noticed.
 const GLANCE: Duration = Duration::from_millis(100);
@@ -64,7 +64,11 @@ impl Screen {
     /// `None` unless both stdin and stdout are a terminal that can show a screen. Installs the signal flags.
     pub(crate) fn open() -> Option<Self> {
         let dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
-        if dumb || !io::stdin().is_terminal() || !io::stdout().is_terminal() || modes::in_background() {
+        if dumb
+            || !io::stdin().is_terminal()
+            || !io::stdout().is_terminal()
+            || modes::in_background()
+        {
             return None;
         }
         signals::install().ok()?;
@@ -77,7 +81,10 @@ impl Screen {
             interrupted: false,
             gone: false,
         };
-        signals::defer_suspension(true).and_then(|()| modes::take()).ok().map(|()| screen)
+        signals::defer_suspension(true)
+            .and_then(|()| modes::take())
+            .ok()
+            .map(|()| screen)
     }
 
     /// Paints a frame and sends the cells that changed. Returns the number of bytes sent.
@@ -91,10 +98,16 @@ impl Screen {
         self.abilities.adapt(&mut picture);
 
         let shown = self.shown.take().filter(|shown| shown.area == area);
-        let mut bytes = if shown.is_some() { Vec::new() } else { CLEAR.to_vec() };
+        let mut bytes = if shown.is_some() {
+            Vec::new()
+        } else {
+            CLEAR.to_vec()
+        };
         let changes = shown.unwrap_or_else(|| Buffer::empty(area)).diff(&picture);
-        let encoded =
-            changes.is_empty() || CrosstermBackend::new(&mut bytes).draw(changes.into_iter()).is_ok();
+        let encoded = changes.is_empty()
+            || CrosstermBackend::new(&mut bytes)
+                .draw(changes.into_iter())
+                .is_ok();
         self.gone = !encoded || modes::send(&bytes).is_err();
         self.shown = Some(picture);
         bytes.len()
@@ -135,7 +148,9 @@ impl Screen {
             return Some(Input::Suspending);
         }
         if self.lent && !modes::in_background() {
-            (self.lent, self.shown, self.gone) = (false, None, modes::take().is_err());
+            self.lent = false;
+            self.shown = None;
+            self.gone = modes::take().is_err();
             return Some(Input::Repaint);
         }
         if self.shown.take_if(|shown| shown.area != window()).is_some() {
@@ -167,7 +182,8 @@ impl Screen {
 
     fn suspend(&mut self) {
         modes::give_back();
-        (self.lent, self.shown) = (true, None);
+        self.lent = true;
+        self.shown = None;
         let _ = kill_process(getpid(), Signal::STOP);
     }
 
@@ -200,21 +216,25 @@ impl Drop for Screen {
 ///
 /// `outcome` is `None` while there is work to save, and then tells whether the command has succeeded.
 pub(crate) fn exit_even_if_stalled(outcome: impl Fn() -> Option<bool> + Send + 'static) {
-    let _ = thread::Builder::new().name("last-words".into()).spawn(move || {
-        loop {
-            thread::sleep(GLANCE * 5);
-            if let Some(succeeded) = signals::stop_requested().then(&outcome).flatten() {
-                thread::sleep(LAST_WORDS);
-                modes::give_back_now();
-                signal_hook::low_level::exit(if succeeded { 0 } else { 1 });
+    let _ = thread::Builder::new()
+        .name("last-words".into())
+        .spawn(move || {
+            loop {
+                thread::sleep(GLANCE * 5);
+                if let Some(succeeded) = signals::stop_requested().then(&outcome).flatten() {
+                    thread::sleep(LAST_WORDS);
+                    modes::give_back_now();
+                    signal_hook::low_level::exit(if succeeded { 0 } else { 1 });
+                }
             }
-        }
-    });
+        });
 }
 
 fn window() -> Rect {
     // A serial line or a bare pseudo-terminal reports no size.
-    let size = tcgetwinsize(stdout()).ok().filter(|size| size.ws_col > 0 && size.ws_row > 0);
+    let size = tcgetwinsize(stdout())
+        .ok()
+        .filter(|size| size.ws_col > 0 && size.ws_row > 0);
     let (width, height) = size.map_or((80, 24), |size| (size.ws_col, size.ws_row));
     Rect::new(0, 0, width.min(MAX_SIDE), height.min(MAX_SIDE))
 }
@@ -227,6 +247,12 @@ mod tests;
 pub(crate) fn picture(width: u16, height: u16, paint: impl FnOnce(Rect, &mut Buffer)) -> String {
     let mut buffer = Buffer::empty(Rect::new(0, 0, width, height));
     paint(buffer.area, &mut buffer);
-    let line = |y| (0..width).map(|x| buffer[(x, y)].symbol()).collect::<String>().trim_end().to_owned();
+    let line = |y| {
+        (0..width)
+            .map(|x| buffer[(x, y)].symbol())
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+    };
     (0..height).map(line).collect::<Vec<_>>().join("\n")
 }

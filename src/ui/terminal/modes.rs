@@ -48,8 +48,16 @@ pub(super) fn give_back() {
 
 /// Restores the terminal from any thread, without waiting for a stalled link.
 pub(super) fn give_back_now() {
-    let second = Timespec { tv_sec: 1, tv_nsec: 0 };
-    let writable = || poll(&mut [PollFd::from_borrowed_fd(stdout(), PollFlags::OUT)], Some(&second)) == Ok(1);
+    let second = Timespec {
+        tv_sec: 1,
+        tv_nsec: 0,
+    };
+    let writable = || {
+        poll(
+            &mut [PollFd::from_borrowed_fd(stdout(), PollFlags::OUT)],
+            Some(&second),
+        ) == Ok(1)
+    };
     if restore_modes() && writable() {
         let _ = send(LEAVE);
     }
@@ -66,7 +74,10 @@ pub(super) fn send(mut bytes: &[u8]) -> io::Result<()> {
         match rustix::io::write(stdout(), bytes) {
             Ok(written) => bytes = &bytes[written..],
             Err(Errno::INTR) => {}
-            Err(Errno::AGAIN) => drop(poll(&mut [PollFd::from_borrowed_fd(stdout(), PollFlags::OUT)], None)),
+            Err(Errno::AGAIN) => drop(poll(
+                &mut [PollFd::from_borrowed_fd(stdout(), PollFlags::OUT)],
+                None,
+            )),
             Err(error) => return Err(error.into()),
         }
     }

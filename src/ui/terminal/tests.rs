@@ -26,9 +26,16 @@ fn a_panic_gives_the_terminal_back() {
     let mut child = pty.slave.spawn_command(command).unwrap();
     drop(pty.slave);
     let mut output = String::new();
-    pty.master.try_clone_reader().unwrap().read_to_string(&mut output).unwrap();
+    pty.master
+        .try_clone_reader()
+        .unwrap()
+        .read_to_string(&mut output)
+        .unwrap();
     assert!(child.wait().unwrap().success(), "{output}");
     let places = ["drawn", "\x1b[?1049l", "on purpose"].map(|text| output.find(text).unwrap());
     assert!(places.is_sorted(), "{output:?}");
-    assert_eq!(pty.master.get_termios().unwrap().local_flags, modes.local_flags);
+    assert_eq!(
+        pty.master.get_termios().unwrap().local_flags,
+        modes.local_flags
+    );
 }

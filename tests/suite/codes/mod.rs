@@ -19,11 +19,18 @@ const SMALL_ALIST: &str = "3 2\n2 2\n1 2 1\n2 2\n1 0\n1 2\n2 0\n1 2\n2 3\n";
 fn info_on(content: impl AsRef<[u8]>, options: &[&str]) -> Outcome {
     let dir = tempfile::tempdir().unwrap();
     std::fs::write(dir.path().join("h.txt"), content).unwrap();
-    instanton(dir.path(), &[&["code", "info", "h.txt", "--json"], options].concat())
+    instanton(
+        dir.path(),
+        &[&["code", "info", "h.txt", "--json"], options].concat(),
+    )
 }
 
 fn info(source: &str, options: &[&str]) -> Value {
-    instanton(Path::new("."), &[&["code", "info", source, "--json"], options].concat()).json()
+    instanton(
+        Path::new("."),
+        &[&["code", "info", source, "--json"], options].concat(),
+    )
+    .json()
 }
 
 fn load(path: impl AsRef<Path>) -> Code {

@@ -11,14 +11,23 @@ fn every_published_file_loads_with_its_size() {
     let index = std::fs::read_to_string(dir.join("INDEX.tsv")).unwrap();
     assert!(index.lines().count() > 1);
     for line in index.lines().skip(1) {
-        let [file, format, bits, checks, edges, lifting, ..] = line.split('\t').collect::<Vec<_>>()[..]
+        let [file, format, bits, checks, edges, lifting, ..] =
+            line.split('\t').collect::<Vec<_>>()[..]
         else {
             panic!("{line}")
         };
-        let options = if lifting.is_empty() { vec![] } else { vec!["--lifting", lifting] };
+        let options = if lifting.is_empty() {
+            vec![]
+        } else {
+            vec!["--lifting", lifting]
+        };
         let info = info(dir.join(file).to_str().unwrap(), &options);
         let found = pick(&info, &["format", "bits", "checks", "edges"]).to_string();
-        assert_eq!(found, format!("[\"{format}\",{bits},{checks},{edges}]"), "{file}");
+        assert_eq!(
+            found,
+            format!("[\"{format}\",{bits},{checks},{edges}]"),
+            "{file}"
+        );
     }
 }
 
@@ -26,11 +35,23 @@ fn every_published_file_loads_with_its_size() {
 fn published_codes_have_their_true_rates() {
     let Some(dir) = shared("codes") else { return };
     let facts = |file: &str, options: &[&str]| {
-        pick(&info(dir.join(file).to_str().unwrap(), options), &["rank", "dimension", "rate", "design_rate"])
+        pick(
+            &info(dir.join(file).to_str().unwrap(), options),
+            &["rank", "dimension", "rate", "design_rate"],
+        )
     };
-    assert_eq!(facts("10GBPS-ETHERNET_1723_2048.alist", &[]), json!([325, 1723, 1723.0 / 2048.0, 0.8125]));
-    assert_eq!(facts("AR4JA_4096_8192.qc", &[]), json!([6144, 4096, 0.5, 0.5]));
-    assert_eq!(facts("5G_bg2.csv", &["--lifting", "16"]), json!([672, 160, 0.2, 0.2]));
+    assert_eq!(
+        facts("10GBPS-ETHERNET_1723_2048.alist", &[]),
+        json!([325, 1723, 1723.0 / 2048.0, 0.8125])
+    );
+    assert_eq!(
+        facts("AR4JA_4096_8192.qc", &[]),
+        json!([6144, 4096, 0.5, 0.5])
+    );
+    assert_eq!(
+        facts("5G_bg2.csv", &["--lifting", "16"]),
+        json!([672, 160, 0.2, 0.2])
+    );
     assert_eq!(facts("QX40.mtx", &[])[0], 15);
 }
 
@@ -42,7 +63,10 @@ fn our_codes_are_the_published_ones() {
         ("wifi-648.qc", "WIFI_540_648.alist"),
         ("ccsds-128.qc", "CCSDS_64_128.alist"),
     ] {
-        assert!(load(project(&format!("codes/{ours}"))) == load(dir.join(theirs)), "{ours}");
+        assert!(
+            load(project(&format!("codes/{ours}"))) == load(dir.join(theirs)),
+            "{ours}"
+        );
     }
     // AFF3CT's WiMAX file shifts to the left, which numbers each block backwards.
     let mirror = |index: u32| index - index % 24 + (24 - index % 24) % 24;
@@ -53,7 +77,10 @@ fn our_codes_are_the_published_ones() {
     assert!(load(project("codes/wimax-576.qc")) == Code::new(576, mirrored).unwrap());
     let fields = ["rank", "cycles", "symmetry_order"];
     let margulis = info(dir.join("Margulis2640.1320.3.alist").to_str().unwrap(), &[]);
-    assert_eq!(pick(&info("margulis-11", &[]), &fields), pick(&margulis, &fields));
+    assert_eq!(
+        pick(&info("margulis-11", &[]), &fields),
+        pick(&margulis, &fields)
+    );
 }
 
 #[test]
@@ -68,14 +95,26 @@ fn every_file_in_codes_has_its_dimension_and_no_warning() {
         ("wimax-2304.qc", 1152),
         ("wimax-576.qc", 288),
     ];
-    assert_eq!(std::fs::read_dir(project("codes")).unwrap().count(), dimensions.len());
+    assert_eq!(
+        std::fs::read_dir(project("codes")).unwrap().count(),
+        dimensions.len()
+    );
     for (file, dimension) in dimensions {
         let info = info(&project(&format!("codes/{file}")), &[]);
-        assert_eq!(pick(&info, &["dimension", "warnings"]), json!([dimension, []]), "{file}");
+        assert_eq!(
+            pick(&info, &["dimension", "warnings"]),
+            json!([dimension, []]),
+            "{file}"
+        );
     }
-    for (file, name) in
-        [("tanner-155.alist", "tanner"), ("tanner-155.qc", "tanner"), ("margulis-672.alist", "margulis-7")]
-    {
-        assert!(load(project(&format!("codes/{file}"))) == load(name), "{file}");
+    for (file, name) in [
+        ("tanner-155.alist", "tanner"),
+        ("tanner-155.qc", "tanner"),
+        ("margulis-672.alist", "margulis-7"),
+    ] {
+        assert!(
+            load(project(&format!("codes/{file}"))) == load(name),
+            "{file}"
+        );
     }
 }

@@ -13,9 +13,20 @@ struct Searched(TempDir);
 
 impl Searched {
     fn new(restarts: u32, settings: &[&str]) -> Self {
-        let (dir, restarts) = (tempfile::tempdir().unwrap(), format!("search.restarts={restarts}"));
-        let mut args =
-            vec!["search", "--plain", "--out", "run", "--set", &restarts, "--set", "search.keep=10"];
+        let (dir, restarts) = (
+            tempfile::tempdir().unwrap(),
+            format!("search.restarts={restarts}"),
+        );
+        let mut args = vec![
+            "search",
+            "--plain",
+            "--out",
+            "run",
+            "--set",
+            &restarts,
+            "--set",
+            "search.keep=10",
+        ];
         args.extend(settings.iter().flat_map(|setting| ["--set", setting]));
         instanton(dir.path(), &args).ok();
         Self(dir)
@@ -26,7 +37,11 @@ impl Searched {
     }
 
     fn explain(&self, rank: usize) -> Value {
-        instanton(self.0.path(), &["explain", "run", "--rank", &rank.to_string(), "--json"]).json()
+        instanton(
+            self.0.path(),
+            &["explain", "run", "--rank", &rank.to_string(), "--json"],
+        )
+        .json()
     }
 }
 
@@ -36,7 +51,13 @@ fn list(value: &Value) -> &[Value] {
 
 /// A JSON number, or a fraction in a string.
 fn number(value: &Value) -> f64 {
-    value
-        .as_f64()
-        .unwrap_or_else(|| value.as_str().unwrap().parse::<dashu_ratio::RBig>().unwrap().to_f64().value())
+    value.as_f64().unwrap_or_else(|| {
+        value
+            .as_str()
+            .unwrap()
+            .parse::<dashu_ratio::RBig>()
+            .unwrap()
+            .to_f64()
+            .value()
+    })
 }

@@ -18,12 +18,17 @@ fn run(dir: &Path, line: &str) -> Outcome {
 
 #[track_caller]
 fn points(dir: &Path, line: &str) -> Vec<Value> {
-    run(dir, &format!("{line} --json")).json()["points"].as_array().unwrap().clone()
+    run(dir, &format!("{line} --json")).json()["points"]
+        .as_array()
+        .unwrap()
+        .clone()
 }
 
 #[track_caller]
 fn number(point: &Value, field: &str) -> f64 {
-    point[field].as_f64().unwrap_or_else(|| panic!("no number {field} in {point}"))
+    point[field]
+        .as_f64()
+        .unwrap_or_else(|| panic!("no number {field} in {point}"))
 }
 
 /// The Gaussian tail.
@@ -37,8 +42,15 @@ fn toy(lengths: &[usize]) -> TempDir {
     let (bits, mut start, mut matrix) = (lengths.iter().sum::<usize>(), 0, String::new());
     for length in lengths {
         for link in start..start + length - 1 {
-            let row: Vec<&str> =
-                (0..bits).map(|bit| if bit == link || bit == link + 1 { "1" } else { "0" }).collect();
+            let row: Vec<&str> = (0..bits)
+                .map(|bit| {
+                    if bit == link || bit == link + 1 {
+                        "1"
+                    } else {
+                        "0"
+                    }
+                })
+                .collect();
             matrix += &(row.join(" ") + "\n");
         }
         start += length;

@@ -10,15 +10,24 @@ fn a_run_of_format_1_opens_merges_and_resumes() {
     let desk = Desk::new();
     desk.copy_run(Path::new(&project("tests/fixtures/format-1/run")), "run");
     let status = desk.status("run");
-    assert!(status["state"] == "finished" && status["restarts"] == 1000, "{status}");
+    assert!(
+        status["state"] == "finished" && status["restarts"] == 1000,
+        "{status}"
+    );
     assert!(desk.run("verify run").ok().contains("3 of 3"));
     assert!(desk.run("watch run").ok().contains("806/79"));
-    for line in ["merge run --out merged", "search run/settings.toml --out run --set search.restarts=1050"] {
+    for line in [
+        "merge run --out merged",
+        "search run/settings.toml --out run --set search.restarts=1050",
+    ] {
         let outcome = desk.run(line);
         assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
         assert!(outcome.ok().contains("484/47"));
     }
-    assert_eq!((desk.saved_restarts("merged"), desk.saved_restarts("run")), (1000, 1050));
+    assert_eq!(
+        (desk.saved_restarts("merged"), desk.saved_restarts("run")),
+        (1000, 1050)
+    );
 }
 
 #[test]
@@ -34,13 +43,23 @@ fn a_least_leaderboard_of_format_1_opens_and_resumes() {
 #[test]
 fn a_simulation_of_format_1_carries_on() {
     let desk = Desk::new();
-    desk.copy_run(Path::new(&project("tests/fixtures/format-1/simulation")), "counts");
-    let kept = desk.run("simulate --s2 2 --frames 16 --out counts --json").json();
+    desk.copy_run(
+        Path::new(&project("tests/fixtures/format-1/simulation")),
+        "counts",
+    );
+    let kept = desk
+        .run("simulate --s2 2 --frames 16 --out counts --json")
+        .json();
     assert_eq!(kept["points"][0]["frames"], 10_000);
-    let resumed = desk.run("simulate --s2 2,2.5 --frames 20000 --out counts --json").json();
+    let resumed = desk
+        .run("simulate --s2 2,2.5 --frames 20000 --out counts --json")
+        .json();
     let fresh = desk.run("simulate --s2 2,2.5 --frames 20000 --json").json();
     for point in 0..2 {
-        assert_eq!(resumed["points"][point]["bit_errors"], fresh["points"][point]["bit_errors"]);
+        assert_eq!(
+            resumed["points"][point]["bit_errors"],
+            fresh["points"][point]["bit_errors"]
+        );
     }
 }
 
@@ -58,6 +77,9 @@ fn a_sweep_of_format_1_opens_with_its_floors() {
     for (index, point) in points.into_iter().enumerate() {
         let saved = crate::support::read_json(fixture.join(point).join("floor.json"));
         assert_eq!(sweep["rows"][index]["restarts"], 100);
-        assert_eq!(sweep["rows"][index]["floor"][0]["fer"], saved["points"][0]["fer"]);
+        assert_eq!(
+            sweep["rows"][index]["floor"][0]["fer"],
+            saved["points"][0]["fer"]
+        );
     }
 }

@@ -52,8 +52,13 @@ impl Desk {
     fn spawn(&self, line: &str) -> Process {
         let file = |name| std::fs::File::create(self.path(name)).unwrap();
         let mut command = Command::new(BINARY);
-        command.current_dir(self.0.path()).args(line.split_whitespace());
-        command.stdin(Stdio::null()).stdout(file("stdout")).stderr(file("stderr"));
+        command
+            .current_dir(self.0.path())
+            .args(line.split_whitespace());
+        command
+            .stdin(Stdio::null())
+            .stdout(file("stdout"))
+            .stderr(file("stderr"));
         // A run that cannot be saved is rescued into the directory for temporary files.
         Process(command.env("TMPDIR", self.0.path()).spawn().unwrap())
     }
@@ -77,12 +82,19 @@ impl Desk {
 
     fn saved_restarts(&self, out: &str) -> u64 {
         let exists = self.path(out).join("leaderboard.json").exists();
-        if exists { self.board(out)["progress"]["restarts"].as_u64().unwrap() } else { 0 }
+        if exists {
+            self.board(out)["progress"]["restarts"].as_u64().unwrap()
+        } else {
+            0
+        }
     }
 
     fn copy_run(&self, from: &Path, to: &str) {
         for file in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
-            self.write(&format!("{to}/{}", file.file_name().display()), std::fs::read(file.path()).unwrap());
+            self.write(
+                &format!("{to}/{}", file.file_name().display()),
+                std::fs::read(file.path()).unwrap(),
+            );
         }
     }
 }
@@ -127,10 +139,13 @@ fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
 /// The rows without the times at which they were found, which no seed fixes.
 fn rows(board: &Value) -> Vec<Value> {
     let mut rows = board["instantons"].as_array().unwrap().clone();
-    rows.iter_mut().for_each(|row| row["found_at"] = Value::Null);
+    rows.iter_mut()
+        .for_each(|row| row["found_at"] = Value::Null);
     rows
 }
 
 fn best(board: &Value) -> f64 {
-    board["instantons"][0]["weight"].as_f64().unwrap_or(f64::INFINITY)
+    board["instantons"][0]["weight"]
+        .as_f64()
+        .unwrap_or(f64::INFINITY)
 }

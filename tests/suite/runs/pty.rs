@@ -27,14 +27,23 @@ pub(super) struct Terminal {
 impl Terminal {
     /// Runs a line of `bash` at 120 by 40, with the binary as `$I`.
     pub(super) fn open(desk: &Desk, line: &str) -> Self {
-        let pty = native_pty_system().openpty(PtySize { rows: 40, cols: 120, ..PtySize::default() }).unwrap();
+        let pty = native_pty_system()
+            .openpty(PtySize {
+                rows: 40,
+                cols: 120,
+                ..PtySize::default()
+            })
+            .unwrap();
         let original_modes = format!("{:?}", pty.master.get_termios());
         let mut command = CommandBuilder::new("bash");
         command.args(["-c", line]);
         command.cwd(desk.path(""));
-        for (name, value) in
-            [("I", BINARY), ("TERM", "xterm-256color"), ("LC_ALL", "C.UTF-8"), ("NO_COLOR", "")]
-        {
+        for (name, value) in [
+            ("I", BINARY),
+            ("TERM", "xterm-256color"),
+            ("LC_ALL", "C.UTF-8"),
+            ("NO_COLOR", ""),
+        ] {
             command.env(name, value);
         }
         Self {
@@ -55,12 +64,26 @@ impl Terminal {
     }
 
     pub(super) fn press(&mut self, keys: &str) {
-        self.keyboard.as_mut().unwrap().write_all(keys.as_bytes()).unwrap();
+        self.keyboard
+            .as_mut()
+            .unwrap()
+            .write_all(keys.as_bytes())
+            .unwrap();
     }
 
     pub(super) fn resize(&mut self, columns: u16, rows: u16) {
-        self.parser.screen_mut().set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
-        self.master.as_ref().unwrap().resize(PtySize { rows, cols: columns, ..PtySize::default() }).unwrap();
+        self.parser
+            .screen_mut()
+            .set_size(rows.try_into().unwrap(), columns.try_into().unwrap());
+        self.master
+            .as_ref()
+            .unwrap()
+            .resize(PtySize {
+                rows,
+                cols: columns,
+                ..PtySize::default()
+            })
+            .unwrap();
     }
 
     fn read(&mut self, timeout: Duration) {
@@ -114,7 +137,8 @@ impl Terminal {
     pub(super) fn stall(&mut self) {
         let mut command = CommandBuilder::new("yes");
         command.set_controlling_tty(false);
-        self.children.push(self.slave.spawn_command(command).unwrap());
+        self.children
+            .push(self.slave.spawn_command(command).unwrap());
     }
 
     pub(super) fn hang_up(&mut self) {
@@ -125,7 +149,9 @@ impl Terminal {
     }
 
     pub(super) fn exit_code(&mut self) -> u32 {
-        wait_until("the program ends", || self.children[0].try_wait().unwrap().is_some());
+        wait_until("the program ends", || {
+            self.children[0].try_wait().unwrap().is_some()
+        });
         self.children[0].wait().unwrap().exit_code()
     }
 }

@@ -10,7 +10,9 @@ use super::{Desk, ENDLESS, best, rows, wait_until};
 /// `INSTANTON_KILLS=100` makes it the thorough version.
 #[test]
 fn no_kill_loses_anything() {
-    let kills: Option<u64> = std::env::var("INSTANTON_KILLS").ok().map(|count| count.parse().unwrap());
+    let kills: Option<u64> = std::env::var("INSTANTON_KILLS")
+        .ok()
+        .map(|count| count.parse().unwrap());
     let (desk, mut rng) = (Desk::new(), rand_chacha::ChaCha8Rng::seed_from_u64(4));
     let mut last = desk.search("run", 1, "");
     for _ in 0..kills.unwrap_or(8) {
@@ -27,7 +29,11 @@ fn no_kill_loses_anything() {
         }
         search.signal(Signal::KILL);
         assert_eq!(search.exit_code(), None, "{}", desk.text("stderr"));
-        assert!(!desk.text("stderr").contains("warning"), "{}", desk.text("stderr"));
+        assert!(
+            !desk.text("stderr").contains("warning"),
+            "{}",
+            desk.text("stderr")
+        );
         desk.run("verify run").ok();
         let board = desk.board("run");
         assert!(best(&board) <= best(&last) * (1.0 + 1e-12));
@@ -47,7 +53,9 @@ fn an_interrupted_run_ends_with_the_rows_of_an_unbroken_one() {
     for signal in [Signal::INT, Signal::KILL] {
         let before = desk.saved_restarts("broken");
         let mut search = desk.spawn(&format!("search --out broken {ENDLESS}"));
-        wait_until("it has started", || desk.text("stderr").contains("resuming"));
+        wait_until("it has started", || {
+            desk.text("stderr").contains("resuming")
+        });
         wait_until("it has saved more", || {
             search.signal(Signal::USR1);
             desk.saved_restarts("broken") > before
@@ -67,7 +75,8 @@ fn budgets_count_from_the_start_of_the_run() {
     let desk = Desk::new();
     let first = desk.search("run", 60, "");
     assert_eq!(rows(&desk.search("run", 60, "")), rows(&first));
-    desk.run("search run/settings.toml --out run/leaderboard.json --set search.restarts=70").ok();
+    desk.run("search run/settings.toml --out run/leaderboard.json --set search.restarts=70")
+        .ok();
     assert_eq!(desk.saved_restarts("run"), 70);
 }
 
@@ -75,24 +84,36 @@ fn budgets_count_from_the_start_of_the_run() {
 fn only_a_keep_that_is_asked_for_shortens_the_leaderboard() {
     let desk = Desk::new();
     let length = |options: &str| {
-        desk.run(&format!("search --out run --set search.restarts=6000 {options}")).ok();
+        desk.run(&format!(
+            "search --out run --set search.restarts=6000 {options}"
+        ))
+        .ok();
         rows(&desk.board("run")).len()
     };
-    assert_eq!(["--set search.keep=103", "", "--set search.keep=7"].map(length), [103, 103, 7]);
+    assert_eq!(
+        ["--set search.keep=103", "", "--set search.keep=7"].map(length),
+        [103, 103, 7]
+    );
 }
 
 #[test]
 fn another_problem_is_refused_with_the_setting_that_differs() {
     let desk = Desk::new();
     desk.search("run", 5, "");
-    let files =
-        || ["leaderboard.json", "checkpoint.json", "settings.toml"].map(|f| desk.text(&format!("run/{f}")));
+    let files = || {
+        ["leaderboard.json", "checkpoint.json", "settings.toml"]
+            .map(|f| desk.text(&format!("run/{f}")))
+    };
     let before = files();
-    for setting in
-        ["decoder.iterations=5", "code.source=margulis-7", "code.punctured=[3]", "channel.kind=laplace"]
-    {
+    for setting in [
+        "decoder.iterations=5",
+        "code.source=margulis-7",
+        "code.punctured=[3]",
+        "channel.kind=laplace",
+    ] {
         let key = setting.split_once('=').unwrap().0;
-        desk.run(&format!("search --out run --set {setting}")).refused(&[key, "run/settings.toml"]);
+        desk.run(&format!("search --out run --set {setting}"))
+            .refused(&[key, "run/settings.toml"]);
     }
     assert_eq!(files(), before);
 }
@@ -105,20 +126,38 @@ fn a_full_disk_keeps_the_last_good_files_and_is_tried_again() {
     let desk = Desk::new();
     let mut search = desk.spawn(&format!("search --out run {ENDLESS}"));
     let id = super::pid(search.0.id());
-    let room = |bytes| prlimit(Some(id), Resource::Fsize, Rlimit { current: bytes, maximum: None }).unwrap();
-    wait_until("the first rows are saved", || desk.saved_restarts("run") > 0);
+    let room = |bytes| {
+        prlimit(
+            Some(id),
+            Resource::Fsize,
+            Rlimit {
+                current: bytes,
+                maximum: None,
+            },
+        )
+        .unwrap()
+    };
+    wait_until("the first rows are saved", || {
+        desk.saved_restarts("run") > 0
+    });
     room(Some(2500));
     search.signal(Signal::USR1);
     wait_until("a warning", || desk.text("stderr").contains("trying again"));
     desk.run("verify run").ok();
     let kept = desk.saved_restarts("run");
     room(None);
-    wait_until("saving recovers", || desk.text("stderr").contains("works again"));
+    wait_until("saving recovers", || {
+        desk.text("stderr").contains("works again")
+    });
     assert!(desk.saved_restarts("run") > kept);
 
     room(Some(2500));
     search.signal(Signal::TERM);
     assert_eq!(search.exit_code(), Some(1));
-    assert!(desk.text("stderr").contains("last good save"), "{}", desk.text("stderr"));
+    assert!(
+        desk.text("stderr").contains("last good save"),
+        "{}",
+        desk.text("stderr")
+    );
     desk.run("verify run").ok();
 }

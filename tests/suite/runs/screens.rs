@@ -6,7 +6,10 @@ use super::pty::Terminal;
 use super::{Desk, ENDLESS, send, wait_until};
 
 fn dashboard(desk: &Desk, variables: &str) -> Terminal {
-    let mut terminal = Terminal::open(desk, &format!("{variables} exec $I search --out run {ENDLESS}"));
+    let mut terminal = Terminal::open(
+        desk,
+        &format!("{variables} exec $I search --out run {ENDLESS}"),
+    );
     terminal.expect("Noise of row 1");
     terminal
 }
@@ -31,7 +34,11 @@ fn the_keys_work_and_quitting_restores_the_terminal() {
     terminal.expect("= 1058/105");
     terminal.press("p");
     terminal.expect("paused");
-    for (keys, shown) in [("\x1b[B", "Noise of row 2"), ("w", "Noise of worker 1"), ("?", "slow-link mode")] {
+    for (keys, shown) in [
+        ("\x1b[B", "Noise of row 2"),
+        ("w", "Noise of worker 1"),
+        ("?", "slow-link mode"),
+    ] {
         terminal.press(keys);
         terminal.expect(shown);
     }
@@ -63,10 +70,16 @@ fn ctrl_c_term_and_the_budget_all_save_and_restore() {
             _ => {}
         }
         terminal.expect("in run/leaderboard.json");
-        assert!(terminal.exit_code() == 0 && terminal.is_restored(), "{exit}");
+        assert!(
+            terminal.exit_code() == 0 && terminal.is_restored(),
+            "{exit}"
+        );
         assert!(desk.saved_restarts("run") > 0);
         let sent = String::from_utf8(terminal.received.clone()).unwrap();
-        assert!(exit == "budget" || sent.is_ascii() && !sent.contains("38;5;"), "{sent:?}");
+        assert!(
+            exit == "budget" || sent.is_ascii() && !sent.contains("38;5;"),
+            "{sent:?}"
+        );
     }
 }
 
@@ -84,9 +97,13 @@ fn the_search_outlives_its_terminal_even_if_it_was_paused() {
     }
     if let Ok(threads) = std::fs::read_dir(format!("/proc/{}/task", terminal.pid())) {
         // One thread searches. Every other must be found asleep, which one that spins never is.
-        let mut awake: Vec<_> = threads.map(|thread| thread.unwrap().path().join("stat")).collect();
+        let mut awake: Vec<_> = threads
+            .map(|thread| thread.unwrap().path().join("stat"))
+            .collect();
         wait_until("no thread spins", || {
-            awake.retain(|stat| std::fs::read_to_string(stat).is_ok_and(|stat| stat.contains(") R ")));
+            awake.retain(|stat| {
+                std::fs::read_to_string(stat).is_ok_and(|stat| stat.contains(") R "))
+            });
             awake.len() <= 1
         });
     }
@@ -101,7 +118,9 @@ fn a_terminal_that_is_never_read_holds_up_neither_saves_nor_term() {
     terminal.stall();
     let seconds = || desk.board("run")["progress"]["seconds"].as_f64().unwrap();
     let stalled_at = desk.status("run")["seconds"].as_f64().unwrap();
-    wait_until("a save long after the stall", || seconds() > stalled_at + 2.0);
+    wait_until("a save long after the stall", || {
+        seconds() > stalled_at + 2.0
+    });
     send(terminal.pid(), Signal::TERM);
     assert_eq!(terminal.exit_code(), 0);
     assert_eq!(desk.status("run")["state"], "stopped");

@@ -14,23 +14,45 @@ const RULES: [&[&str]; 5] = [
 #[test]
 fn laplace_noise() {
     assert_begins(
-        &weights(&search(&["channel.kind=laplace", "decoder.early_stop=false", "search.restarts=600"])),
+        &weights(&search(&[
+            "channel.kind=laplace",
+            "decoder.early_stop=false",
+            "search.restarts=600",
+        ])),
         &[7.6, 8.0],
     );
 }
 
 #[test]
 fn linear_programming() {
-    let board = search(&["decoder.rule=lp", "search.target=16.40372", "search.restarts=2000"]);
+    let board = search(&[
+        "decoder.rule=lp",
+        "search.target=16.40372",
+        "search.restarts=2000",
+    ]);
     assert!((weights(&board)[0] - 16.4037).abs() < 5e-5);
 }
 
 #[test]
 fn the_fewest_flips() {
     for (rule, restarts, flips) in [("gallager-a", 600, 3.0), ("lp", 32, 5.0)] {
-        let settings = [format!("decoder.rule={rule}"), format!("search.restarts={restarts}")];
-        let board = search(&["channel.kind=bsc", "decoder.iterations=20", &settings[0], &settings[1]]);
-        assert_eq!((weights(&board)[0], board["instantons"][0]["copies"].as_u64()), (flips, Some(155)));
+        let settings = [
+            format!("decoder.rule={rule}"),
+            format!("search.restarts={restarts}"),
+        ];
+        let board = search(&[
+            "channel.kind=bsc",
+            "decoder.iterations=20",
+            &settings[0],
+            &settings[1],
+        ]);
+        assert_eq!(
+            (
+                weights(&board)[0],
+                board["instantons"][0]["copies"].as_u64()
+            ),
+            (flips, Some(155))
+        );
     }
 }
 
@@ -46,17 +68,26 @@ fn sum_product_approaches_min_sum() {
         (weights(&search(&settings))[0] - 1058.0 / 105.0).abs()
     };
     let gaps = [2, 8, 100].map(gap);
-    assert!(gaps[0] > gaps[1] && gaps[1] > gaps[2] && gaps[2] < 1e-5, "{gaps:?}");
+    assert!(
+        gaps[0] > gaps[1] && gaps[1] > gaps[2] && gaps[2] < 1e-5,
+        "{gaps:?}"
+    );
 }
 
 #[test]
 fn every_decoder_on_every_channel_has_rows_that_fail() {
-    let variants: [&[&str]; 3] =
-        [&["decoder.schedule=layered", "decoder.scale=0.825"], &["decoder.offset=0.5"], &["decoder.clip=6"]];
+    let variants: [&[&str]; 3] = [
+        &["decoder.schedule=layered", "decoder.scale=0.825"],
+        &["decoder.offset=0.5"],
+        &["decoder.clip=6"],
+    ];
     for rule in RULES.into_iter().chain(variants) {
-        for channel in
-            ["channel.kind=awgn", "channel.kind=laplace", "channel.kind=bsc", "channel.correlation=0.3"]
-        {
+        for channel in [
+            "channel.kind=awgn",
+            "channel.kind=laplace",
+            "channel.kind=bsc",
+            "channel.correlation=0.3",
+        ] {
             let brief = [
                 "code.source=array-3-5-7",
                 "channel.s2=3",
@@ -65,7 +96,10 @@ fn every_decoder_on_every_channel_has_rows_that_fail() {
                 "search.keep=5",
                 channel,
             ];
-            assert!(!weights(&search(&[&brief, rule].concat())).is_empty(), "{rule:?} with {channel}");
+            assert!(
+                !weights(&search(&[&brief, rule].concat())).is_empty(),
+                "{rule:?} with {channel}"
+            );
         }
     }
 }
@@ -74,14 +108,23 @@ fn lightest_on(matrix: &str, settings: &[&str]) -> f64 {
     let dir = tempfile::tempdir().unwrap();
     std::fs::write(dir.path().join("matrix.txt"), matrix).unwrap();
     let source = format!("code.source={}", dir.path().join("matrix.txt").display());
-    weights(&search(&[&[&source[..], "channel.s2=2", "search.restarts=100"], settings].concat()))[0]
+    weights(&search(
+        &[
+            &[&source[..], "channel.s2=2", "search.restarts=100"],
+            settings,
+        ]
+        .concat(),
+    ))[0]
 }
 
 #[test]
 fn a_bit_alone_in_a_check_is_right_under_every_decoder() {
     // The other two bits then form a repetition code.
     for rule in [RULES[0], RULES[2], RULES[4]] {
-        assert!((lightest_on("1 0 0\n1 1 1\n", rule) - 2.0).abs() < 1e-6, "{rule:?}");
+        assert!(
+            (lightest_on("1 0 0\n1 1 1\n", rule) - 2.0).abs() < 1e-6,
+            "{rule:?}"
+        );
     }
     // Steps of 1/8 round ties toward failure. Gallager A takes the word of a bit's one check.
     assert!((1.7..=2.0).contains(&lightest_on("1 0 0\n1 1 1\n", RULES[1])));
@@ -96,12 +139,21 @@ fn an_unchecked_bit_keeps_its_field() {
 #[test]
 fn a_redundant_check_takes_part() {
     let one_iteration = |matrix| lightest_on(matrix, &["decoder.iterations=1"]);
-    assert_begins(&[one_iteration("1 1 0\n0 1 1\n"), one_iteration("1 1 0\n0 1 1\n1 0 1\n")], &[2.0, 3.0]);
+    assert_begins(
+        &[
+            one_iteration("1 1 0\n0 1 1\n"),
+            one_iteration("1 1 0\n0 1 1\n1 0 1\n"),
+        ],
+        &[2.0, 3.0],
+    );
 }
 
 #[test]
 fn a_punctured_bit_has_no_field_and_no_weight() {
-    assert_begins(&[lightest_on("1 1 0\n0 1 1\n", &["code.punctured=[1]"])], &[2.0]);
+    assert_begins(
+        &[lightest_on("1 1 0\n0 1 1\n", &["code.punctured=[1]"])],
+        &[2.0],
+    );
 }
 
 #[test]
@@ -121,14 +173,31 @@ fn combinations_that_make_no_sense_are_refused_with_the_reason() {
         (&["decoder.rule=sum-product"], "channel.s2"),
         (&["decoder.rule=lp", "decoder.scale=0.75"], "no meaning"),
         (&["channel.kind=bsc", "search.method=amoeba"], "no rays"),
-        (&["channel.kind=laplace", "channel.correlation=0.2"], "Gaussian"),
-        (&["decoder.rule=gallager-a", "code.punctured=[0]"], "unknown bit"),
-        (&["decoder.quantize={bits=6,step=0.5}", "decoder.scale=0.8", "channel.s2=2"], "1/256"),
+        (
+            &["channel.kind=laplace", "channel.correlation=0.2"],
+            "Gaussian",
+        ),
+        (
+            &["decoder.rule=gallager-a", "code.punctured=[0]"],
+            "unknown bit",
+        ),
+        (
+            &[
+                "decoder.quantize={bits=6,step=0.5}",
+                "decoder.scale=0.8",
+                "channel.s2=2",
+            ],
+            "1/256",
+        ),
         (&[&hamming, "code.punctured=[\"0-5\"]"], "without noise"),
     ];
     for (settings, reason) in cases {
         let sets = settings.iter().flat_map(|setting| ["--set", setting]);
-        instanton(dir.path(), &["search"].into_iter().chain(sets).collect::<Vec<_>>()).refused(&[reason]);
+        instanton(
+            dir.path(),
+            &["search"].into_iter().chain(sets).collect::<Vec<_>>(),
+        )
+        .refused(&[reason]);
     }
     assert_eq!(std::fs::read_dir(&dir).unwrap().count(), 0);
 }

@@ -8,31 +8,56 @@ use super::{assert_begins, search, weights};
 use crate::support::instanton;
 
 const LIGHTEST: [f64; 3] = [10.076190, 10.202532, 10.297872];
-const NEXT: [f64; 6] = [10.372549, 10.415584, 10.475248, 10.521739, 10.538117, 10.626506];
+const NEXT: [f64; 6] = [
+    10.372549, 10.415584, 10.475248, 10.521739, 10.538117, 10.626506,
+];
 
 fn run(source: &str, change: impl FnOnce(&mut SearchSettings)) -> Found {
     let (mut decoder, mut settings) = (DecoderSettings::default(), SearchSettings::default());
     decoder.early_stop = false;
     change(&mut settings);
-    let problem = Problem::new(Code::load(source).unwrap(), decoder, ChannelSettings::default()).unwrap();
+    let problem = Problem::new(
+        Code::load(source).unwrap(),
+        decoder,
+        ChannelSettings::default(),
+    )
+    .unwrap();
     instanton::search(&problem, &settings, &AnnealSettings::default()).unwrap()
 }
 
 #[test]
 fn every_seed_finds_the_three_instantons_and_no_stall_in_any_numbering() {
     let dir = tempfile::tempdir().unwrap();
-    instanton(dir.path(), &["code", "convert", "tanner", "shuffled.alist", "--shuffle", "7"]).ok();
+    instanton(
+        dir.path(),
+        &[
+            "code",
+            "convert",
+            "tanner",
+            "shuffled.alist",
+            "--shuffle",
+            "7",
+        ],
+    )
+    .ok();
     let shuffled = dir.path().join("shuffled.alist");
     for (source, seed) in ["tanner", shuffled.to_str().unwrap()]
         .into_iter()
         .flat_map(|source| (1..=10).map(move |seed| (source, seed)))
     {
-        let found = run(source, |settings| (settings.seed, settings.restarts) = (seed, Some(2000)));
+        let found = run(source, |settings| {
+            (settings.seed, settings.restarts) = (seed, Some(2000))
+        });
         let weights: Vec<f64> = found.instantons.iter().map(|row| row.weight).collect();
         assert_begins(&weights, &LIGHTEST);
         for row in &found.instantons[3..10] {
-            let known = NEXT.iter().any(|weight| (row.weight - weight).abs() < 1e-6) || row.weight > NEXT[5];
-            assert!(row.converged && known, "seed {seed} on {source} has {}", row.weight);
+            let known = NEXT.iter().any(|weight| (row.weight - weight).abs() < 1e-6)
+                || row.weight > NEXT[5];
+            assert!(
+                row.converged && known,
+                "seed {seed} on {source} has {}",
+                row.weight
+            );
         }
     }
 }
@@ -54,9 +79,13 @@ fn the_rows_are_exact_and_a_longer_search_finds_every_orbit() {
 #[test]
 fn threads_do_not_change_the_rows() {
     let rows = |threads| {
-        let mut found =
-            run("tanner", |settings| (settings.threads, settings.restarts) = (threads, Some(2500)));
-        found.instantons.iter_mut().for_each(|row| row.found_at = 0.0);
+        let mut found = run("tanner", |settings| {
+            (settings.threads, settings.restarts) = (threads, Some(2500))
+        });
+        found
+            .instantons
+            .iter_mut()
+            .for_each(|row| row.found_at = 0.0);
         found.instantons
     };
     let alone = rows(1);
@@ -75,10 +104,18 @@ fn the_amoeba_gets_there_before_any_descent_helps_it() {
 #[test]
 fn early_stop_removes_an_instanton_that_is_corrected_on_the_way() {
     // Two families have this weight.
-    let families =
-        |weights: &[f64]| weights.iter().filter(|&weight| (weight - 10.637363).abs() < 1e-6).count();
-    let [with, without] = ["true", "false"]
-        .map(|stop| weights(&search(&["search.restarts=6000", &format!("decoder.early_stop={stop}")])));
+    let families = |weights: &[f64]| {
+        weights
+            .iter()
+            .filter(|&weight| (weight - 10.637363).abs() < 1e-6)
+            .count()
+    };
+    let [with, without] = ["true", "false"].map(|stop| {
+        weights(&search(&[
+            "search.restarts=6000",
+            &format!("decoder.early_stop={stop}"),
+        ]))
+    });
     assert_begins(&with, &LIGHTEST);
     assert_eq!((families(&without), families(&with)), (2, 1));
 }

@@ -19,9 +19,18 @@ fn the_search_reaches_known_weights() {
             format!("decoder.iterations={iterations}"),
             format!("search.target={}", weight + 1e-6),
         ];
-        let board =
-            search(&[&settings[0], &settings[1], &settings[2], "search.restarts=50000", "search.keep=3"]);
-        assert!((weights(&board)[0] - weight).abs() < 1e-6, "{code} at {iterations}: {}", weights(&board)[0]);
+        let board = search(&[
+            &settings[0],
+            &settings[1],
+            &settings[2],
+            "search.restarts=50000",
+            "search.keep=3",
+        ]);
+        assert!(
+            (weights(&board)[0] - weight).abs() < 1e-6,
+            "{code} at {iterations}: {}",
+            weights(&board)[0]
+        );
     }
 }
 

@@ -6,11 +6,22 @@ use super::assert_begins;
 use crate::support::{Outcome, instanton};
 
 fn sweep(dir: &std::path::Path, arguments: &str) -> Outcome {
-    instanton(dir, &["sweep", "--out", "out"].into_iter().chain(arguments.split(' ')).collect::<Vec<_>>())
+    instanton(
+        dir,
+        &["sweep", "--out", "out"]
+            .into_iter()
+            .chain(arguments.split(' '))
+            .collect::<Vec<_>>(),
+    )
 }
 
 fn column(document: &Value, field: &str) -> Vec<f64> {
-    document["rows"].as_array().unwrap().iter().map(|row| row[field].as_f64().unwrap()).collect()
+    document["rows"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|row| row[field].as_f64().unwrap())
+        .collect()
 }
 
 #[test]
@@ -18,12 +29,21 @@ fn a_grid_gives_the_known_weights_and_a_longer_one_resumes_it() {
     let dir = tempfile::tempdir().unwrap();
     let rest = "--over decoder.early_stop=false,true --set search.restarts=1500 --json";
     let first = sweep(dir.path(), &format!("--over decoder.iterations=2,3 {rest}")).json();
-    assert_begins(&column(&first, "weight"), &[6.25, 8.344828, 6.285714, 8.349206]);
-    assert_eq!(first["rows"][2]["settings"], json!({ "decoder.iterations": 2, "decoder.early_stop": true }));
+    assert_begins(
+        &column(&first, "weight"),
+        &[6.25, 8.344828, 6.285714, 8.349206],
+    );
+    assert_eq!(
+        first["rows"][2]["settings"],
+        json!({ "decoder.iterations": 2, "decoder.early_stop": true })
+    );
     assert_eq!(first["rows"][0]["exact"], "25/4");
 
-    let longer =
-        sweep(dir.path(), &format!("--over decoder.iterations=1:3:1 {rest} --csv t.csv --svg t.svg")).json();
+    let longer = sweep(
+        dir.path(),
+        &format!("--over decoder.iterations=1:3:1 {rest} --csv t.csv --svg t.svg"),
+    )
+    .json();
     assert_begins(&column(&longer, "weight"), &[4.0, 6.25, 8.344828]);
     assert!((column(&longer, "seconds")[1] - column(&first, "seconds")[0]).abs() < 0.01);
     assert_eq!(column(&longer, "restarts"), [1500.0; 6]);
@@ -39,16 +59,21 @@ fn a_grid_gives_the_known_weights_and_a_longer_one_resumes_it() {
 fn a_point_starts_from_its_neighbour() {
     // One restart is far too few to find the lightest instanton from nothing.
     let dir = tempfile::tempdir().unwrap();
-    let document =
-        sweep(dir.path(), "--over search.restarts=8000,1 --set decoder.iterations=6 --json").json();
+    let document = sweep(
+        dir.path(),
+        "--over search.restarts=8000,1 --set decoder.iterations=6 --json",
+    )
+    .json();
     assert_begins(&column(&document, "weight"), &[11.137822, 11.137822]);
 }
 
 #[test]
 fn floors_join_the_table_and_are_kept() {
     let dir = tempfile::tempdir().unwrap();
-    let arguments = "--over decoder.iterations=4 --set search.restarts=2000 --s2 2 --floor-seconds 1 --json";
-    let [first, again] = [(); 2].map(|()| sweep(dir.path(), arguments).json()["rows"][0]["floor"].clone());
+    let arguments =
+        "--over decoder.iterations=4 --set search.restarts=2000 --s2 2 --floor-seconds 1 --json";
+    let [first, again] =
+        [(); 2].map(|()| sweep(dir.path(), arguments).json()["rows"][0]["floor"].clone());
     let [low, high] = ["fer_low", "fer_high"].map(|field| first[0][field].as_f64().unwrap());
     assert!(low < 1.5 * 9.49e-2 && high > 9.49e-2 / 1.5, "{first}");
     assert_eq!(first, again);
@@ -57,12 +82,21 @@ fn floors_join_the_table_and_are_kept() {
 #[test]
 fn a_fault_at_any_point_is_found_before_the_first_search() {
     let dir = tempfile::tempdir().unwrap();
-    sweep(dir.path(), "--over decoder.iterations=4,0").refused(&["decoder.iterations=0", "from 1 to"]);
+    sweep(dir.path(), "--over decoder.iterations=4,0")
+        .refused(&["decoder.iterations=0", "from 1 to"]);
     sweep(dir.path(), "--over decoder.iteration=4").refused(&["iterations"]);
     sweep(dir.path(), "--over decoder.iterations").refused(&["KEY=LIST"]);
     sweep(dir.path(), "--over decoder.iterations=4,4").refused(&["twice"]);
-    sweep(dir.path(), "--over decoder.iterations=1:40:1 --over search.seed=1:40:1").refused(&["1000 points"]);
-    sweep(dir.path(), "--over decoder.iterations=4 --svg missing/a.svg").refused(&["cannot write"]);
+    sweep(
+        dir.path(),
+        "--over decoder.iterations=1:40:1 --over search.seed=1:40:1",
+    )
+    .refused(&["1000 points"]);
+    sweep(
+        dir.path(),
+        "--over decoder.iterations=4 --svg missing/a.svg",
+    )
+    .refused(&["cannot write"]);
     assert!(!dir.path().join("out").exists());
 }
 

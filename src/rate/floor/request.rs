@@ -1,0 +1,33 @@
+//! What an estimate is asked for.
+
+use std::sync::Arc;
+
+use super::budget::Budget;
+use super::family::Family;
+use crate::base::control::Halt;
+use crate::surface::{Snr, Sparse, Surface};
+
+/// How much to spend on an estimate.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct FloorSettings {
+    pub budget: Budget,
+    pub seed: u64,
+    /// 0 means every core that this process may use.
+    pub threads: usize,
+}
+
+/// Takes a failing noise down to its instanton, and may give up when its last argument says so.
+pub(crate) type Descend<'a> =
+    &'a (dyn Fn(&dyn Surface, &[(u32, f64)], Halt) -> Option<Family> + Sync);
+
+/// A curve to estimate.
+pub(crate) struct Request<'a> {
+    pub surface: &'a Arc<dyn Surface>,
+    /// Not empty, and all different.
+    pub points: &'a [Snr],
+    /// The leaderboard, which may be empty, and any other members of its families.
+    pub families: &'a [Family],
+    pub members: &'a [Sparse],
+    pub descend: Descend<'a>,
+    pub settings: FloorSettings,
+}

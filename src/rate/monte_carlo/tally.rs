@@ -1,0 +1,195 @@
+//! The counts at one s², and the rates that follow from them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::rate::interval::{binomial, widened};
+use crate::surface::Snr;
+
+/// The most failed frames that a tally remembers.
+const REMEMBERED_FAILURES: usize = 100;
+
+/// The most frames at one point.
+pub(crate) const MAX_FRAMES: u64 = 1 << 56;
+
+/// A point ends at `errors` or at `frames`, and all end once their times add up to `seconds`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Limits {
+    pub errors: u64,
+    pub frames: u64,
+    pub seconds: f64,
+}
+
+impl Limits {
+    /// The seconds spent on `tallies`, and those left at the present pace; infinite if that is unknown.
+    pub fn outlook(&self, tallies: &[Tally]) -> (f64, f64) {
+        let spent: f64 = tallies.iter().map(|tally| tally.seconds).sum();
+        (
+            spent,
+            tallies
+                .iter()
+                .map(|tally| tally.seconds_left(self))
+                .sum::<f64>()
+                .min(self.seconds - spent),
+        )
+    }
+}
+
+/// The outcome of frames `0..frames`.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    pub s2: f64,
+    pub frames: u64,
+    pub frame_errors: u64,
+    pub bit_errors: u64,
+    /// The sum of the squares of each frame's bit errors.
+    bit_error_squares: u64,
+    pub iterations: u64,
+    max_iterations: u32,
+    pub seconds: f64,
+    /// The numbers of the first failed frames.
+    pub failed_frames: Vec<u64>,
+}
+
+/// The outcome of a run of frames, one by one.
+pub(super) struct Chunk {
+    pub iterations: Vec<u32>,
+    /// The number of each failed frame and of its wrong bits, ascending.
+    pub failures: Vec<(u64, u64)>,
+}
+
+/// Error rates at one point. With no error there is no estimate, only the upper ends of the intervals.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Measured {
+    /// The level of noise.
+    #[serde(flatten)]
+    pub snr: Snr,
+    /// Frames decoded.
+    pub frames: u64,
+    /// Frames that failed.
+    pub frame_errors: u64,
+    /// The frame error rate.
+    pub fer: Option<f64>,
+    /// The lower end of its 95% interval.
+    pub fer_low: f64,
+    /// The upper end.
+    pub fer_high: f64,
+    /// Wrong bits in those frames.
+    pub bit_errors: u64,
+    /// The bit error rate.
+    pub ber: Option<f64>,
+    /// The lower end of its 95% interval.
+    pub ber_low: f64,
+    /// The upper end.
+    pub ber_high: f64,
+    /// The decoder's iterations for each frame.
+    pub mean_iterations: Option<f64>,
+    /// The most that a frame took.
+    pub max_iterations: u32,
+    /// The time that this point has had.
+    pub seconds: f64,
+}
+
+impl Tally {
+    pub fn new(s2: f64) -> Self {
+        Self {
+            s2,
+            ..Self::default()
+        }
+    }
+
+    /// Whether the counts could have come from a simulation of a code with this many bits.
+    pub fn is_sound(&self, bits: usize) -> bool {
+        let most_bit_errors = self.frame_errors.saturating_mul(bits as u64);
+        (self.frame_errors..=MAX_FRAMES).contains(&self.frames)
+            && (self.frame_errors..=most_bit_errors).contains(&self.bit_errors)
+            && self.seconds >= 0.0
+            && self.s2 >= 0.0
+            && self.failed_frames.iter().all(|&frame| frame < self.frames)
+    }
+
+    pub fn has_met(&self, limits: &Limits) -> bool {
+        self.frame_errors >= limits.errors || self.frames >= limits.frames
+    }
+
+    /// Adds the frames that follow those counted, and stops at the very frame that meets the limit on
+    /// errors. The counts therefore do not depend on how the frames were shared out.
+    pub(super) fn absorb(&mut self, chunk: &Chunk, limits: &Limits) {
+        let mut length = chunk.iterations.len();
+        for &(frame, wrong) in &chunk.failures {
+            self.frame_errors += 1;
+            self.bit_errors = self.bit_errors.saturating_add(wrong);
+            self.bit_error_squares = self.bit_error_squares.saturating_add(wrong * wrong);
+            if self.failed_frames.len() < REMEMBERED_FAILURES {
+                self.failed_frames.push(frame);
+            }
+            if self.frame_errors >= limits.errors {
+                length = (frame - self.frames) as usize + 1;
+                break;
+            }
+        }
+        let counted = &chunk.iterations[..length];
+        self.frames += length as u64;
+        self.iterations = self
+            .iterations
+            .saturating_add(counted.iter().copied().map(u64::from).sum());
+        self.max_iterations = counted.iter().copied().fold(self.max_iterations, u32::max);
+    }
+
+    /// The time until a limit on errors or frames is met at the present pace; infinite if that is unknown.
+    pub(super) fn seconds_left(&self, limits: &Limits) -> f64 {
+        if self.has_met(limits) {
+            return 0.0;
+        }
+        let share = |count: u64, limit: u64| {
+            if limit < MAX_FRAMES {
+                count as f64 / limit as f64
+            } else {
+                0.0
+            }
+        };
+        let done = share(self.frame_errors, limits.errors).max(share(self.frames, limits.frames));
+        if done > 0.0 {
+            self.seconds * (1.0 / done - 1.0)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// The rates, with the BER taken over all `bits`.
+    pub fn measured(&self, snr: Snr, bits: usize) -> Measured {
+        let (frames, errors) = (self.frames as f64, self.frame_errors as f64);
+        let (fer_low, fer_high) = binomial(self.frame_errors, self.frames);
+        // Wrong bits come in bursts, so the frames are the samples: BER = FER × the mean size of a burst.
+        let burst = self.bit_errors as f64 / errors;
+        let variance =
+            (self.bit_error_squares as f64 / errors - burst * burst).max(0.0) / (errors - 1.0);
+        let (least, most) = (fer_low / bits as f64, fer_high);
+        let (ber_low, ber_high) = if self.frame_errors < 2 {
+            (least, most)
+        } else {
+            widened(
+                errors / frames,
+                (fer_low, fer_high),
+                burst / bits as f64,
+                variance.sqrt() / burst,
+            )
+        };
+        let seen = self.frame_errors > 0;
+        Measured {
+            snr,
+            frames: self.frames,
+            frame_errors: self.frame_errors,
+            fer: seen.then(|| errors / frames),
+            fer_low,
+            fer_high,
+            bit_errors: self.bit_errors,
+            ber: seen.then(|| self.bit_errors as f64 / frames / bits as f64),
+            ber_low: ber_low.max(least),
+            ber_high: ber_high.min(most),
+            mean_iterations: (self.frames > 0).then(|| self.iterations as f64 / frames),
+            max_iterations: self.max_iterations,
+            seconds: self.seconds,
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! From the end of a descent to a row, with a witness that fails in exact arithmetic.
+
+use super::descent::{Landing, WITNESS_SLACK};
+use crate::surface::{Instanton, Sparse, Surface};
+
+/// The relative steps beyond a witness to try, in case it fails only by rounding.
+const BEYOND: [f64; 6] = [0.0, 1e-9, 1e-8, 1e-7, 1e-5, 1e-3];
+/// Leaves room for those steps, and stays below the 1e-6 that a row promises.
+const CERTIFIED_SLACK: f64 = 1.8 * WITNESS_SLACK;
+/// Smaller values of a minimum are zeros.
+const ROUNDING: f64 = 1e-11;
+
+/// The row for a landing, if its witness or a point just beyond it fails in exact arithmetic.
+pub(in crate::search) fn certify(surface: &dyn Surface, landing: &Landing) -> Option<Instanton> {
+    let channel = surface.channel();
+    BEYOND.into_iter().find_map(|beyond| {
+        let point: Vec<f64> = landing
+            .witness
+            .iter()
+            .map(|value| value * (1.0 + beyond))
+            .collect();
+        let witness = surface.noise(&point);
+        let failure = surface.failure(&witness)?;
+        let heavy = channel.weight(point);
+        let minimum = landing
+            .minimum
+            .as_ref()
+            .filter(|_| heavy <= landing.weight * (1.0 + CERTIFIED_SLACK));
+        Some(Instanton {
+            weight: minimum.map_or(heavy, |_| landing.weight),
+            bit: failure.bit,
+            noise: minimum.map_or_else(|| witness.clone(), |minimum| clean_noise(surface, minimum)),
+            witness,
+            converged: minimum.is_some(),
+            period: failure.period,
+            ..Instanton::default()
+        })
+    })
+}
+
+/// The noise at a point, without the values that are zero but for rounding.
+pub(in crate::search) fn clean_noise(surface: &dyn Surface, point: &[f64]) -> Sparse {
+    let mut noise = surface.noise(point);
+    noise.retain(|(_, value)| value.abs() > ROUNDING);
+    noise
+}

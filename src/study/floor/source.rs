@@ -1,0 +1,217 @@
+//! Where a curve's instantons come from: a saved leaderboard, or a short search on a config.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use crate::base::control::{Control, Halt};
+use crate::base::input::{InputError, SettingError};
+use crate::base::threads::granted_threads;
+use crate::rate::{self, Budget, Family, Floor, FloorSettings, Request};
+use crate::search::{self, Search, SearchSettings, State};
+use crate::store::{Config, Saved};
+use crate::study::error::Error;
+use crate::study::levels::{Levels, Points};
+use crate::study::simulate;
+use crate::surface::{Instanton, Sparse, Surface, Unit};
+use crate::system::Subject;
+
+/// The share of a curve's time that goes to the search on a config.
+const SEARCH_SHARE: f64 = 0.2;
+/// The restarts of that search under a budget of work, unless the config sets them.
+const RESTARTS: u64 = 2000;
+const GLANCE: Duration = Duration::from_millis(50);
+
+/// What a curve is estimated for.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Source {
+    /// A problem that has not been searched.
+    Config(Box<Config>),
+    /// A run's directory or its leaderboard.
+    Run(PathBuf),
+}
+
+impl From<Config> for Source {
+    fn from(config: Config) -> Self {
+        Self::Config(Box::new(config))
+    }
+}
+
+/// A source that has been read.
+pub(crate) struct Opened {
+    pub subject: Subject,
+    pub points: Points,
+    pub seed: u64,
+    threads: usize,
+    rows: Vec<Instanton>,
+    members: Vec<Sparse>,
+    /// The settings of a problem that has yet to be searched.
+    pub unsearched: Option<Config>,
+}
+
+impl Opened {
+    pub fn new(
+        source: &Source,
+        levels: Option<&Levels>,
+        control: &Control,
+    ) -> Result<Self, InputError> {
+        match source {
+            Source::Config(config) => Self::of_config(config, levels, control),
+            Source::Run(path) => Self::of_run(Saved::open(path)?, levels),
+        }
+    }
+
+    pub fn of_run(saved: Saved, levels: Option<&Levels>) -> Result<Self, InputError> {
+        let defaults = SearchSettings::default();
+        Ok(Self {
+            points: Points::of(
+                &saved.system,
+                levels,
+                saved.system.s2().map(|s2| (Unit::S2, s2)),
+            )?,
+            members: saved
+                .state()
+                .map_or(Vec::new(), |state| state.members().concat()),
+            rows: saved.rows.into_iter().map(|row| row.instanton).collect(),
+            subject: Subject {
+                system: saved.system,
+                name: saved.name,
+                notes: Vec::new(),
+            },
+            seed: defaults.seed,
+            threads: defaults.threads,
+            unsearched: None,
+        })
+    }
+
+    /// A decoder that depends on s², and has none in the config, is searched at the deepest point.
+    fn of_config(
+        config: &Config,
+        levels: Option<&Levels>,
+        control: &Control,
+    ) -> Result<Self, InputError> {
+        let (mut subject, points) = simulate::load(config, levels, control)?;
+        if subject.system.needs_s2() {
+            let own = config
+                .level()
+                .map(|(unit, value)| points.scale.given(unit, value).s2);
+            let deepest = points.snrs.iter().map(|snr| snr.s2).reduce(f64::max);
+            subject.system = subject.system.with_s2(own.or(deepest))?;
+        }
+        config.check_search(&subject.system)?;
+        Ok(Self {
+            subject,
+            points,
+            seed: config.search.seed,
+            threads: config.search.threads,
+            rows: Vec::new(),
+            members: Vec::new(),
+            unsearched: Some(config.clone()),
+        })
+    }
+
+    pub fn with_machine(self, seed: Option<u64>, threads: Option<usize>) -> Self {
+        Self {
+            seed: seed.unwrap_or(self.seed),
+            threads: threads.unwrap_or(self.threads),
+            ..self
+        }
+    }
+
+    /// Estimates the curve. It ends early, with what it has, once it is stopped.
+    pub fn estimate(
+        &self,
+        budget: Budget,
+        control: &Control,
+        publish: &(dyn Fn(Floor) + Sync),
+    ) -> Result<Floor, Error> {
+        let start = Instant::now();
+        let found = self
+            .unsearched
+            .as_ref()
+            .map(|config| self.search(config, budget, control))
+            .transpose()?;
+        let (rows, members) = found
+            .as_ref()
+            .map_or((&self.rows, &self.members), |(rows, members)| {
+                (rows, members)
+            });
+        let budget = match budget {
+            Budget::Seconds(seconds) => Budget::Seconds(seconds - start.elapsed().as_secs_f64()),
+            work => work,
+        };
+        let descend = |surface: &dyn Surface, noise: &[(u32, f64)], halt: Halt| {
+            search::descend_until(surface, noise, halt).map(|found| family(&found, &found.witness))
+        };
+        let surface = self.subject.system.surface();
+        let request = Request {
+            surface: &surface,
+            points: &self.points.snrs,
+            families: &rows
+                .iter()
+                .map(|row| family(row, &row.noise))
+                .collect::<Vec<_>>(),
+            members,
+            descend: &descend,
+            settings: FloorSettings {
+                budget,
+                seed: self.seed,
+                threads: granted_threads(self.threads),
+            },
+        };
+        let floor = rate::floor(
+            &request,
+            &|| control.is_stopped() || surface.fault().is_some(),
+            publish,
+        )?;
+        Error::check_decoder(&self.subject.system)?;
+        Ok(floor)
+    }
+
+    /// The rows and the members of a config, within a share of the budget.
+    fn search(
+        &self,
+        config: &Config,
+        budget: Budget,
+        control: &Control,
+    ) -> Result<(Vec<Instanton>, Vec<Sparse>), SettingError> {
+        let own = &config.search;
+        let (seconds, restarts) = match budget {
+            Budget::Seconds(seconds) => {
+                ((SEARCH_SHARE * seconds).clamp(0.001, 3600.0), own.restarts)
+            }
+            Budget::Work(_) => (f64::INFINITY, own.restarts.or(Some(RESTARTS))),
+        };
+        let settings = SearchSettings {
+            seconds: Some(seconds),
+            restarts,
+            target: None,
+            seed: self.seed,
+            threads: granted_threads(self.threads),
+            ..own.clone()
+        };
+        let search = Search::start(
+            self.subject.system.surface(),
+            &settings,
+            &config.anneal,
+            State::default(),
+        )?;
+        while search.wait(GLANCE).is_none() {
+            if control.is_stopped() {
+                search.stop();
+            }
+        }
+        let state = search.checkpoint();
+        Ok((state.rows(), state.members().concat()))
+    }
+}
+
+fn family(row: &Instanton, noise: &Sparse) -> Family {
+    Family {
+        weight: row.weight,
+        noise: noise.clone(),
+        copies: row.copies,
+        converged: row.converged,
+        s2: None,
+    }
+}

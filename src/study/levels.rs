@@ -1,0 +1,98 @@
+//! The points of a curve, in whichever unit the user gives them.
+
+use crate::base::input::InputError;
+use crate::surface::{ChannelKind, Scale, Snr, Unit, s2_range};
+use crate::system::AnySystem;
+
+/// Levels of noise.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Levels {
+    pub(crate) unit: Unit,
+    pub(crate) values: Vec<f64>,
+}
+
+/// Levels, worked out for one problem.
+#[derive(Debug, Clone)]
+pub(crate) struct Points {
+    pub unit: Unit,
+    pub scale: Scale,
+    /// In the order given, without repeats.
+    pub snrs: Vec<Snr>,
+}
+
+impl Levels {
+    /// These values of this unit.
+    pub fn new(unit: Unit, values: impl Into<Vec<f64>>) -> Self {
+        Self {
+            unit,
+            values: values.into(),
+        }
+    }
+}
+
+impl Points {
+    /// The points that are asked for, or else the one that the problem itself sets.
+    pub fn of(
+        system: &AnySystem,
+        asked: Option<&Levels>,
+        own: Option<(Unit, f64)>,
+    ) -> Result<Self, InputError> {
+        let own = own.map(|(unit, value)| Levels::new(unit, [value]));
+        let cure = "add --s2, --ebn0, --esn0 or --flip-rate, as in --ebn0 2:4:0.5";
+        let levels = asked
+            .or(own.as_ref())
+            .filter(|levels| !levels.values.is_empty());
+        let Levels { unit, values } =
+            levels.ok_or_else(|| InputError::new("no level of noise is given", cure))?;
+        let kind = system.surface().channel();
+        if *unit == Unit::FlipRate && kind != ChannelKind::Bsc {
+            let cure = "use --s2 or --ebn0, or set channel.kind to \"bsc\"";
+            return Err(InputError::new(
+                "--flip-rate applies to the binary symmetric channel only",
+                cure,
+            ));
+        }
+        let code_rate = match unit {
+            Unit::Ebn0Db => system.code_rate()?,
+            _ => system.code_rate().unwrap_or(f64::NAN),
+        };
+        if *unit == Unit::Ebn0Db && code_rate == 0.0 {
+            return Err(InputError::new(
+                "Eb/N0 has no meaning for a code of rate 0",
+                "use --s2 or --esn0",
+            ));
+        }
+        let mut points = Self {
+            unit: *unit,
+            scale: system.scale(code_rate),
+            snrs: Vec::new(),
+        };
+        for &value in values {
+            points.add(value)?;
+        }
+        Ok(points)
+    }
+
+    fn add(&mut self, value: f64) -> Result<(), InputError> {
+        let snr = self.scale.given(self.unit, value);
+        let range = s2_range(self.scale.kind);
+        if !range.contains(&snr.s2) {
+            let cure = match self.unit {
+                Unit::FlipRate => "use a probability above 0 and up to 0.5".into(),
+                _ => format!(
+                    "use a level at which s² is from {:e} to {:e}",
+                    range.start(),
+                    range.end()
+                ),
+            };
+            return Err(InputError::new(
+                format!("{} cannot be {value}", self.unit.name()),
+                cure,
+            ));
+        }
+        if self.snrs.iter().all(|earlier| earlier.s2 != snr.s2) {
+            self.snrs.push(snr);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,34 @@
+//! The work of every command: settings and a [`Control`] in, a report out.
+//!
+//! A report serializes to what the command prints under `--json`. A call that is stopped returns what it
+//! has, and says so in its report.
+
+mod error;
+pub(crate) mod explain;
+pub(crate) mod export;
+pub(crate) mod floor;
+mod levels;
+pub(crate) mod library;
+mod rates;
+pub(crate) mod runs;
+mod setup;
+pub(crate) mod simulate;
+pub(crate) mod sweep;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub use crate::base::control::{Activity, Control};
+pub use crate::rate::{Budget, Estimate, Family, Measured, Methods, Warning};
+pub use crate::store::vectors::Values;
+pub use crate::store::{Config, Row, RunState};
+pub use crate::surface::{Snr, Unit};
+pub use error::Error;
+pub use explain::{Explanation, Target, explain};
+pub use floor::{FloorCurve, FloorOptions, FloorReport, Source, floor};
+pub use levels::Levels;
+pub(crate) use rates::Rates;
+pub use runs::{RowVerdict, RunSummary, SearchReport, VerifyReport, merge, search, verify};
+pub use setup::Setup;
+pub use simulate::{SimulateOptions, SimulationReport, simulate};
+pub use sweep::{FloorPoint, Over, SweepOptions, SweepReport, SweepRow, sweep};

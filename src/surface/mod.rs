@@ -1,0 +1,22 @@
+//! The error surface: all that a search or an estimate of error rates may know of a problem.
+
+mod contract;
+mod hints;
+mod kind;
+mod law;
+mod noise;
+mod prober;
+mod snr;
+mod tracer;
+
+pub(crate) use contract::{Failure, Level, Orbit, Surface, Terrain};
+pub(crate) use hints::{Hints, Pattern};
+pub use kind::ChannelKind;
+pub(crate) use kind::flip_rate;
+pub(crate) use law::Law;
+pub use noise::Instanton;
+pub(crate) use noise::{CERTAIN, Sparse, exactly};
+pub(crate) use prober::Prober;
+pub(crate) use snr::{Scale, s2_range};
+pub use snr::{Snr, Unit};
+pub(crate) use tracer::{Margin, Tracer};

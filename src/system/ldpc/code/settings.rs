@@ -1,0 +1,211 @@
+//! The `[code]` section: which matrix, and which of its bits are sent.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::format;
+use super::format::Format;
+use super::{BitRange, Code, GraphError, family, warnings};
+use crate::base::input;
+use crate::base::input::{InputError, printable};
+
+/// Where a code comes from.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CodeSettings {
+    /// A built-in name, such as `tanner` or `margulis-7`, or the path of a matrix file.
+    pub source: String,
+    /// The file's format, where the guess from its content is wrong.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub format: Option<Format>,
+    /// The size Z of a block, for tables of shifts that do not state it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lifting: Option<u32>,
+    /// Bits that are not sent, besides those that the file marks.
+    pub punctured: Vec<BitRange>,
+    /// Bits that are not sent, and that the decoder knows.
+    pub shortened: Vec<BitRange>,
+    /// Whether to puncture the bits that the file, or its standard, marks.
+    pub file_puncturing: bool,
+}
+
+impl Default for CodeSettings {
+    fn default() -> Self {
+        Self {
+            source: "tanner".into(),
+            format: None,
+            lifting: None,
+            punctured: Vec::new(),
+            shortened: Vec::new(),
+            file_puncturing: true,
+        }
+    }
+}
+
+/// A code, with what its user should be told about it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The code.
+    pub code: Code,
+    /// The built-in name or the file's name, safe to print.
+    pub name: String,
+    /// The format that the file was read as. A built-in code has none.
+    pub format: Option<Format>,
+    /// Warnings about the matrix, and any guess made in reading it, safe to print.
+    pub notes: Vec<String>,
+}
+
+impl CodeSettings {
+    /// Builds or reads the code. A relative path starts from the directory `base`.
+    pub fn load(&self, base: &Path) -> Result<Loaded, InputError> {
+        let mut loaded = if self.is_built_in() {
+            self.build(base)?
+        } else {
+            self.read(base)?
+        };
+        let bits = loaded.code.bits();
+        let punctured = listed("code.punctured", &self.punctured, bits)?;
+        let shortened = listed("code.shortened", &self.shortened, bits)?;
+        let mend = |error: GraphError| {
+            InputError::new(error.to_string(), "mend code.punctured or code.shortened")
+        };
+        if !(punctured.is_empty() && shortened.is_empty()) {
+            loaded.code = loaded
+                .code
+                .puncture(&punctured)
+                .and_then(|code| code.shorten(&shortened))
+                .map_err(mend)?;
+        }
+        loaded.notes.extend(warnings::about(&loaded.code));
+        Ok(loaded)
+    }
+
+    /// Whether `source` names a built-in code rather than a file.
+    pub(crate) fn is_built_in(&self) -> bool {
+        family::parse(&self.source).is_some()
+    }
+
+    fn build(&self, base: &Path) -> Result<Loaded, InputError> {
+        let name = self.source.clone();
+        let code = family::build(&name)?;
+        let mut notes = Vec::new();
+        if base.join(&name).is_file() {
+            notes.push(format!(
+                "{name} is the built-in code; for the file of that name, write ./{name}"
+            ));
+        }
+        if self.format.is_some() || self.lifting.is_some() {
+            notes.push("format and lifting have no effect on a built-in code".into());
+        }
+        Ok(Loaded {
+            code,
+            name,
+            format: None,
+            notes,
+        })
+    }
+
+    fn read(&self, base: &Path) -> Result<Loaded, InputError> {
+        let path = base.join(&self.source);
+        if self.source.is_empty() || !(path.exists() || self.source.contains(['/', '.'])) {
+            return Err(family::unknown(&self.source));
+        }
+        let bytes = input::read_bytes(&path)?;
+        let (format, matrix) =
+            format::read(&bytes, self.format, self.lifting).map_err(|e| e.in_file(&path))?;
+        let (code, notes) = matrix
+            .into_code(self.file_puncturing)
+            .map_err(|e| e.in_file(&path))?;
+        let name = printable(&path.file_name().unwrap_or_default().to_string_lossy());
+        Ok(Loaded {
+            code,
+            name,
+            format: Some(format),
+            notes,
+        })
+    }
+}
+
+impl Code {
+    /// The built-in code of this name, or the matrix in the file at this path.
+    pub fn load(source: &str) -> Result<Self, InputError> {
+        let settings = CodeSettings {
+            source: source.into(),
+            ..CodeSettings::default()
+        };
+        Ok(settings.load(Path::new(""))?.code)
+    }
+}
+
+fn listed(key: &str, ranges: &[BitRange], bits: usize) -> Result<Vec<u32>, InputError> {
+    let mut named = vec![false; bits];
+    for range in ranges {
+        let beyond = || {
+            let cure = format!("the bits of this code are numbered from 0 to {}", bits - 1);
+            InputError::new(
+                format!("{key} names bit {}, which does not exist", range.last),
+                cure,
+            )
+        };
+        named
+            .get_mut(range.first as usize..=range.last as usize)
+            .ok_or_else(beyond)?
+            .fill(true);
+    }
+    Ok((0..bits as u32)
+        .filter(|&bit| named[bit as usize])
+        .collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn load(section: &str) -> Result<Loaded, InputError> {
+        toml::from_str::<CodeSettings>(section)
+            .unwrap()
+            .load(Path::new(""))
+    }
+
+    #[test]
+    fn bits_are_named_by_number_or_range() {
+        let code = load("punctured = [7, '0-2', '2']\nshortened = ['153-154']")
+            .unwrap()
+            .code;
+        assert_eq!(
+            (code.punctured(), code.shortened()),
+            (&[0, 1, 2, 7][..], &[153, 154][..])
+        );
+        assert_eq!(BitRange::summary(code.punctured()), "0-2, 7");
+        assert_eq!(code.rate().unwrap(), 62.0 / 149.0);
+    }
+
+    #[test]
+    fn impossible_lists_of_bits_are_refused() {
+        assert!(
+            load("punctured = ['0-4000000000']")
+                .unwrap_err()
+                .cure
+                .contains("0 to 154")
+        );
+        assert!(
+            load("punctured = [1]\nshortened = [1]")
+                .unwrap_err()
+                .cause
+                .contains("both")
+        );
+        assert!(
+            load("punctured = ['0-154']")
+                .unwrap_err()
+                .cause
+                .contains("no bits")
+        );
+        for list in ["[-1]", "['5-2']", "[1.5]"] {
+            let error = toml::from_str::<CodeSettings>(&format!("punctured = {list}")).unwrap_err();
+            assert!(error.message().contains("0-47"), "{error}");
+        }
+    }
+}

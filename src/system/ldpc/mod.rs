@@ -1,0 +1,15 @@
+//! LDPC codes: their matrices, their decoders, and the theory of their instantons.
+
+pub(crate) mod code;
+pub(crate) mod decoder;
+mod figure;
+mod hints;
+mod json;
+mod problem;
+mod recipe;
+mod report;
+mod system;
+pub(crate) mod theory;
+
+pub use problem::Problem;
+pub(crate) use recipe::{KIND, LdpcRecipe};

@@ -1,0 +1,15 @@
+//! The kinds of problem, behind one trait. All that lies above this module works for any of them.
+
+mod account;
+mod contract;
+pub(crate) mod ldpc;
+mod recipe;
+pub(crate) mod registry;
+#[cfg(test)]
+mod toy;
+mod verify;
+
+pub(crate) use account::Account;
+pub(crate) use contract::{AnySystem, Description, Proof, Stated, System};
+pub(crate) use recipe::{Recipe, Subject};
+pub(crate) use verify::Flaw;

@@ -1,0 +1,40 @@
+//! Checking that a row is what it claims to be.
+
+use crate::surface::{ChannelKind, Instanton, Surface};
+
+/// How far a noise or a witness may be from the weight that its row claims, as a share of it.
+const TOLERANCE: f64 = 1e-6;
+
+#[derive(Debug, PartialEq, thiserror::Error)]
+pub(crate) enum Flaw {
+    #[error("the decoder corrects its witness")]
+    Corrected,
+    #[error("its witness weighs {0}")]
+    HeavyWitness(f64),
+    #[error("its noise weighs {0}")]
+    Misweighed(f64),
+    #[error("its exact weight is another number")]
+    Fraction,
+    #[error("a flip is 2, and bit {0} has another noise")]
+    NotAFlip(u32),
+}
+
+pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {
+    let weight = |noise: &[(u32, f64)]| surface.channel().weight(surface.point(noise));
+    let no_flip = row
+        .noise
+        .iter()
+        .chain(&row.witness)
+        .find(|&&(_, value)| value != 2.0);
+    if let Some(&(bit, _)) = no_flip.filter(|_| surface.channel() == ChannelKind::Bsc) {
+        Some(Flaw::NotAFlip(bit))
+    } else if surface.failure(&row.witness).is_none() {
+        Some(Flaw::Corrected)
+    } else if weight(&row.witness) > row.weight * (1.0 + TOLERANCE) {
+        Some(Flaw::HeavyWitness(weight(&row.witness)))
+    } else if (weight(&row.noise) - row.weight).abs() > row.weight * TOLERANCE {
+        Some(Flaw::Misweighed(weight(&row.noise)))
+    } else {
+        None
+    }
+}
