@@ -10,6 +10,7 @@ use super::hints::Hints;
 use super::kind::ChannelKind;
 use super::noise::Sparse;
 use super::prober::Prober;
+use super::survey::Survey;
 use super::tracer::Tracer;
 use crate::base::input::SettingError;
 use crate::base::lanes::LANES;
@@ -110,6 +111,12 @@ pub(crate) trait Surface: Send + Sync {
 
     /// Where the problem's own structure says that it is weak. Each thread takes its own.
     fn hints(&self) -> Option<Box<dyn Hints + '_>> {
+        None
+    }
+
+    /// All the weak places, for a floor to add up. It may take a while, and does not depend on s².
+    #[allow(dead_code)]
+    fn survey(&self) -> Option<Arc<dyn Survey>> {
         None
     }
 

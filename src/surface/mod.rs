@@ -7,6 +7,8 @@ mod law;
 mod noise;
 mod prober;
 mod snr;
+#[allow(dead_code)]
+mod survey;
 mod tracer;
 
 pub(crate) use contract::{Failure, Level, Orbit, Surface, Terrain};
@@ -19,4 +21,6 @@ pub(crate) use noise::{CERTAIN, Sparse, exactly};
 pub(crate) use prober::Prober;
 pub(crate) use snr::{Scale, s2_range};
 pub use snr::{Snr, Unit};
+#[allow(unused_imports)]
+pub(crate) use survey::{Survey, Turn};
 pub(crate) use tracer::{Margin, Tracer};

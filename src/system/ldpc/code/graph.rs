@@ -30,6 +30,9 @@ pub enum GraphError {
     /// A bit cannot be both unknown and known to the receiver.
     #[error("bit {0} is both punctured and shortened")]
     PuncturedAndShortened(u32),
+    /// No frame could ever fail.
+    #[error("no bit is counted, other than shortened ones")]
+    NothingCounted,
 }
 
 /// A binary linear code, as the graph of its parity checks.
@@ -44,6 +47,7 @@ pub struct Code {
     bit_checks: Vec<u32>,
     punctured: Vec<u32>,
     shortened: Vec<u32>,
+    counted: Option<Vec<u32>>,
 }
 
 /// A code as a leaderboard spells it.
@@ -55,6 +59,8 @@ struct Listing {
     punctured: Vec<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     shortened: Vec<u32>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    counted: Option<Vec<u32>>,
 }
 
 impl Code {
@@ -65,6 +71,7 @@ impl Code {
             checks,
             punctured: Vec::new(),
             shortened: Vec::new(),
+            counted: None,
         }
         .try_into()
     }
@@ -83,6 +90,18 @@ impl Code {
         let mut listing = Listing::from(self);
         listing.shortened.extend(bits);
         listing.try_into()
+    }
+
+    /// The same code, in which a frame fails only when one of these bits is wrong.
+    pub fn count_only(self, bits: &[u32]) -> Result<Self, GraphError> {
+        let mut listing = Listing::from(self);
+        listing.counted = Some(bits.to_vec());
+        listing.try_into()
+    }
+
+    /// The bits whose errors count, ascending. `None` if all do.
+    pub fn counted(&self) -> Option<&[u32]> {
+        self.counted.as_deref()
     }
 
     /// The number of columns of the matrix, sent or not.
@@ -155,6 +174,7 @@ impl From<Code> for Listing {
             checks,
             punctured: code.punctured,
             shortened: code.shortened,
+            counted: code.counted,
         }
     }
 }
@@ -168,17 +188,25 @@ impl TryFrom<Listing> for Code {
             checks,
             mut punctured,
             mut shortened,
+            mut counted,
         } = listing;
         if bits.max(checks.len()) > MAX_NODES
             || checks.iter().map(Vec::len).sum::<usize>() > MAX_EDGES
         {
             return Err(GraphError::TooLarge);
         }
-        let mut named = checks.iter().flatten().chain(&punctured).chain(&shortened);
+        let listed = punctured
+            .iter()
+            .chain(&shortened)
+            .chain(counted.iter().flatten());
+        let mut named = checks.iter().flatten().chain(listed);
         if let Some(&bit) = named.find(|&&bit| bit as usize >= bits) {
             return Err(GraphError::NoSuchBit(bit, bits.saturating_sub(1)));
         }
-        for list in [&mut punctured, &mut shortened] {
+        for list in [&mut punctured, &mut shortened]
+            .into_iter()
+            .chain(&mut counted)
+        {
             list.sort_unstable();
             list.dedup();
         }
@@ -189,6 +217,10 @@ impl TryFrom<Listing> for Code {
         if punctured.len() + shortened.len() == bits {
             return Err(GraphError::NothingSent);
         }
+        if counted.as_ref().is_some_and(|list| list.iter().all(known)) {
+            return Err(GraphError::NothingCounted);
+        }
+        let counted = counted.filter(|list| list.len() < bits);
 
         let mut check_starts = vec![0];
         let mut edge_bits = Vec::new();
@@ -208,6 +240,7 @@ impl TryFrom<Listing> for Code {
             bit_checks,
             punctured,
             shortened,
+            counted,
         })
     }
 }
