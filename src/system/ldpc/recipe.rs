@@ -120,6 +120,7 @@ impl LdpcRecipe {
     }
 
     fn problem(&self, code: Code, document: &Document) -> Result<Problem, InputError> {
+        refuse_repeats(&code).map_err(|error| document.locate("code.source", error))?;
         let needs_s2 = self.custom.is_some() || self.decoder.scale_dependence().is_some();
         let channel = ChannelSettings {
             s2: needs_s2.then_some(1.0),
@@ -131,6 +132,18 @@ impl LdpcRecipe {
         };
         problem.map_err(|error| document.place(error))
     }
+}
+
+/// A channel gives each bit one sample, so it would understate what a repeated bit tells.
+fn refuse_repeats(code: &Code) -> Result<(), InputError> {
+    let repeats = code.repeated().len();
+    if repeats == 0 {
+        return Ok(());
+    }
+    Err(InputError::new(
+        format!("this code repeats {repeats} bits, and a channel sends each bit only once"),
+        format!("choose an E of at most {}", code.transmitted() - repeats),
+    ))
 }
 
 impl Recipe for LdpcRecipe {

@@ -1,5 +1,7 @@
 //! Built-in codes.
 
+mod standards;
+
 use serde_json::json;
 
 use super::*;

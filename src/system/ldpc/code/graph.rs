@@ -33,6 +33,9 @@ pub enum GraphError {
     /// No frame could ever fail.
     #[error("no bit is counted, other than shortened ones")]
     NothingCounted,
+    /// Only a bit that is sent can be sent again.
+    #[error("bit {0} is repeated, but it is punctured or shortened")]
+    RepeatedButUnsent(u32),
 }
 
 /// A binary linear code, as the graph of its parity checks.
@@ -48,6 +51,7 @@ pub struct Code {
     punctured: Vec<u32>,
     shortened: Vec<u32>,
     counted: Option<Vec<u32>>,
+    repeated: Vec<u32>,
 }
 
 /// A code as a leaderboard spells it.
@@ -61,6 +65,8 @@ struct Listing {
     shortened: Vec<u32>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     counted: Option<Vec<u32>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    repeated: Vec<u32>,
 }
 
 impl Code {
@@ -72,6 +78,7 @@ impl Code {
             punctured: Vec::new(),
             shortened: Vec::new(),
             counted: None,
+            repeated: Vec::new(),
         }
         .try_into()
     }
@@ -97,6 +104,29 @@ impl Code {
         let mut listing = Listing::from(self);
         listing.counted = Some(bits.to_vec());
         listing.try_into()
+    }
+
+    /// The same code with these bits sent again, in this order, after all the others.
+    pub fn repeat(self, bits: &[u32]) -> Result<Self, GraphError> {
+        let mut listing = Listing::from(self);
+        listing.repeated.extend(bits);
+        listing.try_into()
+    }
+
+    /// The same code with its punctured bits sent after all.
+    pub fn unpunctured(mut self) -> Self {
+        self.punctured.clear();
+        self
+    }
+
+    /// The bits that are sent again, in the order of sending. A bit may be listed more than once.
+    pub fn repeated(&self) -> &[u32] {
+        &self.repeated
+    }
+
+    /// How many bits go through the channel, repeats included.
+    pub fn transmitted(&self) -> usize {
+        self.bits() - self.punctured.len() - self.shortened.len() + self.repeated.len()
     }
 
     /// The bits whose errors count, ascending. `None` if all do.
@@ -175,6 +205,7 @@ impl From<Code> for Listing {
             punctured: code.punctured,
             shortened: code.shortened,
             counted: code.counted,
+            repeated: code.repeated,
         }
     }
 }
@@ -189,8 +220,9 @@ impl TryFrom<Listing> for Code {
             mut punctured,
             mut shortened,
             mut counted,
+            repeated,
         } = listing;
-        if bits.max(checks.len()) > MAX_NODES
+        if bits.max(checks.len()).max(repeated.len()) > MAX_NODES
             || checks.iter().map(Vec::len).sum::<usize>() > MAX_EDGES
         {
             return Err(GraphError::TooLarge);
@@ -198,6 +230,7 @@ impl TryFrom<Listing> for Code {
         let listed = punctured
             .iter()
             .chain(&shortened)
+            .chain(&repeated)
             .chain(counted.iter().flatten());
         let mut named = checks.iter().flatten().chain(listed);
         if let Some(&bit) = named.find(|&&bit| bit as usize >= bits) {
@@ -213,6 +246,10 @@ impl TryFrom<Listing> for Code {
         let known = |bit: &u32| shortened.binary_search(bit).is_ok();
         if let Some(&bit) = punctured.iter().find(|bit| known(bit)) {
             return Err(GraphError::PuncturedAndShortened(bit));
+        }
+        let unsent = |bit: &&u32| known(bit) || punctured.binary_search(bit).is_ok();
+        if let Some(&bit) = repeated.iter().find(unsent) {
+            return Err(GraphError::RepeatedButUnsent(bit));
         }
         if punctured.len() + shortened.len() == bits {
             return Err(GraphError::NothingSent);
@@ -241,6 +278,7 @@ impl TryFrom<Listing> for Code {
             punctured,
             shortened,
             counted,
+            repeated,
         })
     }
 }

@@ -190,8 +190,14 @@ pub(crate) fn shuffled(code: &Code, seed: u64) -> Code {
             .collect(),
     )
     .and_then(|new| {
-        new.puncture(&moved(code.punctured()))?
-            .shorten(&moved(code.shortened()))
+        let new = new
+            .puncture(&moved(code.punctured()))?
+            .shorten(&moved(code.shortened()))?
+            .repeat(&moved(code.repeated()))?;
+        match code.counted() {
+            Some(counted) => new.count_only(&moved(counted)),
+            None => Ok(new),
+        }
     })
     .expect("renumbering keeps a code valid")
 }
