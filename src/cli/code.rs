@@ -81,29 +81,25 @@ struct Source {
     /// Bits that are not sent, counted from 0, such as 0-47,96
     #[arg(long, value_name = "BITS", value_delimiter = ',')]
     punctured: Vec<BitRange>,
+    /// The bits whose errors count: information, all, or a list as for --punctured
+    #[arg(long, value_name = "BITS")]
+    counted: Option<String>,
     /// Send the bits that the file, or its standard, punctures
     #[arg(long)]
     no_file_puncturing: bool,
 }
 
 impl Source {
-    fn settings(self) -> CodeSettings {
-        let Self {
-            source,
-            lifting,
-            format,
-            punctured,
-            no_file_puncturing,
-        } = self;
-        let file_puncturing = !no_file_puncturing;
-        CodeSettings {
-            source,
-            format,
-            lifting,
-            punctured,
-            shortened: Vec::new(),
-            file_puncturing,
-        }
+    fn settings(self) -> Result<CodeSettings, InputError> {
+        Ok(CodeSettings {
+            source: self.source,
+            format: self.format,
+            lifting: self.lifting,
+            punctured: self.punctured,
+            counted: self.counted.as_deref().map(str::parse).transpose()?,
+            file_puncturing: !self.no_file_puncturing,
+            ..CodeSettings::default()
+        })
     }
 }
 
@@ -117,7 +113,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 fn info(args: Info) -> Result<(), Failure> {
     let settings = CodeSettings {
         shortened: args.shortened,
-        ..args.source.settings()
+        ..args.source.settings()?
     };
     let summary = Summary::of(settings.load(Path::new(""))?);
     if args.json {
@@ -148,8 +144,9 @@ fn facts(code: &Summary) -> Vec<(&'static str, String)> {
         ("bits", code.bits.to_string()),
     ];
     for (name, bits) in [
-        ("punctured", &code.punctured),
+        ("punctured", &code.punctured[..]),
         ("shortened", &code.shortened),
+        ("counted", code.counted.as_deref().unwrap_or_default()),
     ] {
         facts.extend((!bits.is_empty()).then(|| {
             (
@@ -257,7 +254,7 @@ fn convert(args: Convert) -> Result<(), Failure> {
         "csv" => Format::Dense,
         _ => Format::Alist,
     });
-    let loaded = source.settings().load(Path::new(""))?;
+    let loaded = source.settings()?.load(Path::new(""))?;
     warn(&loaded.notes);
     let code = shuffle
         .map(|seed| shuffled(&loaded.code, seed))

@@ -1,4 +1,4 @@
-//! Runs of bits, as a config spells them.
+//! Runs of bits, and the bits that count, as a config spells them.
 
 use std::fmt;
 use std::str::FromStr;
@@ -99,5 +99,72 @@ impl de::Visitor<'_> for BitRangeVisitor {
 
     fn visit_u64<E: de::Error>(self, bit: u64) -> Result<BitRange, E> {
         self.visit_str(&bit.to_string())
+    }
+}
+
+/// The bits whose errors count.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Counted {
+    /// Those that a standard or a file names, or else the first bits that determine a codeword.
+    Information,
+    /// Every bit.
+    All,
+    /// These bits.
+    Bits(Vec<BitRange>),
+}
+
+const COUNTED: &str = "\"information\", \"all\", or bits and ranges such as [96, \"0-47\"]";
+
+impl FromStr for Counted {
+    type Err = InputError;
+
+    fn from_str(text: &str) -> Result<Self, InputError> {
+        match text {
+            "information" => Ok(Self::Information),
+            "all" => Ok(Self::All),
+            _ => {
+                let ranges: Result<_, _> = text.split(',').map(str::parse).collect();
+                let cure = "write information, all, or bits and ranges such as 96,0-47";
+                ranges
+                    .map(Self::Bits)
+                    .map_err(|error| InputError::new(error.cause, cure))
+            }
+        }
+    }
+}
+
+impl Serialize for Counted {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Information => serializer.serialize_str("information"),
+            Self::All => serializer.serialize_str("all"),
+            Self::Bits(ranges) => ranges.serialize(serializer),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Counted {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(CountedVisitor)
+    }
+}
+
+struct CountedVisitor;
+
+impl<'de> de::Visitor<'de> for CountedVisitor {
+    type Value = Counted;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(COUNTED)
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Counted, E> {
+        text.parse()
+            .map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
+    }
+
+    fn visit_seq<A: de::SeqAccess<'de>>(self, list: A) -> Result<Counted, A::Error> {
+        Vec::deserialize(de::value::SeqAccessDeserializer::new(list)).map(Counted::Bits)
     }
 }

@@ -1,4 +1,4 @@
-//! The `[code]` section: which matrix, and which of its bits are sent.
+//! The `[code]` section: which matrix, and which of its bits are sent and counted.
 
 use std::path::Path;
 
@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::format;
 use super::format::Format;
+use super::range::Counted;
 use super::{BitRange, Code, GraphError, family, warnings};
 use crate::base::input;
 use crate::base::input::{InputError, printable};
@@ -27,6 +28,9 @@ pub struct CodeSettings {
     pub punctured: Vec<BitRange>,
     /// Bits that are not sent, and that the decoder knows.
     pub shortened: Vec<BitRange>,
+    /// The bits whose errors count. Unset, a built-in standard counts its information bits, and others all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub counted: Option<Counted>,
     /// Whether to puncture the bits that the file, or its standard, marks.
     pub file_puncturing: bool,
 }
@@ -39,6 +43,7 @@ impl Default for CodeSettings {
             lifting: None,
             punctured: Vec::new(),
             shortened: Vec::new(),
+            counted: None,
             file_puncturing: true,
         }
     }
@@ -78,6 +83,9 @@ impl CodeSettings {
                 .puncture(&punctured)
                 .and_then(|code| code.shorten(&shortened))
                 .map_err(mend)?;
+        }
+        if let Some(counted) = &self.counted {
+            loaded.code = count(loaded.code, counted)?;
         }
         loaded.notes.extend(warnings::about(&loaded.code));
         Ok(loaded)
@@ -140,6 +148,24 @@ impl Code {
     }
 }
 
+/// The code with these bits counted. A source that names its information bits has counted them already.
+fn count(code: Code, counted: &Counted) -> Result<Code, InputError> {
+    const CURE: &str = "list the bits to count in code.counted, or set it to \"all\"";
+    let bits = match counted {
+        Counted::Information if code.counted().is_some() => return Ok(code),
+        Counted::Information => code.first_information_bits().ok_or_else(|| {
+            InputError::new(
+                "finding the information bits is past the limit of work",
+                CURE,
+            )
+        })?,
+        Counted::All => (0..code.bits() as u32).collect(),
+        Counted::Bits(ranges) => listed("code.counted", ranges, code.bits())?,
+    };
+    code.count_only(&bits)
+        .map_err(|error| InputError::new(error.to_string(), CURE))
+}
+
 fn listed(key: &str, ranges: &[BitRange], bits: usize) -> Result<Vec<u32>, InputError> {
     let mut named = vec![false; bits];
     for range in ranges {
@@ -181,6 +207,32 @@ mod tests {
         );
         assert_eq!(BitRange::summary(code.punctured()), "0-2, 7");
         assert_eq!(code.rate().unwrap(), 62.0 / 149.0);
+    }
+
+    #[test]
+    fn the_counted_bits_are_all_or_listed_or_the_information() {
+        let counted = |section: &str| {
+            let code = load(&format!("source = 'array-2-3-3'\n{section}"))
+                .unwrap()
+                .code;
+            code.counted().map(BitRange::summary)
+        };
+        assert_eq!(counted(""), None);
+        assert_eq!(counted("counted = 'all'"), None);
+        assert_eq!(counted("counted = [7, '0-2']").unwrap(), "0-2, 7");
+        assert_eq!(counted("counted = '0-2,7'").unwrap(), "0-2, 7");
+        // The last two block columns form one cycle, which is a codeword that starts at bit 3.
+        assert_eq!(counted("counted = 'information'").unwrap(), "0-3");
+        let shortened = "counted = 'information'\nshortened = [1]";
+        assert_eq!(counted(shortened).unwrap(), "0, 2-3");
+        for section in [
+            "counted = []",
+            "counted = [155]",
+            "counted = [1]\nshortened = [1]",
+        ] {
+            let error = load(section).unwrap_err();
+            assert!(error.to_string().contains("code.counted"), "{error}");
+        }
     }
 
     #[test]

@@ -17,6 +17,8 @@ pub(crate) struct Summary {
     pub transmitted: usize,
     pub punctured: Vec<u32>,
     pub shortened: Vec<u32>,
+    /// Unset where every bit counts.
+    pub counted: Option<Vec<u32>>,
     /// This and the next two are unknown where the rank is past the limit of work.
     pub rank: Option<usize>,
     pub dimension: Option<usize>,
@@ -63,6 +65,7 @@ impl Summary {
             transmitted,
             punctured: code.punctured().to_vec(),
             shortened: code.shortened().to_vec(),
+            counted: code.counted().map(<[u32]>::to_vec),
             rank,
             dimension,
             rate: dimension.map(|dimension| dimension as f64 / transmitted as f64),

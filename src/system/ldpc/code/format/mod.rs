@@ -132,12 +132,22 @@ impl Format {
             Self::Npy => numpy::write_npy(code)?,
             Self::Npz => numpy::write_npz(code),
         };
-        if self != Self::Qc && !code.punctured().is_empty() {
-            let list: Vec<String> = BitRange::runs(code.punctured())
+        let punctured = if self == Self::Qc {
+            &[]
+        } else {
+            code.punctured()
+        };
+        let unmarked = [
+            ("punctured", punctured),
+            ("shortened", code.shortened()),
+            ("counted", code.counted().unwrap_or_default()),
+        ];
+        for (key, bits) in unmarked.into_iter().filter(|(_, bits)| !bits.is_empty()) {
+            let list: Vec<String> = BitRange::runs(bits)
                 .map(|run| format!("\"{run}\""))
                 .collect();
             notes.push(format!(
-                "{self} cannot mark punctured bits: set code.punctured = [{}]",
+                "{self} cannot mark {key} bits: set code.{key} = [{}]",
                 list.join(", ")
             ));
         }
