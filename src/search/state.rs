@@ -10,7 +10,7 @@ use super::outcome::{Find, Outcome, Snapshot};
 use super::starts::{Candidate, Catalog, Ladder};
 use super::tuning::SAME_WEIGHT;
 use super::view::{Progress, Sample, View};
-use crate::surface::{Instanton, Sparse, Surface};
+use crate::surface::{Instanton, Sparse, Surface, with_signs};
 
 /// The most noises that wait to seed restarts.
 const MOST_SEEDS: usize = 1024;
@@ -142,7 +142,8 @@ impl State {
             .flatten()
             .map(|&(sample, _)| sample)
             .chain(self.board.member_samples());
-        if let Some(sample) = samples.find(|&sample| sample as usize >= surface.samples()) {
+        let entries = surface.samples() + surface.hidden();
+        if let Some(sample) = samples.find(|&sample| sample as usize >= entries) {
             return Err(if surface.samples() == surface.bits() {
                 StateError::NoSuchBit(sample)
             } else {
@@ -224,15 +225,16 @@ impl State {
             ..Self::default()
         };
         state.prepare(surface, rows.len().max(1));
-        for row in rows
-            .into_iter()
-            .filter(|row| surface.failure(&row.witness).is_some())
-        {
+        for row in rows {
+            let witness = with_signs(surface, &row.witness, &row.sent);
+            if surface.failure(&witness).is_none() {
+                continue;
+            }
             let top = state.ladder.top();
             state.ladder.0[top].admit(Arc::new(Candidate::new(
                 surface,
                 row.weight,
-                row.witness.clone(),
+                witness,
                 row.converged,
             )));
             state.history.best(Sample {
@@ -247,10 +249,11 @@ impl State {
 
     /// Makes the next restarts begin from these noises, which need not fail.
     pub fn seed(&mut self, surface: &dyn Surface, noises: Vec<Sparse>) {
+        let entries = surface.samples() + surface.hidden();
         let fits = |noise: &Sparse| {
             noise
                 .iter()
-                .all(|&(sample, value)| (sample as usize) < surface.samples() && value.is_finite())
+                .all(|&(sample, value)| (sample as usize) < entries && value.is_finite())
         };
         self.seeds.extend(noises.into_iter().filter(fits));
         self.seeds.truncate(MOST_SEEDS);

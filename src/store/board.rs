@@ -193,6 +193,15 @@ fn tidy(row: &mut Instanton, surface: &dyn Surface) -> Result<(), String> {
             bits - 1
         ));
     }
+    row.sent.sort_unstable();
+    row.sent.dedup();
+    if let Some(bit) = row
+        .sent
+        .last()
+        .filter(|&&bit| bit as usize >= surface.hidden())
+    {
+        return Err(format!("its sent bits include {bit}, which has no sign"));
+    }
     tidy_noise(&mut row.noise, surface.samples()).map_err(|cause| format!("its noise {cause}"))?;
     tidy_noise(&mut row.witness, surface.samples()).map_err(|cause| format!("its witness {cause}"))
 }

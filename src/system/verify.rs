@@ -1,6 +1,6 @@
 //! Checking that a row is what it claims to be.
 
-use crate::surface::{ChannelKind, Instanton, Surface};
+use crate::surface::{ChannelKind, Instanton, Surface, with_signs};
 
 /// How far a noise or a witness may be from the weight that its row claims, as a share of it.
 const TOLERANCE: f64 = 1e-6;
@@ -21,6 +21,7 @@ pub(crate) enum Flaw {
 
 pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {
     let weight = |noise: &[(u32, f64)]| surface.channel().weight(surface.point(noise));
+    let witness = with_signs(surface, &row.witness, &row.sent);
     let no_flip = row
         .noise
         .iter()
@@ -28,7 +29,7 @@ pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {
         .find(|&&(_, value)| value != 2.0);
     if let Some(&(bit, _)) = no_flip.filter(|_| surface.channel() == ChannelKind::Bsc) {
         Some(Flaw::NotAFlip(bit))
-    } else if surface.failure(&row.witness).is_none() {
+    } else if surface.failure(&witness).is_none() {
         Some(Flaw::Corrected)
     } else if weight(&row.witness) > row.weight * (1.0 + TOLERANCE) {
         Some(Flaw::HeavyWitness(weight(&row.witness)))

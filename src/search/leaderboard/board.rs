@@ -50,14 +50,17 @@ impl Known {
             let place = self
                 .families
                 .partition_point(|family| family.weight() < row.weight);
-            self.families
-                .insert(place, Signature::new(row.weight, &row.noise));
+            self.families.insert(
+                place,
+                Signature::new(row.weight, &row.noise, self.tolerance),
+            );
         } else {
             self.upper_bar = Some(row.weight.min(self.upper_bar.unwrap_or(f64::INFINITY)));
         }
     }
 
-    pub fn has(&self, signature: Signature) -> bool {
+    pub fn has(&self, weight: f64, noise: &[(u32, f64)]) -> bool {
+        let signature = Signature::new(weight, noise, self.tolerance);
         let from = self
             .families
             .partition_point(|family| family.weight() < signature.weight() * (1.0 - NEAR_WEIGHT));
@@ -145,7 +148,7 @@ impl Board {
         seed: u64,
         hits: u64,
     ) {
-        if let Some(place) = self.find(Signature::new(weight, noise)) {
+        if let Some(place) = self.find(Signature::new(weight, noise, self.tolerance)) {
             let family = &mut self.families[place];
             *family.hits.entry(seed).or_default() += hits;
             let room = if place < MEMBER_FAMILIES {
@@ -163,7 +166,7 @@ impl Board {
             let weight = row.weight;
             let noise = row.noise.clone();
             let hits = row.hits;
-            self.add_family(Family::new(surface, row));
+            self.add_family(Family::new(surface, row, self.tolerance));
             self.hit(surface, weight, &noise, seed, hits);
         } else {
             self.add_bound(

@@ -24,6 +24,9 @@ pub(super) struct Tolerance {
     /// Relative.
     weight: f64,
     value: f64,
+    /// Whether a value equals its opposite, as it does where turning the sent signs mirrors the noise.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    mirrored: bool,
 }
 
 impl Tolerance {
@@ -31,34 +34,48 @@ impl Tolerance {
     const CURVED: Self = Self {
         weight: 1e-6,
         value: 5e-3,
+        mirrored: false,
     };
     /// A minimum on planes or levels is known up to rounding.
     const EXACT: Self = Self {
         weight: 2e-8,
         value: 1e-6,
+        mirrored: false,
     };
 
     pub fn of(surface: &dyn Surface) -> Self {
-        match surface.terrain() {
+        let near = match surface.terrain() {
             Terrain::Curved => Self::CURVED,
             _ => Self::EXACT,
+        };
+        let everywhere = vec![1.0; surface.dimension()];
+        Self {
+            mirrored: !surface.signs_near(&everywhere).is_empty(),
+            ..near
         }
     }
 }
 
 /// A weight and a fingerprint of the noise values, in any order.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(in crate::search) struct Signature(f64, f64);
+pub(super) struct Signature(f64, f64);
 
 impl Signature {
-    pub fn new(weight: f64, noise: &[(u32, f64)]) -> Self {
+    pub fn new(weight: f64, noise: &[(u32, f64)], tolerance: Tolerance) -> Self {
         // Any function will do that is no polynomial: sets of small integers often share their
         // power sums.
         Self(
             weight,
             noise
                 .iter()
-                .map(|(_, value)| value * value / (FINGERPRINT_OFFSET + value.exp()))
+                .map(|&(_, value)| {
+                    if tolerance.mirrored {
+                        value.abs()
+                    } else {
+                        value
+                    }
+                })
+                .map(|value| value * value / (FINGERPRINT_OFFSET + value.exp()))
                 .sum(),
         )
     }
@@ -67,7 +84,7 @@ impl Signature {
         self.0
     }
 
-    pub(super) fn matches(self, other: Self, tolerance: Tolerance) -> bool {
+    pub fn matches(self, other: Self, tolerance: Tolerance) -> bool {
         (self.0 - other.0).abs() <= tolerance.weight * self.0
             && (self.1 - other.1).abs() <= tolerance.value
     }
@@ -91,8 +108,8 @@ pub(super) struct Family {
 struct Seen(u64, u64, Vec<u32>);
 
 impl Family {
-    pub fn new(surface: &dyn Surface, row: Instanton) -> Self {
-        let signature = Signature::new(row.weight, &row.noise);
+    pub fn new(surface: &dyn Surface, row: Instanton, tolerance: Tolerance) -> Self {
+        let signature = Signature::new(row.weight, &row.noise, tolerance);
         Self {
             heavy_orbit: heavy_orbit(surface, &row.noise),
             row: Arc::new(row),

@@ -7,5 +7,4 @@ mod history;
 
 pub(super) use board::{Board, Known};
 pub(crate) use density::{Density, WELL_SEEN};
-pub(super) use family::Signature;
 pub(super) use history::History;

@@ -10,7 +10,7 @@ use super::simplex::Simplex;
 use super::watch::{Stopped, Watch};
 use crate::base::lanes::{LANES, LaneSet, Pack, lanes_in};
 use crate::search::settings::AnnealSettings;
-use crate::surface::{ChannelKind, Surface};
+use crate::surface::{ChannelKind, Surface, take_signs};
 
 /// A simplex takes memory as the square of its axes. On a longer code each stage moves this many
 /// coordinates: half of them the heaviest, and half random.
@@ -48,11 +48,15 @@ pub(super) fn anneal(
     let mut prober = surface.prober(surface.depth());
     let mut amoebas: Vec<Amoeba> = starts
         .into_iter()
-        .map(|(point, rng)| Amoeba::new(&point, surface.channel(), rng))
+        .map(|(point, rng)| Amoeba::new(point, surface, rng))
         .collect();
-    let blank = vec![Pack([0.0; LANES]); surface.dimension()];
-    let mut directions = blank.clone();
-    let mut points = blank;
+    let mut points = vec![Pack([0.0; LANES]); surface.dimension()];
+    let mut directions = points[surface.hidden()..].to_vec();
+    for (lane, amoeba) in amoebas.iter().enumerate() {
+        for (pack, &sign) in points[directions.len()..].iter_mut().zip(&amoeba.signs) {
+            pack.0[lane] = sign as f32;
+        }
+    }
     let mut going = LaneSet::MAX >> (LANES - amoebas.len());
     let mut turned = going;
     watch.restart();
@@ -141,6 +145,8 @@ impl Ray {
 struct Amoeba<'a> {
     channel: ChannelKind,
     rng: &'a mut ChaCha8Rng,
+    /// The hidden coordinates, which stay as they were at the start.
+    signs: Vec<f64>,
     /// Of unit length.
     direction: Vec<f32>,
     ray: Ray,
@@ -158,12 +164,14 @@ struct Amoeba<'a> {
 }
 
 impl<'a> Amoeba<'a> {
-    fn new(point: &[f64], channel: ChannelKind, rng: &'a mut ChaCha8Rng) -> Self {
+    fn new(mut point: Vec<f64>, surface: &dyn Surface, rng: &'a mut ChaCha8Rng) -> Self {
+        let signs = take_signs(&mut point, surface.hidden());
         let mut direction: Vec<f32> = point.iter().map(|&value| value as f32).collect();
         let length = normalize(&mut direction);
         Self {
-            channel,
+            channel: surface.channel(),
             rng,
+            signs,
             best: direction.clone(),
             direction,
             ray: Ray::near(length.max(SHORTEST_START), FIRST_STRIDE),
@@ -250,6 +258,7 @@ impl<'a> Amoeba<'a> {
             .best
             .iter()
             .map(|&value| f64::from(value) * length)
+            .chain(self.signs.iter().copied())
             .collect();
         (self.length < FAR).then(|| Landing {
             weight: self.channel.weight(witness.iter().copied()),

@@ -1,7 +1,7 @@
 //! From the end of a descent to a row, with a witness that fails in exact arithmetic.
 
 use super::descent::{Landing, WITNESS_SLACK};
-use crate::surface::{Instanton, Sparse, Surface};
+use crate::surface::{Instanton, Sparse, Surface, split_signs};
 
 /// The relative steps beyond a witness to try, in case it fails only by rounding.
 const BEYOND: [f64; 6] = [0.0, 1e-9, 1e-8, 1e-7, 1e-5, 1e-3];
@@ -21,6 +21,7 @@ pub(in crate::search) fn certify(surface: &dyn Surface, landing: &Landing) -> Op
             .collect();
         let witness = surface.noise(&point);
         let failure = surface.failure(&witness)?;
+        let (witness, sent) = split_signs(surface, witness);
         let heavy = channel.weight(point);
         let minimum = landing
             .minimum
@@ -31,6 +32,7 @@ pub(in crate::search) fn certify(surface: &dyn Surface, landing: &Landing) -> Op
             bit: failure.bit,
             noise: minimum.map_or_else(|| witness.clone(), |minimum| clean_noise(surface, minimum)),
             witness,
+            sent,
             converged: minimum.is_some(),
             period: failure.period,
             ..Instanton::default()
@@ -38,7 +40,7 @@ pub(in crate::search) fn certify(surface: &dyn Surface, landing: &Landing) -> Op
     })
 }
 
-/// The noise at a point, without the values that are zero but for rounding.
+/// The noise at a point, without its signs and the values that are zero but for rounding.
 pub(in crate::search) fn clean_noise(surface: &dyn Surface, point: &[f64]) -> Sparse {
     let mut noise = surface.noise(point);
     noise.retain(|(_, value)| value.abs() > ROUNDING);

@@ -7,11 +7,12 @@ use super::amoeba::anneal;
 use super::descent::{Landing, Start};
 use super::descents::Descents;
 use super::discrete::DiscreteDescent;
+use super::signs::SignSearch;
 use super::watch::{Stopped, Watch};
 use crate::base::lanes::TRACED_LANES;
 use crate::search::settings::AnnealSettings;
 use crate::search::tuning::TUNING;
-use crate::surface::{Surface, Terrain};
+use crate::surface::{MINUS, Surface, Terrain};
 
 /// How far beside a minimum each set of test descents starts. Each descent breaks every tie at
 /// random, so it finds a way down that one tie hides about half the time.
@@ -28,6 +29,9 @@ const GUIDE_DIVISOR: u32 = 4;
 const POLISH_REACH: f64 = 0.01;
 /// That descent should converge, so it gets this many times the usual passes.
 const POLISH_ROUNDS: u32 = 4;
+
+/// Other signs are tried for this many of a job's landings, the lightest ones.
+const RESIGNED: usize = 2;
 
 type Landings = Result<Vec<Option<Landing>>, Stopped>;
 
@@ -102,13 +106,26 @@ impl<'a> Minimizer<'a> {
                     .map(|(guide, rng)| discrete.descend(guide, rng, watch))
                     .collect()
             }
-            (_, Some(descents)) => descents.run(
-                starts,
-                depth,
-                (pass_share * f64::from(rounds(depth))) as u32,
-                bar,
-                watch,
-            ),
+            (_, Some(descents)) => {
+                let passes = (pass_share * f64::from(rounds(depth))) as u32;
+                let mut landings = descents.run(starts, depth, passes, bar, watch)?;
+                let mut signs = SignSearch {
+                    surface: self.surface,
+                    descents,
+                    depth,
+                    watch,
+                };
+                let mut landed: Vec<_> = landings
+                    .iter_mut()
+                    .zip(rngs)
+                    .filter_map(|(landing, rng)| Some((landing.as_mut()?, rng)))
+                    .collect();
+                landed.sort_by(|a, b| a.0.weight.total_cmp(&b.0.weight));
+                for (landing, rng) in landed.into_iter().take(RESIGNED) {
+                    *landing = signs.improve(landing.clone(), passes, rng)?;
+                }
+                Ok(landings)
+            }
             (_, None) => Ok(vec![None; starts.len()]),
         }
     }
@@ -180,13 +197,22 @@ impl<'a> Minimizer<'a> {
             return Ok(landing);
         };
         let depth = self.surface.depth();
+        if !known(&landing) {
+            let mut signs = SignSearch {
+                surface: self.surface,
+                descents,
+                depth,
+                watch,
+            };
+            landing = signs.drop_idle(landing)?;
+        }
         let mut passed = 0;
         let mut stalls = 0;
         while passed < NUDGES.len() && landing.minimum.is_some() && !known(&landing) {
             let nudge = NUDGES[passed];
             let mut nudged = |&value: &f64| {
-                if value == 0.0 {
-                    0.0
+                if value == 0.0 || value == MINUS {
+                    value
                 } else {
                     value + nudge * f64::from(2.0 * rng.random::<f32>() - 1.0)
                 }

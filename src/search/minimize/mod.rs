@@ -9,6 +9,7 @@ mod discrete;
 mod first_failure;
 mod minimizer;
 mod projection;
+mod signs;
 mod simplex;
 mod watch;
 

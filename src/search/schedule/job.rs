@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::search::leaderboard::{Known, Signature};
+use crate::search::leaderboard::Known;
 use crate::search::minimize::{
     Effort, Landing, Minimizer, Start, Stopped, Watch, certify, clean_noise,
 };
@@ -233,9 +233,7 @@ impl<'a> Searcher<'a> {
         let surface = self.surface;
         let again = |landing: &Landing| {
             let noise = clean_noise(surface, landing.minimum.as_ref()?);
-            known
-                .has(Signature::new(landing.weight, &noise))
-                .then_some(noise)
+            known.has(landing.weight, &noise).then_some(noise)
         };
         if !known.has_room(landing.weight, landing.minimum.is_some()) {
             return Ok((landing, None));
