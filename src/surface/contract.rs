@@ -63,9 +63,13 @@ pub(crate) trait Surface: Send + Sync {
 
     /// How many of a point's last coordinates are hidden signs, such as a scrambler's. They are drawn like
     /// the others, but only their signs are used, and they have no weight.
-    #[allow(dead_code)]
     fn hidden(&self) -> usize {
         0
+    }
+
+    /// The bits whose hidden signs may bear on the noise at this point, ascending.
+    fn signs_near(&self, _point: &[f64]) -> Vec<u32> {
+        Vec::new()
     }
 
     /// The number of samples that a noise may list.

@@ -6,6 +6,7 @@ mod kind;
 mod law;
 mod noise;
 mod prober;
+mod signs;
 mod snr;
 #[allow(dead_code)]
 mod survey;
@@ -19,6 +20,7 @@ pub(crate) use law::Law;
 pub use noise::Instanton;
 pub(crate) use noise::{CERTAIN, Sparse, exactly};
 pub(crate) use prober::Prober;
+pub(crate) use signs::{MINUS, split_signs, take_signs, with_signs};
 pub(crate) use snr::{Scale, s2_range};
 pub use snr::{Snr, Unit};
 #[allow(unused_imports)]

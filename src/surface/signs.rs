@@ -1,0 +1,33 @@
+//! The sent signs that go with a noise.
+//!
+//! Hidden coordinate k of a point is the sign of bit k. A row lists the negative ones in `sent`. Everywhere
+//! else they travel inside the noise, as entries after its samples.
+
+use super::contract::Surface;
+use super::noise::Sparse;
+
+/// A negative sign in a noise or a point. It is so faint that it adds nothing to a weight or a direction.
+pub(crate) const MINUS: f64 = -1e-18;
+
+/// A row's noise or witness, with the bits that were sent as −1.
+pub(crate) fn with_signs(surface: &dyn Surface, noise: &[(u32, f64)], sent: &[u32]) -> Sparse {
+    let first = surface.samples() as u32;
+    let signs = sent.iter().map(|bit| (first + bit, MINUS));
+    noise.iter().copied().chain(signs).collect()
+}
+
+/// The inverse of [`with_signs`].
+pub(crate) fn split_signs(surface: &dyn Surface, mut noise: Sparse) -> (Sparse, Vec<u32>) {
+    let first = surface.samples() as u32;
+    let signs = noise.split_off(noise.partition_point(|&(index, _)| index < first));
+    let negative = signs.into_iter().filter(|(_, sign)| *sign < 0.0);
+    (noise, negative.map(|(index, _)| index - first).collect())
+}
+
+/// Takes the hidden coordinates off a point, and returns each as [`MINUS`] or 0.
+pub(crate) fn take_signs(point: &mut Vec<f64>, hidden: usize) -> Vec<f64> {
+    let signs = point.drain(point.len() - hidden..);
+    signs
+        .map(|sign| if sign < 0.0 { MINUS } else { 0.0 })
+        .collect()
+}
