@@ -14,6 +14,7 @@ mod options;
 mod output;
 mod results;
 mod search;
+mod sets;
 mod simulate;
 mod status;
 mod sweep;
@@ -51,6 +52,7 @@ enum Command {
     Export(export::Args),
     Simulate(simulate::Args),
     Floor(floor::Args),
+    Sets(sets::Args),
     Sweep(sweep::Args),
     Code(code::Args),
     Completions(completions::Args),
@@ -69,6 +71,7 @@ pub fn main() -> ExitCode {
         Command::Export(args) => export::run(args),
         Command::Simulate(args) => simulate::run(args),
         Command::Floor(args) => floor::run(args),
+        Command::Sets(args) => sets::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Code(args) => code::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),

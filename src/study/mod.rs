@@ -11,12 +11,14 @@ mod levels;
 pub(crate) mod library;
 mod rates;
 pub(crate) mod runs;
+mod sets;
 mod setup;
 pub(crate) mod simulate;
 pub(crate) mod sweep;
 mod table;
 #[cfg(test)]
 mod tests;
+mod watching;
 
 pub use crate::base::control::{Activity, Control};
 pub use crate::rate::{Budget, Estimate, Family, Measured, Methods, Warning};
@@ -29,6 +31,7 @@ pub use floor::{FloorCurve, FloorOptions, FloorReport, Source, floor};
 pub use levels::Levels;
 pub(crate) use rates::Rates;
 pub use runs::{RowVerdict, RunSummary, SearchReport, VerifyReport, merge, search, verify};
+pub use sets::{Listed, SetClass, SetKind, SetsOptions, SetsReport, TrappingSet, sets};
 pub use setup::Setup;
 pub use simulate::{SimulateOptions, SimulationReport, simulate};
 pub use sweep::{FloorPoint, Over, SweepOptions, SweepReport, SweepRow, sweep};

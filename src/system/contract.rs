@@ -9,6 +9,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::account::{Account, PlainAccount};
+use super::census::{Census, SetRequest};
 use super::verify::{self, Flaw};
 use crate::base::control::Halt;
 use crate::base::input::{InputError, SettingError};
@@ -123,6 +124,12 @@ pub(crate) trait System: Any + Send + Sync {
     /// The exact form of a row that has converged, within a fraction of a second.
     fn prove(&self, _row: &Instanton) -> Option<Proof> {
         None
+    }
+
+    /// Counts every small weak set into the census, size by size, until it is done or halted.
+    fn sets(&self, _request: &SetRequest, _census: &Census, _halt: Halt) -> Result<(), InputError> {
+        let cure = "`search` finds the weak places of any problem";
+        Err(InputError::new("this problem has no trapping sets", cure))
     }
 
     /// Why a row fails, or `None` if the decoder corrects its witness.

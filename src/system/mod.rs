@@ -1,6 +1,7 @@
 //! The kinds of problem, behind one trait. All that lies above this module works for any of them.
 
 mod account;
+pub(crate) mod census;
 mod contract;
 pub(crate) mod ldpc;
 mod recipe;

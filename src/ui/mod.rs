@@ -4,6 +4,7 @@ pub(crate) mod dashboard;
 pub(crate) mod explanation;
 pub(crate) mod rates;
 pub(crate) mod report;
+pub(crate) mod sets;
 pub(crate) mod signals;
 pub(crate) mod sweep;
 mod table;

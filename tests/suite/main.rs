@@ -9,3 +9,4 @@ mod pinned;
 mod rates;
 mod runs;
 mod search;
+mod sets;

@@ -8,6 +8,7 @@ mod json;
 mod problem;
 mod recipe;
 mod report;
+mod sets;
 mod system;
 pub(crate) mod theory;
 

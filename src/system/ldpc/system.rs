@@ -17,6 +17,7 @@ use crate::base::words::{phrases, plural};
 use crate::channel::ChannelSettings;
 use crate::page::prose::Section;
 use crate::surface::{ChannelKind, Instanton, Scale, Surface};
+use crate::system::census::{Census, SetRequest};
 use crate::system::contract::{first_difference, listed_difference};
 use crate::system::{Account, AnySystem, Description, Proof, Stated, System};
 
@@ -153,6 +154,10 @@ impl System for Problem {
             kind: proof.kind.map(|kind| kind.to_string()),
             bit: proof.bit,
         })
+    }
+
+    fn sets(&self, request: &SetRequest, census: &Census, halt: Halt) -> Result<(), InputError> {
+        super::sets::count(self.code(), request, census, halt)
     }
 
     fn explain(&self, row: &Instanton, _halt: Halt) -> Option<Box<dyn Account>> {
