@@ -18,7 +18,7 @@ use crate::surface::{Failure, Prober, Tracer};
 use crate::surface::{Level, Sparse, Surface, Terrain};
 use crate::system::ldpc::code::{Code, Symmetry};
 use crate::system::ldpc::decoder::{
-    Decoder, DecoderSettings, Engine, ExactUnits, Iteration, Rule, Schedule, Trace, layers,
+    Counted, Decoder, DecoderSettings, Engine, ExactUnits, Iteration, Rule, Schedule, Trace, layers,
 };
 
 /// A code, a decoder and a channel that make sense together. Cloning is cheap.
@@ -129,6 +129,11 @@ impl Problem {
         self.channel().kind.weight(self.point(noise))
     }
 
+    /// The bits whose errors make a frame fail.
+    pub(crate) fn counted_bits(&self) -> &Counted {
+        self.engine.counted()
+    }
+
     /// The constants of the min-sum check, in units of the field.
     pub(crate) fn exact_units(&self) -> ExactUnits {
         self.engine.exact_units()
@@ -183,7 +188,7 @@ impl Problem {
     pub(crate) fn magnetizations(&self, noise: &[(u32, f64)]) -> Vec<Vec<f64>> {
         let fields = self.fields(noise);
         let mut readings = Vec::new();
-        self.engine.float_decoder(self.depth())(&fields, &mut |magnetizations| {
+        self.engine.decode_floats(&fields, &mut |magnetizations| {
             readings.push(magnetizations.to_vec())
         });
         readings
@@ -235,6 +240,10 @@ impl Surface for Problem {
 
     fn bits(&self) -> usize {
         self.code().bits()
+    }
+
+    fn counted(&self) -> Option<&[bool]> {
+        self.counted_bits().mask()
     }
 
     fn channel(&self) -> ChannelKind {

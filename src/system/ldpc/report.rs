@@ -239,6 +239,7 @@ fn remarks(explanation: &Explanation, bit: u32) -> String {
             .punctured()
             .contains(&bit)
             .then(|| "punctured".into()),
+        (!explanation.problem.counted_bits().has(bit)).then(|| "not counted".into()),
         turned.map(|(all, negative)| {
             format!(
                 "{} replicas count as {}",
@@ -469,18 +470,32 @@ fn course(explanation: &Explanation) -> Section {
         )),
         None => {}
     }
+    let counted = explanation.problem.counted_bits();
+    let counted_errors = |moment: &Moment| {
+        let wrong = moment.wrong.iter();
+        wrong.filter(|&&bit| counted.has(bit)).count()
+    };
+    if let Some(last) = course.moments.last()
+        && counted_errors(last) < last.wrong.len()
+    {
+        section.say(format!(
+            "Of the {} wrong at the end, code.counted includes {}.",
+            plural(last.wrong.len(), "bit"),
+            counted_errors(last)
+        ));
+    }
     if course.cut {
         section.say("Later iterations are past the limit on memory.");
     } else if course
         .moments
         .last()
-        .is_some_and(|last| last.odd_checks == 0 && !last.wrong.is_empty())
+        .is_some_and(|last| last.odd_checks == 0 && counted_errors(last) > 0)
     {
         section.say("The decoder ends on a wrong codeword, so it cannot tell that it has failed.");
     } else if course
         .moments
         .last()
-        .is_some_and(|last| last.wrong.is_empty())
+        .is_some_and(|last| counted_errors(last) == 0)
     {
         section.say(
             "These are floats, whose rounding corrects this noise. In exact arithmetic it fails.",

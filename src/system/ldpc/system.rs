@@ -57,12 +57,15 @@ impl System for Problem {
                 .map(|(key, value)| (key.into(), value))
                 .collect()
         };
-        let code = vec![
+        let mut code = vec![
             ("bits", json!(self.code().bits())),
             ("punctured", json!(self.code().punctured().len())),
             ("shortened", json!(self.code().shortened().len())),
             ("rate", json!(code_rate)),
         ];
+        if let Some(counted) = self.code().counted() {
+            code.push(("counted", json!(counted.len())));
+        }
         let settings = json!(self.decoder());
         let keys = settings
             .as_object()
@@ -103,7 +106,11 @@ impl System for Problem {
     }
 
     fn format(&self) -> u64 {
-        1
+        if self.code().counted().is_some() {
+            2
+        } else {
+            1
+        }
     }
 
     fn difference(&self, other: &dyn System) -> Option<String> {
@@ -181,10 +188,20 @@ impl Account for Explanation {
 
 fn code_difference(ours: &Code, theirs: &Code) -> Option<String> {
     let size = |code: &Code| format!("{} bits and {} checks", code.bits(), code.check_count());
+    let counted = |code: &Code| match code.counted() {
+        Some(bits) => format!("{} from bit {}", plural(bits.len(), "bit"), bits[0]),
+        None => "all".into(),
+    };
     if ours.punctured() != theirs.punctured() {
         Some("code.punctured: other bits".into())
     } else if ours.shortened() != theirs.shortened() {
         Some("code.shortened: other bits".into())
+    } else if ours.counted() != theirs.counted() && ours.checks().eq(theirs.checks()) {
+        Some(format!(
+            "code.counted: {} against {}",
+            counted(ours),
+            counted(theirs)
+        ))
     } else if ours != theirs {
         Some(format!(
             "code.source: a matrix of {} against another of {}",
@@ -203,6 +220,7 @@ fn describe_code(code: &Code) -> String {
         Some(plural(code.bits(), "bit")),
         unsent(code.punctured(), "punctured"),
         unsent(code.shortened(), "shortened"),
+        code.counted().map(|bits| format!("{} counted", bits.len())),
     ])
 }
 

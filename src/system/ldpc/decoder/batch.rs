@@ -2,8 +2,11 @@
 
 use fearless_simd::{Level, Simd, dispatch};
 
+use super::counted::Counted;
+use super::halting::{Lookout, to_the_end};
 use super::schedule::{CheckRule, Messages, codewords};
 use super::units::Digitizer;
+use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, Integers, LANES, LaneSet, Pack, lanes_in};
 use crate::surface::Prober;
 
@@ -70,6 +73,8 @@ pub(super) struct Batch<'a, R: CheckRule, I> {
     intake: I,
     depth: u32,
     early_stop: bool,
+    counted: Counted,
+    lookout: Lookout,
     wrong_now: Vec<LaneSet>,
     verdicts: Verdicts,
 }
@@ -83,12 +88,15 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
         early_stop: bool,
     ) -> Self {
         let bits = messages.code.bits();
+        let counted = Counted::of(messages.code);
         Self {
             level,
             messages,
             intake,
             depth,
             early_stop,
+            counted,
+            lookout: Lookout::default(),
             wrong_now: vec![0; bits],
             verdicts: Verdicts::new(bits),
         }
@@ -117,7 +125,7 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
             finished |= *going & !erring
                 | codewords(self.messages.code, &self.wrong_now, erring & !finished);
         }
-        let lost = finished & erring;
+        let lost = self.counted.failing(&self.wrong_now, finished & erring);
         if lost != 0 {
             wrong_bits
                 .iter_mut()
@@ -142,11 +150,17 @@ impl<R: CheckRule, I: Intake<R::Block>> Prober for Batch<'_, R, I> {
     }
 
     fn advance(&mut self) -> LaneSet {
+        to_the_end(|halt| self.advance_until(halt))
+    }
+
+    fn advance_until(&mut self, halt: Halt) -> Result<LaneSet, Halted> {
+        let code = self.messages.code;
         let mut finished = 0;
         while finished == 0 && self.verdicts.going != 0 {
+            self.lookout.after(code.edges() + code.bits(), halt)?;
             finished = dispatch!(self.level, simd => self.iterate(simd));
         }
-        finished
+        Ok(finished)
     }
 
     fn failed(&self) -> LaneSet {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fearless_simd::Level;
 
 use super::batch::{Batch, Intake, Unchanged};
+use super::counted::Counted;
 use super::gallager::GallagerA;
 use super::lp::Lp;
 use super::lp_tracer::LpTracer;
@@ -15,6 +16,7 @@ use super::settings::{DecoderSettings, Rule};
 use super::sum_product::SumProduct;
 use super::tracer::{Doubles, Tape};
 use super::units::{CERTAIN_LEVEL, Digitizer, FixedUnits};
+use crate::base::control::Halt;
 use crate::base::input::SettingError;
 use crate::base::lanes::{Integers, Pack};
 use crate::surface::Prober;
@@ -43,6 +45,7 @@ pub trait Decoder: Send + Sync {
 #[derive(Clone)]
 pub(crate) struct Engine {
     pub(super) code: Arc<Code>,
+    pub(super) counted: Counted,
     pub(super) settings: DecoderSettings,
     pub(super) s2: f64,
     pub(super) custom: Option<Arc<dyn Decoder>>,
@@ -77,6 +80,7 @@ impl Engine {
             }
         };
         let engine = Self {
+            counted: Counted::of(&code),
             code,
             settings,
             s2,
@@ -135,6 +139,10 @@ impl Engine {
 
     pub fn code(&self) -> &Arc<Code> {
         &self.code
+    }
+
+    pub fn counted(&self) -> &Counted {
+        &self.counted
     }
 
     pub fn settings(&self) -> &DecoderSettings {
@@ -254,13 +262,14 @@ impl Engine {
         let mut decode = self.float_decoder(depth);
         Box::new(Serial::new(
             self.code.bits(),
-            move |fields: &[f64], last: &mut [f64]| {
+            self.counted.clone(),
+            move |fields: &[f64], last: &mut [f64], halt: Halt| {
                 let mut iterations = 0;
-                decode(fields, &mut |magnetizations| {
+                decode(fields, halt, &mut |magnetizations| {
                     last.copy_from_slice(magnetizations);
                     iterations += 1;
-                });
-                iterations
+                })?;
+                Ok(iterations)
             },
         ))
     }

@@ -1,5 +1,7 @@
 //! The LP decoder as a source of gradients: where it fails, its pseudo-codeword ω gives the plane ω·h = 0.
 
+use super::counted::Counted;
+use super::halting::to_the_end;
 use super::lp::Lp;
 use crate::base::lanes::{LaneSet, TRACED_LANES, lanes_in};
 use crate::surface::{Margin, Tracer};
@@ -7,6 +9,7 @@ use crate::system::ldpc::code::Code;
 
 pub(super) struct LpTracer {
     lp: Lp,
+    counted: Counted,
     lanes: [Lane; TRACED_LANES],
 }
 
@@ -21,6 +24,7 @@ impl LpTracer {
     pub fn new(code: &Code) -> Self {
         Self {
             lp: Lp::new(code),
+            counted: Counted::of(code),
             lanes: Default::default(),
         }
     }
@@ -38,17 +42,18 @@ impl Tracer for LpTracer {
                 word,
                 margin,
             } = &mut self.lanes[lane];
-            *word = self.lp.decode(fields).unwrap_or_default();
+            *word = to_the_end(|halt| self.lp.decode(fields, halt)).unwrap_or_default();
+            let mut bits = word.iter().map(|&(bit, _)| bit);
+            let Some(bit) = bits.find(|&bit| self.counted.has(bit)) else {
+                word.clear();
+                *margin = [Margin { value: 1.0, bit: 0 }];
+                continue;
+            };
             let cost = word
                 .iter()
                 .map(|&(bit, share)| share * fields[bit as usize])
                 .sum();
-            *margin = [word
-                .first()
-                .map_or(Margin { value: 1.0, bit: 0 }, |&(bit, _)| Margin {
-                    value: cost,
-                    bit,
-                })];
+            *margin = [Margin { value: cost, bit }];
         }
     }
 

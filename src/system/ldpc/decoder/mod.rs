@@ -1,8 +1,10 @@
 //! Decoders: from fields to a verdict.
 
 mod batch;
+mod counted;
 mod engine;
 mod gallager;
+mod halting;
 mod lp;
 mod lp_tracer;
 mod min_sum;
@@ -17,6 +19,7 @@ mod tests;
 mod tracer;
 mod units;
 
+pub(crate) use counted::Counted;
 pub use engine::Decoder;
 pub(crate) use engine::Engine;
 pub(crate) use plain::Iteration;

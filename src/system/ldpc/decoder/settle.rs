@@ -4,13 +4,16 @@ use dashu_int::ops::{Abs, Gcd};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
+use super::counted::Counted;
 use super::engine::{DOUBLE_CEILING, Engine};
+use super::halting::to_the_end;
 use super::lp::Lp;
 use super::plain;
 use super::plain::{Iteration, Number};
 use super::schedule::layers;
 use super::settings::{DecoderSettings, Quantize, Rule, Schedule};
 use super::units::{CERTAIN_LEVEL, ExactUnits, FixedUnits};
+use crate::base::control::{Halt, Halted};
 use crate::surface::{CERTAIN, Failure};
 
 /// Up to this many bits, integers in one common unit are faster than fractions in lowest terms.
@@ -20,16 +23,16 @@ const COMMON_UNIT_BITS: usize = 4096;
 pub(crate) type Trace = Vec<Iteration<RBig>>;
 
 /// Decodes fields, and shows a watcher the magnetizations after each iteration.
-type FloatDecoder<'a> = Box<dyn FnMut(&[f64], &mut dyn FnMut(&[f64])) + 'a>;
+type FloatDecoder<'a> =
+    Box<dyn FnMut(&[f64], Halt, &mut dyn FnMut(&[f64])) -> Result<(), Halted> + 'a>;
 
 impl Engine {
     /// How the decoder fails on these fields, if it does.
     pub fn failure(&self, fields: &[RBig]) -> Option<Failure> {
-        let early_stop = self.settings.early_stop;
         match (self.settings.rule, self.settings.quantize) {
             (Rule::MinSum, None) => self.exact_failure(fields),
             (Rule::MinSum, Some(quantize)) => {
-                let mut readings = Readings::new(early_stop);
+                let mut readings = Readings::new(self);
                 let levels = self.levels(fields, quantize);
                 self.fixed_point(&self.settings, &levels, quantize, |now| {
                     readings.add(&now.magnetizations)
@@ -37,19 +40,18 @@ impl Engine {
                 readings.failure()
             }
             (Rule::Lp, _) => {
-                let word = Lp::new(&self.code).certify(fields)?;
-                let (bit, _) = word.iter().rev().max_by_key(|(_, share)| share)?;
+                let word = to_the_end(|halt| Lp::new(&self.code).certify(fields, halt))?;
+                let counted = word.iter().filter(|(bit, _)| self.counted.has(*bit));
+                let (bit, _) = counted.rev().max_by_key(|(_, share)| share)?;
                 Some(Failure {
                     bit: *bit,
                     period: None,
                 })
             }
             _ => {
-                let mut readings = Readings::new(early_stop);
+                let mut readings = Readings::new(self);
                 let fields: Vec<f64> = fields.iter().map(|field| field.to_f64().value()).collect();
-                self.float_decoder(self.depth())(&fields, &mut |magnetizations| {
-                    readings.add(magnetizations)
-                });
+                self.decode_floats(&fields, &mut |magnetizations| readings.add(magnetizations));
                 readings.failure()
             }
         }
@@ -91,8 +93,13 @@ impl Engine {
         ExactUnits::new(&self.settings, self.s2)
     }
 
+    /// Shows `watch` the magnetizations of the plain decoder after each iteration, in units of the field.
+    pub fn decode_floats(&self, fields: &[f64], watch: &mut dyn FnMut(&[f64])) {
+        to_the_end(|halt| self.float_decoder(self.depth())(fields, halt, watch));
+    }
+
     /// The plain decoder in double precision, with magnetizations in units of the field.
-    pub fn float_decoder(&self, depth: u32) -> FloatDecoder<'_> {
+    pub(super) fn float_decoder(&self, depth: u32) -> FloatDecoder<'_> {
         let settings = DecoderSettings {
             iterations: depth,
             ..self.settings.clone()
@@ -107,7 +114,7 @@ impl Engine {
                 .collect::<Vec<_>>()
         };
         match (settings.rule, settings.quantize, &self.custom) {
-            (_, _, Some(decoder)) => Box::new(move |fields, watch| {
+            (_, _, Some(decoder)) => Box::new(move |fields, _, watch| {
                 let llrs: Vec<f64> = fields.iter().map(|field| field * llr).collect();
                 let mut magnetizations = vec![0.0; llrs.len()];
                 decoder.decode(code, &llrs, &mut magnetizations);
@@ -115,20 +122,22 @@ impl Engine {
                     *magnetization /= llr;
                 }
                 watch(&magnetizations);
+                Ok(())
             }),
             (Rule::Lp, ..) => {
                 let mut lp = Lp::new(code);
-                Box::new(move |fields, watch| {
-                    let word = lp.decode(fields);
+                Box::new(move |fields, halt, watch| {
+                    let word = lp.decode(fields, halt)?;
                     let broke_down = word.as_ref().is_some_and(Vec::is_empty);
                     let mut magnetizations = vec![if broke_down { 0.0 } else { 1.0 }; fields.len()];
                     for &(bit, share) in word.iter().flatten() {
                         magnetizations[bit as usize] = -share;
                     }
                     watch(&magnetizations);
+                    Ok(())
                 })
             }
-            (Rule::SumProduct, ..) => Box::new(move |fields, watch| {
+            (Rule::SumProduct, ..) => Box::new(move |fields, _, watch| {
                 plain::decode(
                     code,
                     &settings,
@@ -136,8 +145,9 @@ impl Engine {
                     plain::sum_product(llr, clip),
                     |now| watch(&now.magnetizations),
                 );
+                Ok(())
             }),
-            (Rule::GallagerA, ..) => Box::new(move |fields, watch| {
+            (Rule::GallagerA, ..) => Box::new(move |fields, _, watch| {
                 let sign = |&field: &f64| {
                     if field >= CERTAIN {
                         CERTAIN_LEVEL.into()
@@ -150,8 +160,9 @@ impl Engine {
                 plain::decode(code, &settings, &signs, check, |now| {
                     watch(&in_fields(&now.magnetizations, 1.0))
                 });
+                Ok(())
             }),
-            (_, Some(quantize), _) => Box::new(move |fields, watch| {
+            (_, Some(quantize), _) => Box::new(move |fields, _, watch| {
                 let fields: Vec<RBig> = fields
                     .iter()
                     .map(|&field| field.try_into().unwrap_or_default())
@@ -161,11 +172,13 @@ impl Engine {
                 self.fixed_point(&settings, &levels, quantize, |now| {
                     watch(&in_fields(&now.magnetizations, step))
                 });
+                Ok(())
             }),
-            _ => Box::new(move |fields, watch| {
+            _ => Box::new(move |fields, _, watch| {
                 plain::decode(code, &settings, fields, self.float_min_sum(), |now| {
                     watch(&now.magnetizations)
                 });
+                Ok(())
             }),
         }
     }
@@ -204,7 +217,7 @@ impl Engine {
         let divisions = chain * self.settings.iterations as usize;
         let denominator_bits = (scale.denominator().to_f64().value()).log2().ceil() as usize;
         if divisions * denominator_bits > COMMON_UNIT_BITS {
-            let mut readings = Readings::new(self.settings.early_stop);
+            let mut readings = Readings::new(self);
             self.in_fractions(fields, |now| readings.add(&now.magnetizations));
             return readings.failure();
         }
@@ -224,7 +237,7 @@ impl Engine {
             (at_most(least, &clip) * scale.numerator() / scale.denominator() - &offset)
                 .max(IBig::ZERO)
         };
-        let mut readings = Readings::new(self.settings.early_stop);
+        let mut readings = Readings::new(self);
         plain::decode(
             &self.code,
             &self.settings,
@@ -280,15 +293,20 @@ fn at_most<N: Ord + Clone>(value: N, limit: &Option<N>) -> N {
 /// What the decisions were after each iteration.
 struct Readings<N> {
     early_stop: bool,
+    counted: Counted,
+    /// Whether a counted bit is wrong at the latest reading.
+    failing: bool,
     nearest: Option<(N, u32)>,
     /// A hash of each set of wrong bits, which is 0 for none.
     decisions: Vec<u64>,
 }
 
 impl<N: Number> Readings<N> {
-    fn new(early_stop: bool) -> Self {
+    fn new(engine: &Engine) -> Self {
         Self {
-            early_stop,
+            early_stop: engine.settings.early_stop,
+            counted: engine.counted.clone(),
+            failing: false,
             nearest: None,
             decisions: Vec::new(),
         }
@@ -306,10 +324,13 @@ impl<N: Number> Readings<N> {
                 .rotate_left(23)
                 .wrapping_mul(0x9e37_79b9_7f4a_7c15)
                 | 1;
-            least = least
-                .filter(|(least, _)| *least <= value)
-                .or(Some((value, bit)));
+            if self.counted.has(bit) {
+                least = least
+                    .filter(|(least, _)| *least <= value)
+                    .or(Some((value, bit)));
+            }
         }
+        self.failing = least.is_some();
         self.decisions.push(hash);
         if let Some((value, bit)) = least
             && (!self.early_stop
@@ -323,7 +344,7 @@ impl<N: Number> Readings<N> {
     }
 
     fn failure(self) -> Option<Failure> {
-        let (_, bit) = self.nearest.filter(|_| self.decisions.last() != Some(&0))?;
+        let (_, bit) = self.nearest.filter(|_| self.failing)?;
         Some(Failure {
             bit,
             period: period(&self.decisions),

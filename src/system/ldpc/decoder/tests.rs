@@ -1,5 +1,8 @@
 //! The SIMD decoders against the plain ones, on every instruction set that this processor has.
 
+mod counted;
+mod halts;
+
 use std::sync::Arc;
 
 use dashu_ratio::RBig;
@@ -61,9 +64,16 @@ fn packs(frames: &[Vec<f64>]) -> Vec<Pack<f32>> {
         .collect()
 }
 
+fn exact(fields: &[f64]) -> Vec<RBig> {
+    fields
+        .iter()
+        .map(|&field| field.try_into().unwrap())
+        .collect()
+}
+
 fn plain(engine: &Engine, fields: &[f64]) -> Vec<Vec<f64>> {
     let mut readings = Vec::new();
-    engine.float_decoder(engine.depth())(fields, &mut |magnetizations| {
+    engine.decode_floats(fields, &mut |magnetizations| {
         readings.push(magnetizations.to_vec())
     });
     readings
@@ -216,10 +226,7 @@ fn exact_verdicts_match_floats_where_those_are_exact() {
         let engine = engine(&code, &settings);
         for sigma in [0.6, 0.75, 0.9, 1.0] {
             let fields = frame(155, sigma, &mut rng);
-            let exact: Vec<RBig> = fields
-                .iter()
-                .map(|&field| field.try_into().unwrap())
-                .collect();
+            let exact = exact(&fields);
             let (floats, fractions) = (
                 plain(&engine, &fields).pop().unwrap(),
                 engine.trace(&exact).unwrap().pop().unwrap(),

@@ -5,6 +5,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
+use super::counted::Counted;
 use super::schedule::{CheckRule, Messages, codewords, widest_check};
 use super::settings::Schedule;
 use crate::base::lanes::{Block, LaneSet, Pack, TRACED_LANES, lanes_in};
@@ -25,6 +26,7 @@ pub(super) struct Tape<'a, R: Differentiable> {
     level: Level,
     messages: Messages<'a, R>,
     early_stop: bool,
+    counted: Counted,
     /// The iteration of the first reading, from 0.
     first_reading: usize,
     /// By iteration, then by edge.
@@ -65,6 +67,7 @@ impl<'a, R: Differentiable> Tape<'a, R> {
             level,
             messages,
             early_stop,
+            counted: Counted::of(code),
             first_reading: 0,
             marks,
             margins,
@@ -91,18 +94,46 @@ impl<'a, R: Differentiable> Tape<'a, R> {
                 *wrong = total.simd_le(0.0).to_bitmask() as LaneSet;
                 bit += 1.0;
             }
+            let erring = going & least.simd_le(0.0).to_bitmask() as LaneSet;
+            // Any wrong bit keeps the decoder going, but only a counted one can make its output wrong.
+            let ending = if iteration + 1 == depth {
+                going
+            } else {
+                codewords(self.messages.code, &self.wrong, erring)
+            };
             for lane in lanes_in(going) {
-                self.margins[lane].push(Margin {
+                let of_all = Margin {
                     value: least[lane],
                     bit: at[lane] as u32,
-                });
+                };
+                let is_output = ending >> lane & 1 == 1;
+                let margin = if is_output && !self.counted.has(of_all.bit) {
+                    self.counted_margin(lane)
+                } else {
+                    of_all
+                };
+                self.margins[lane].push(margin);
             }
-            going &= least.simd_le(0.0).to_bitmask() as LaneSet;
-            going &= !codewords(self.messages.code, &self.wrong, going);
+            going = erring & !ending;
             if going == 0 {
                 break;
             }
         }
+    }
+
+    /// The least magnetization of a counted bit.
+    fn counted_margin(&self, lane: usize) -> Margin {
+        let mut least = Margin {
+            value: f64::INFINITY,
+            bit: 0,
+        };
+        for (bit, totals) in (0..).zip(self.messages.magnetizations()) {
+            let value = totals.0[lane];
+            if value < least.value && self.counted.has(bit) {
+                least = Margin { value, bit };
+            }
+        }
+        least
     }
 
     /// Undoes one iteration.

@@ -60,8 +60,8 @@ impl Exact {
 }
 
 pub(super) fn describe_vertex(vertex: Vertex) -> (Exact, Vec<Colored>) {
-    let bit = vertex.bit();
     let Vertex {
+        bit,
         word,
         plane,
         mut solution,

@@ -1,7 +1,7 @@
 //! What it takes for the decoder to fail next to a noise, as conditions on the magnetizations that are zero.
 //!
-//! Without early stop, some bit must be wrong at the last iteration. With it, some bit must be wrong at
-//! every iteration, or else at each one up to a stop on a wrong codeword.
+//! A counted bit must be wrong at the last iteration. With early stop, some bit, counted or not, must also be
+//! wrong at every iteration before. Or else one must be at each up to a stop on a wrong codeword.
 
 use std::cmp::Ordering::{Equal, Less};
 use std::collections::{BTreeMap, BTreeSet};
@@ -40,7 +40,10 @@ impl Stop {
             .zip(&mut patterns)
             .find(|(_, bits)| model.odd_checks(bits).is_empty());
         Ok(stop
-            .filter(|(_, bits)| !bits.is_empty())
+            .filter(|(_, bits)| {
+                bits.iter()
+                    .any(|&bit| model.problem.counted_bits().has(bit))
+            })
             .map(|(iteration, codeword)| Self {
                 iteration,
                 codeword,
@@ -65,13 +68,18 @@ impl Readings {
         } else {
             gauge.trace().len() - 1
         };
+        let counted = model.problem.counted_bits();
         let read = |index: usize| {
             let mut reading = Reading {
                 iteration: index as u32 + 1,
                 wrong: Vec::new(),
                 tied: Vec::new(),
             };
+            let is_last = index + 1 == gauge.trace().len();
             for (bit, value) in gauge.trace()[index].magnetizations.iter().enumerate() {
+                if is_last && !counted.has(bit as u32) {
+                    continue;
+                }
                 match compare(
                     value,
                     &G::Value::default(),

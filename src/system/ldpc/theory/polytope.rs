@@ -21,6 +21,8 @@ const TIGHT: f64 = 1e-7;
 pub(super) struct Vertex {
     /// The least integers on the edge, with the punctured bits.
     pub word: ExactNoise,
+    /// The counted bit that is most wrong in it.
+    pub bit: u32,
     pub plane: Plane,
     pub solution: Solution,
 }
@@ -72,20 +74,15 @@ impl Vertex {
         if !in_cone(model, &word) || dot(&plane.normal, &solution.noise) != plane.bound {
             return Err(Unproved::Inconsistent);
         }
+        let counted = model.problem.counted_bits();
+        let wrong = word.iter().filter(|entry| counted.has(entry.0));
+        let most_wrong = wrong.rev().max_by_key(|entry| &entry.1);
         Ok(Self {
+            bit: most_wrong.ok_or(Unproved::Inconsistent)?.0,
             word,
             plane,
             solution,
         })
-    }
-
-    /// The bit that is most wrong in the pseudo-codeword.
-    pub fn bit(&self) -> u32 {
-        self.word
-            .iter()
-            .rev()
-            .max_by_key(|entry| &entry.1)
-            .map_or(0, |entry| entry.0)
     }
 }
 

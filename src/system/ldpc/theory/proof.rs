@@ -40,7 +40,7 @@ pub(crate) fn prove(
             (
                 vertex.solution.weight.clone(),
                 Some(Kind::Simple),
-                vertex.bit(),
+                vertex.bit,
             )
         }
         _ => {

@@ -269,3 +269,48 @@ fn a_codeword_is_a_tie_of_all_its_bits() {
         Some(3.into())
     );
 }
+
+#[test]
+fn a_proof_looks_only_at_counted_bits_in_the_end() {
+    // Bit 155 is in no check, and the noise leaves it wrong throughout.
+    let checks = Code::load("tanner")
+        .unwrap()
+        .checks()
+        .map(<[u32]>::to_vec)
+        .collect();
+    let code = Code::new(156, checks).unwrap();
+    let counting = |bits: &[u32]| {
+        let code = code.clone().count_only(bits).unwrap();
+        Problem::new(
+            code,
+            tanner(false).decoder().clone(),
+            ChannelSettings::default(),
+        )
+        .unwrap()
+    };
+    let noise = &paper()[0];
+    let mut witness = scaled(noise, 1.0 + 1e-8);
+    let proof = prove(&counting(&[69]), noise, &witness).unwrap();
+    assert_eq!((&*proof.exact, proof.bit), ("1058/105", 69));
+    assert_eq!(prove(&counting(&[0, 23]), noise, &witness), None);
+
+    witness.push((155, 9.0));
+    assert!(!counting(&[0, 23]).fails(&witness));
+    assert_eq!(
+        Explanation::of(&counting(&[69]), &witness, &witness)
+            .unwrap()
+            .bit,
+        69
+    );
+}
+
+#[test]
+fn a_punctured_bit_is_no_error_of_the_channel() {
+    let code = Code::new(3, vec![vec![0, 1], vec![1, 2]]).unwrap();
+    let code = code.puncture(&[1]).unwrap();
+    let problem =
+        Problem::new(code, DecoderSettings::default(), ChannelSettings::default()).unwrap();
+    let noise = [(0, 3.0)];
+    let explanation = Explanation::of(&problem, &noise, &noise).unwrap();
+    assert_eq!(explanation.course.moments[0].wrong, [0]);
+}

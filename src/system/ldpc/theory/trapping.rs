@@ -139,7 +139,7 @@ pub(crate) struct Course {
     pub moments: Vec<Moment>,
     /// The iterations after the last moment were too many to keep.
     pub cut: bool,
-    /// The moment that comes nearest to success, and its most wrong bit.
+    /// The moment that comes nearest to success, and its most wrong counted bit.
     pub narrowest: (u32, u32),
 }
 
@@ -184,11 +184,15 @@ impl Course {
         }
         let mut moments: Vec<Moment> = Vec::new();
         for (iteration, reading) in (0..).zip(&readings) {
-            let wrong: Vec<u32> = (0..)
+            let mut wrong: Vec<u32> = (0..)
                 .zip(reading)
                 .filter(|(_, m)| **m <= 0.0 || m.is_nan())
                 .map(|(bit, _)| bit)
                 .collect();
+            if iteration == 0 {
+                // A punctured bit has the field 0 because it was not sent, not because the channel erred.
+                wrong.retain(|bit| model.code.punctured().binary_search(bit).is_err());
+            }
             let odd_checks = model.odd_checks(&wrong).len();
             moments.push(Moment {
                 iteration,
@@ -200,9 +204,15 @@ impl Course {
                 break;
             }
         }
+        let counted = problem.counted_bits();
+        let decides = |&iteration: &usize| {
+            let wrong = &moments[iteration].wrong;
+            wrong.is_empty() || wrong.iter().any(|&bit| counted.has(bit))
+        };
         let least = |iteration: usize| {
             let values = readings[iteration].iter().copied().zip(0..);
             values
+                .filter(|&(_, bit)| counted.has(bit))
                 .min_by(|a, b| a.0.total_cmp(&b.0))
                 .map_or((0.0, 0, 0), |(value, bit)| (value, iteration as u32, bit))
         };
@@ -212,6 +222,7 @@ impl Course {
             moments.len() - 1
         };
         let narrowest = (first..moments.len())
+            .filter(decides)
             .map(least)
             .max_by(|a, b| a.0.total_cmp(&b.0));
         let narrowest = narrowest.map_or((0, 0), |(_, iteration, bit)| (iteration, bit));

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use dashu_ratio::RBig;
 
 use super::simplex::Simplex;
+use crate::base::control::Halt;
 use crate::system::ldpc::code::Code;
 
 /// Σ coefficient·x = value.
@@ -13,8 +14,9 @@ struct Equation {
     value: RBig,
 }
 
-/// The point at which the tight cuts and the bounds hold exactly, by sparse elimination.
-pub(super) fn vertex(simplex: &Simplex, bits: usize) -> Option<Vec<RBig>> {
+/// The point at which the tight cuts and the bounds hold exactly, by sparse elimination. `None` also
+/// after a halt.
+pub(super) fn vertex(simplex: &Simplex, bits: usize, halt: Halt) -> Option<Vec<RBig>> {
     let mut free = vec![false; bits];
     for &bit in &simplex.free {
         free[bit as usize] = true;
@@ -53,12 +55,18 @@ pub(super) fn vertex(simplex: &Simplex, bits: usize) -> Option<Vec<RBig>> {
             *entry /= &pivot;
         }
         for other in open.iter_mut() {
+            if other.terms.contains_key(&bit) && halt() {
+                return None;
+            }
             other.substitute(bit, &lead);
         }
         solved.push((bit, lead));
     }
     let mut x: Vec<RBig> = fixed.into_iter().map(whole).collect();
     for (bit, Equation { terms, value }) in solved.into_iter().rev() {
+        if halt() {
+            return None;
+        }
         x[bit as usize] = terms.iter().fold(value, |rest, (&other, times)| {
             rest - times * &x[other as usize]
         });

@@ -1,5 +1,7 @@
 //! The inverse of a square matrix that gains, changes and loses rows and columns.
 
+use crate::base::control::Halt;
+
 /// Entries below this are rounding noise. Dropping them keeps the updates sparse.
 pub(super) const NOISE: f64 = 1e-13;
 
@@ -54,12 +56,16 @@ impl Inverse {
         }
     }
 
-    /// Starts afresh from a matrix, by Gauss-Jordan elimination in place. `None` if it is singular.
-    pub fn invert(matrix: Vec<Vec<f64>>) -> Option<Self> {
+    /// Starts afresh from a matrix, by Gauss-Jordan elimination in place. `None` if it is singular, or
+    /// after a halt.
+    pub fn invert(matrix: Vec<Vec<f64>>, halt: Halt) -> Option<Self> {
         let size = matrix.len();
         let mut rows = matrix;
         let mut swaps = Vec::with_capacity(size);
         for step in 0..size {
+            if halt() {
+                return None;
+            }
             let best = (step..size)
                 .max_by(|&a, &b| rows[a][step].abs().total_cmp(&rows[b][step].abs()))?;
             rows.swap(step, best);

@@ -11,6 +11,9 @@ mod simplex;
 
 use dashu_ratio::RBig;
 
+use super::halting::look;
+use crate::base::control::{Halt, Halted};
+use crate::surface::Sparse;
 use crate::system::ldpc::code::Code;
 use simplex::Simplex;
 
@@ -42,41 +45,49 @@ impl Lp {
     /// `None` if the sent word is the only optimum. Otherwise the decoder's output, as `(bit, value)` with
     /// zeros left out: a vertex of the polytope that costs 0 or less, to within 2e-9 of the largest field
     /// for each unit of its sum. The list is empty after a numerical breakdown, or a field that is not finite.
-    pub(crate) fn decode(&mut self, fields: &[f64]) -> Option<Vec<(u32, f64)>> {
+    pub(crate) fn decode(&mut self, fields: &[f64], halt: Halt) -> Result<Option<Sparse>, Halted> {
         if fields.iter().all(|field| field.is_finite()) {
             for attempt in 0..ATTEMPTS {
                 self.set_costs(fields, attempt);
-                if self.simplex.solve(&self.code, &self.costs).is_err() {
+                if self.simplex.solve(&self.code, &self.costs, halt).is_err() {
+                    look(halt)?;
                     continue;
                 }
                 let word = self.simplex.support();
                 if word.is_empty() && self.simplex.proves_zero_optimal(&self.costs, TIE / 2.0) {
-                    return None;
+                    return Ok(None);
                 }
-                if word
-                    .iter()
-                    .map(|&(bit, value)| self.costs[bit as usize] * value)
-                    .sum::<f64>()
-                    < 0.0
-                {
-                    return Some(word);
+                let cost = |&(bit, value): &(u32, f64)| self.costs[bit as usize] * value;
+                if word.iter().map(cost).sum::<f64>() < 0.0 {
+                    return Ok(Some(word));
                 }
             }
         }
-        Some(Vec::new())
+        Ok(Some(Vec::new()))
     }
 
     /// A nonzero pseudo-codeword that costs 0 or less in exact arithmetic, if the decoder's output is one.
-    pub(crate) fn certify(&mut self, fields: &[RBig]) -> Option<Vec<(u32, RBig)>> {
+    pub(crate) fn certify(
+        &mut self,
+        fields: &[RBig],
+        halt: Halt,
+    ) -> Result<Option<Vec<(u32, RBig)>>, Halted> {
         let rounded: Vec<f64> = fields.iter().map(|field| field.to_f64().value()).collect();
-        self.decode(&rounded).filter(|word| !word.is_empty())?;
-        let word = exact::vertex(&self.simplex, self.code.bits())?;
-        exact::fails(&self.code, fields, &word).then(|| {
+        if self
+            .decode(&rounded, halt)?
+            .is_none_or(|word| word.is_empty())
+        {
+            return Ok(None);
+        }
+        let vertex = exact::vertex(&self.simplex, self.code.bits(), halt);
+        look(halt)?;
+        let word = vertex.filter(|word| exact::fails(&self.code, fields, word));
+        Ok(word.map(|word| {
             (0..)
                 .zip(word)
                 .filter(|(_, value)| !value.is_zero())
                 .collect()
-        })
+        }))
     }
 
     fn set_costs(&mut self, fields: &[f64], attempt: u64) {

@@ -6,6 +6,7 @@
 
 use super::cut::{Cut, parity_excess};
 use super::inverse::{Inverse, NOISE, add, dot};
+use crate::base::control::Halt;
 use crate::system::ldpc::code::Code;
 
 /// An inequality holds if it is exceeded by no more than this.
@@ -18,9 +19,11 @@ const OVERSHOOT: f64 = 1e-12;
 const DRIFT: f64 = 1e-10;
 /// The most violated inequalities, among which the steepest is chosen.
 const CANDIDATES: usize = 32;
+/// The steps between two looks at the halt. One takes a few milliseconds at most.
+const STEPS_PER_LOOK: usize = 8;
 const AT_BOUND: u32 = u32::MAX;
 
-/// Rounding has spoilt the solve.
+/// Rounding has spoilt the solve, or a halt has cut it short.
 pub(super) struct Breakdown;
 
 #[derive(Clone, Copy)]
@@ -62,15 +65,18 @@ pub(super) struct Simplex {
 }
 
 impl Simplex {
-    pub fn solve(&mut self, code: &Code, costs: &[f64]) -> Result<(), Breakdown> {
+    pub fn solve(&mut self, code: &Code, costs: &[f64], halt: Halt) -> Result<(), Breakdown> {
         self.start(code, costs);
         for step in 1..1000 + 100 * code.bits() {
+            if step % STEPS_PER_LOOK == 0 && halt() {
+                break;
+            }
             let chosen = self.choose(code);
             if let Some(inequality) = chosen {
                 self.pivot(inequality)?;
             }
             if (chosen.is_none() || step % 64 == 0) && self.has_drifted() {
-                self.refresh(costs)?;
+                self.refresh(costs, halt)?;
                 if self.has_drifted() {
                     break;
                 }
@@ -307,14 +313,15 @@ impl Simplex {
     }
 
     /// Computes everything anew from the tight cuts and the bounds.
-    fn refresh(&mut self, costs: &[f64]) -> Result<(), Breakdown> {
+    fn refresh(&mut self, costs: &[f64], halt: Halt) -> Result<(), Breakdown> {
         let row = |cut: &Cut| {
             self.free
                 .iter()
                 .map(|&bit| cut.sign_of(bit).unwrap_or(0.0))
                 .collect()
         };
-        self.inverse = Inverse::invert(self.tight.iter().map(row).collect()).ok_or(Breakdown)?;
+        self.inverse =
+            Inverse::invert(self.tight.iter().map(row).collect(), halt).ok_or(Breakdown)?;
         let excesses: Vec<f64> = self.tight.iter().map(|cut| cut.excess(&self.x)).collect();
         self.multipliers.fill(0.0);
         for (&bit, row) in self.free.iter().zip(self.inverse.rows()) {
@@ -341,7 +348,7 @@ mod tests {
             .map(|bit| 0.7 + 1.5 * f64::from(bit * bit).sin())
             .collect();
         let mut simplex = Simplex::default();
-        assert!(simplex.solve(&code, &costs).is_ok() && simplex.free.len() > 20);
+        assert!(simplex.solve(&code, &costs, &|| false).is_ok() && simplex.free.len() > 20);
         let state = |own: &Simplex| {
             [
                 &own.x[..],
@@ -354,7 +361,7 @@ mod tests {
         let before = state(&simplex);
         simplex.x[simplex.free[0] as usize] += 1e-3;
         simplex.multipliers[0] += 1e-3;
-        assert!(simplex.has_drifted() && simplex.refresh(&costs).is_ok());
+        assert!(simplex.has_drifted() && simplex.refresh(&costs, &|| false).is_ok());
         assert!(
             state(&simplex)
                 .iter()

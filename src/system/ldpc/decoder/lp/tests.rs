@@ -6,6 +6,17 @@ use rand_distr::{Distribution, StandardNormal};
 
 use super::*;
 use crate::system::ldpc::code::testing::{config, small_code};
+use crate::system::ldpc::decoder::halting::to_the_end;
+
+impl Lp {
+    fn output(&mut self, fields: &[f64]) -> Option<Sparse> {
+        to_the_end(|halt| self.decode(fields, halt))
+    }
+
+    fn exact_output(&mut self, fields: &[RBig]) -> Option<Vec<(u32, RBig)>> {
+        to_the_end(|halt| self.certify(fields, halt))
+    }
+}
 
 /// The least cost by another solver, with every inequality written out. With `cone`, the least over the
 /// pseudo-codewords that sum to 1, if there are any.
@@ -65,7 +76,7 @@ fn noisy(bits: usize, sigma: f64, rng: &mut ChaCha8Rng) -> Vec<f64> {
 fn descend(lp: &mut Lp, mut fields: Vec<f64>) -> Option<(f64, Vec<f64>)> {
     let mut least = f64::INFINITY;
     loop {
-        let word = lp.decode(&fields)?;
+        let word = lp.output(&fields)?;
         assert!(!word.is_empty());
         let (sum, squares) = word.iter().fold((0.0, 0.0), |(sum, squares), (_, x)| {
             (sum + x, squares + x * x)
@@ -90,10 +101,10 @@ proptest! {
     ) {
         let (mut lp, fields) = (Lp::new(&code), &fields[..code.bits()]);
         let fails = least_cost(&code, fields, true).is_some_and(|cost| cost < 1e-7);
-        let word = lp.decode(fields);
+        let word = lp.output(fields);
         prop_assert_eq!(word.as_ref().map(|word| !word.is_empty()), fails.then_some(true));
         prop_assert!((cost(&word.unwrap_or_default(), fields) - least_cost(&code, fields, false).unwrap()).abs() < 1e-7);
-        prop_assert_eq!(lp.certify(&exactly(fields)).is_some(), fails);
+        prop_assert_eq!(lp.exact_output(&exactly(fields)).is_some(), fails);
     }
 }
 
@@ -104,9 +115,9 @@ fn noisy_frames_of_the_tanner_code_reach_the_optimum_of_another_solver() {
     let mut failures = 0;
     for _ in 0..12 {
         let fields = noisy(155, 0.95, &mut rng);
-        let word = lp.decode(&fields);
+        let word = lp.output(&fields);
         assert_eq!(
-            lp.certify(&exactly(&fields)).map(|word| word.len()),
+            lp.exact_output(&exactly(&fields)).map(|word| word.len()),
             word.as_ref().map(Vec::len)
         );
         failures += usize::from(word.is_some());
@@ -128,33 +139,33 @@ fn the_lightest_pseudo_codeword_of_the_tanner_code_is_found_and_certified() {
     let mut ends = (0..3000).filter_map(|_| descend(&mut lp, noisy(155, 1.0, &mut rng)));
     let (weight, fields) = ends.find(|end| end.0 < 16.404).unwrap();
     assert!((weight - 16.4037).abs() < 5e-5, "{weight}");
-    assert!(lp.certify(&exactly(&fields)).is_some());
+    assert!(lp.exact_output(&exactly(&fields)).is_some());
     let short: Vec<f64> = fields
         .iter()
         .map(|field| 1.0 - (1.0 - field) * (1.0 - 2e-7))
         .collect();
-    assert_eq!(lp.decode(&short), None);
+    assert_eq!(lp.output(&short), None);
 }
 
 #[test]
 fn a_near_tie_is_not_certified() {
     let mut lp = Lp::new(&Code::new(2, vec![vec![0, 1]]).unwrap());
     assert_eq!(
-        lp.certify(&exactly(&[1.0, -1.0])),
+        lp.exact_output(&exactly(&[1.0, -1.0])),
         Some(vec![(0, RBig::ONE), (1, RBig::ONE)])
     );
-    assert_eq!(lp.certify(&exactly(&[1.0 + 1e-15, -1.0])), None);
+    assert_eq!(lp.exact_output(&exactly(&[1.0 + 1e-15, -1.0])), None);
 }
 
 #[test]
 fn odd_fields_never_count_as_decoded_and_shortened_bits_never_fail() {
     let code = Code::load("tanner").unwrap();
     for field in [0.0, f64::NAN, f64::NEG_INFINITY, -1e300] {
-        assert!(Lp::new(&code).decode(&[field; 155]).is_some());
+        assert!(Lp::new(&code).output(&[field; 155]).is_some());
     }
     let mut fields = [1e-200; 155];
     fields[0] = -5.0;
-    assert_eq!(Lp::new(&code.shorten(&[0]).unwrap()).decode(&fields), None);
+    assert_eq!(Lp::new(&code.shorten(&[0]).unwrap()).output(&fields), None);
 }
 
 #[test]
@@ -165,6 +176,9 @@ fn a_fresh_inverse_is_the_inverse() {
         vec![2.0, 1.0, 0.0],
     ];
     let expected = [[-1.0, -1.0, 1.0], [2.0, 2.0, -1.0], [-1.0, -2.0, 1.0]];
-    assert_eq!(inverse::Inverse::invert(matrix).unwrap().rows(), expected);
-    assert!(inverse::Inverse::invert(vec![vec![1.0, 1.0]; 2]).is_none());
+    assert_eq!(
+        inverse::Inverse::invert(matrix, &|| false).unwrap().rows(),
+        expected
+    );
+    assert!(inverse::Inverse::invert(vec![vec![1.0, 1.0]; 2], &|| false).is_none());
 }
