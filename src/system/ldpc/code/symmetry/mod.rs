@@ -35,7 +35,7 @@ pub(crate) struct Symmetry {
 }
 
 impl Symmetry {
-    /// The symmetries that keep punctured and shortened bits apart from the rest, and take each check to
+    /// The symmetries that keep punctured, shortened and counted bits apart from the rest, and take each check to
     /// one of the same color. The search is bounded by work, so its result is the same on every machine.
     pub(crate) fn find(code: &Code, check_colors: Option<&[u32]>) -> Self {
         let (graph, twins) = Graph::new(code, check_colors);

@@ -83,6 +83,10 @@ impl Graph {
         for &bit in code.shortened().iter() {
             bit_colors[bit as usize] = 2 + bit;
         }
+        // The top bit of a color parts the counted bits from the others.
+        for &bit in code.counted().unwrap_or_default() {
+            bit_colors[bit as usize] |= 1 << 31;
+        }
         let check_color = |check: usize| check_colors.map_or(0, |colors| colors[check]);
         let bits = Twins::new((0..code.bits()).map(|bit| (bit_colors[bit], code.checks_of(bit))));
         let checks = Twins::new(
