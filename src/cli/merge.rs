@@ -4,18 +4,20 @@ use std::path::PathBuf;
 
 use super::output::{Failure, pass_on_notes};
 use super::results;
-use crate::study::runs::merge_runs;
+use super::simulate::print_counts;
+use crate::study::merge::{Merged, merge_any};
 use crate::ui::signals;
 
-/// Join runs of one problem into one leaderboard, which can be resumed
+/// Join searches, or simulations, of one problem into one directory, which can be resumed
 ///
 /// Work that two of the runs share counts once, so a run may be merged again, or while it is going on.
+/// Simulations add up where their seeds differ.
 #[derive(clap::Args)]
 #[command(
     after_long_help = "Example:\n  instanton merge runs/array/task-* --out runs/array/merged"
 )]
 pub(super) struct Args {
-    /// The runs' directories, or their leaderboard.json files
+    /// The runs' directories, or their leaderboard.json or simulation.json files
     #[arg(value_name = "DIR", required = true)]
     dirs: Vec<PathBuf>,
     /// Where the result goes. A run of the same problem that is there already is merged in too
@@ -30,12 +32,15 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
-    let merged = merge_runs(
+    let merged = merge_any(
         &args.dirs,
         &args.out,
         args.keep.map(usize::from),
         signals::control(),
     )?;
     pass_on_notes();
-    results::print(&merged, args.json)
+    match merged {
+        Merged::Search(run) => results::print(&run, args.json),
+        Merged::Counts(counted) => print_counts(&counted, args.json),
+    }
 }

@@ -11,7 +11,7 @@ use crate::base::input::printable;
 use crate::study::simulate::Frame;
 use crate::study::{self, SimulateOptions, SimulationReport};
 use crate::ui::rates::{Live, report};
-use crate::ui::signals;
+use crate::ui::{by_bit, signals};
 
 /// Measure frame and bit error rates by Monte Carlo
 ///
@@ -84,15 +84,38 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     print_report(&args, &counted)
 }
 
-fn print_report(args: &Args, counted: &SimulationReport) -> Result<(), Failure> {
-    let printed = match args.results.json {
-        true => print_json(counted),
-        false => print(format_args!(
-            "{}\n\n{}",
-            counted.setup.lines().join("\n"),
-            report::simulation(&counted.points, counted.unit)
-        )),
+/// Prints the points, the bits that fail at the deepest, and the warnings.
+pub(super) fn print_counts(counted: &SimulationReport, json: bool) -> Result<(), Failure> {
+    let printed = if json {
+        print_json(counted)
+    } else {
+        print(text(counted))
     };
+    for warning in &counted.warnings {
+        note(report::wrapped(&format!("warning: {warning}")));
+    }
+    printed
+}
+
+fn text(counted: &SimulationReport) -> String {
+    let mut heading = counted.setup.lines();
+    if counted.seeds.len() > 1 {
+        heading.push(format!("merged from {} seeds", counted.seeds.len()));
+    }
+    let mut parts = vec![
+        heading.join("\n"),
+        report::simulation(&counted.points, counted.unit),
+    ];
+    let uneven = counted.by_bit.iter().filter(|point| point.groups.len() > 1);
+    if let Some(deepest) = uneven.max_by(|a, b| a.s2.total_cmp(&b.s2)) {
+        let table = by_bit::table(&deepest.groups);
+        parts.push(format!("By bit, at s2 = {:.3}:\n{table}", deepest.s2));
+    }
+    parts.join("\n\n")
+}
+
+fn print_report(args: &Args, counted: &SimulationReport) -> Result<(), Failure> {
+    let printed = print_counts(counted, args.results.json);
     match (&args.out, counted.interrupted) {
         (Some(dir), true) if counted.unsaved.is_none() => {
             note(format_args!(

@@ -95,6 +95,10 @@ impl<'a> Feeder<'a> {
                 return Ok(());
             }
             let finished = self.prober.advance_until(self.halt)?;
+            if finished == 0 {
+                // Lanes were going, so the decoder has broken down.
+                return Err(Halted);
+            }
             let (failed, wrong) = (self.prober.failed(), self.prober.wrong_bits());
             for lane in lanes_in(finished) {
                 let iterations = self.prober.iterations(lane);

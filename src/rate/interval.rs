@@ -8,6 +8,11 @@ const TAIL: f64 = 0.025;
 const NORMAL: f64 = 1.959_963_984_540_054;
 /// From this many errors on, Wilson's interval is Clopper and Pearson's to five digits.
 const MANY: u64 = 100_000;
+/// The relative variance that one burst of wrong bits is taken to hide below its size, and above it. Most
+/// bursts are small and a few are large, so a handful is far likelier to be too small than too large.
+const UNSEEN_SPREADS: [f64; 2] = [4.0, 40.0];
+/// The number of bursts that show their whole spread.
+const WELL_SAMPLED: f64 = 100.0;
 
 /// Clopper and Pearson's interval for a probability.
 pub(super) fn binomial(errors: u64, frames: u64) -> (f64, f64) {
@@ -128,6 +133,15 @@ pub(super) fn widened(
         factor * value / reach(ends.0),
         factor * value * reach(ends.1),
     )
+}
+
+/// The relative standard errors, downward and upward, of the mean number of wrong bits in a failed frame. They
+/// come from the number of such frames, and the sums of their wrong bits and of the squares.
+pub(super) fn burst_errors(failures: f64, bits: f64, squares: f64) -> [f64; 2] {
+    let mean = bits / failures;
+    let seen = (squares / failures / (mean * mean) - 1.0).max(0.0) / (failures - 1.0);
+    let doubt = (1.0 / failures - 1.0 / WELL_SAMPLED).max(0.0) / failures;
+    UNSEEN_SPREADS.map(|spread| (seen + spread * doubt).sqrt())
 }
 
 #[cfg(test)]

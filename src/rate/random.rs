@@ -21,6 +21,12 @@ const NOISE: u32 = 0;
 const BRANCH: u32 = 1;
 const CHOICE: u32 = 2;
 const REFINEMENT: u32 = 3;
+/// The branch and the law of hidden signs, where the noise's own law has no fair sign.
+const SIGNS: u64 = u64::MAX;
+const EVEN: Law = Law {
+    kind: ChannelKind::Awgn,
+    s2: 1.0,
+};
 
 /// An endless table of random numbers, with a row for each frame.
 #[derive(Debug, Clone, Copy)]
@@ -56,6 +62,19 @@ impl Stream {
     /// The noise of frames `first..first + 16`, one in each lane.
     pub fn fill(self, law: Law, first: u64, points: &mut [Pack<f32>]) {
         dispatch!(Level::new(), simd => Rows::new(simd, self, first).fill(law, points));
+    }
+
+    /// The same for points whose last `hidden` coordinates stand for fair signs.
+    pub fn fill_points(self, law: Law, hidden: usize, first: u64, points: &mut [Pack<f32>]) {
+        if law.kind != ChannelKind::Bsc {
+            return self.fill(law, first, points);
+        }
+        // Flips are never negative.
+        let (flips, signs) = points.split_at_mut(points.len() - hidden);
+        self.fill(law, first, flips);
+        if hidden > 0 {
+            self.branch(SIGNS).fill(EVEN, first, signs);
+        }
     }
 }
 
@@ -263,6 +282,20 @@ mod tests {
                 pairs.all(|(fast, plain)| fast.0[0] == plain.0[5]),
                 "{kind:?}"
             );
+        }
+    }
+
+    #[test]
+    fn hidden_signs_are_fair_on_every_channel_and_leave_the_noise_alone() {
+        for kind in [ChannelKind::Awgn, ChannelKind::Laplace, ChannelKind::Bsc] {
+            let law = Law { kind, s2: 2.0 };
+            let mut points = vec![Pack::ZERO; 1101];
+            Stream::new(7).fill_points(law, 1000, 0, &mut points);
+            let plain = frames(law, 0, 101);
+            assert!(plain.iter().zip(&points).all(|(a, b)| a.0 == b.0));
+            let signs = points[101..].iter().flat_map(|pack| pack.0);
+            let negative = signs.filter(|&sign| sign < 0.0).count();
+            assert!((7750..8250).contains(&negative), "{kind:?}: {negative}");
         }
     }
 

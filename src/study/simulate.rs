@@ -15,10 +15,12 @@ use crate::base::control::{Activity, Control};
 use crate::base::input::InputError;
 use crate::base::threads::granted_threads;
 use crate::base::words;
-use crate::rate::{self, Curve, Floor, Limits, MAX_FRAMES, Measured, Simulation, Tally};
+use crate::rate::{
+    self, BitRoles, BitShare, Curve, Floor, Limits, MAX_FRAMES, Measured, Simulation, Tally,
+};
 use crate::store::vectors::noise_lines;
-use crate::store::{Config, CountsFile};
-use crate::surface::{Snr, Sparse, Unit};
+use crate::store::{Config, Counts, CountsFile};
+use crate::surface::{Snr, Sparse, Surface, Unit};
 use crate::system::Subject;
 
 /// The budget when none is given.
@@ -59,6 +61,12 @@ pub struct SimulationReport {
     pub interrupted: bool,
     /// In the order given.
     pub points: Vec<Measured>,
+    /// Which bits failed, at each point that has errors.
+    pub by_bit: Vec<ByBit>,
+    /// What the reader of the counts should know.
+    pub warnings: Vec<String>,
+    /// The seeds whose frames are counted, which are several after a merge.
+    pub seeds: Vec<u64>,
     /// Why the last save failed, if it did. The counts here are then the only copy.
     #[serde(skip)]
     pub unsaved: Option<String>,
@@ -70,9 +78,17 @@ pub struct SimulationReport {
     #[serde(skip)]
     subject: Subject,
     #[serde(skip)]
-    tallies: Vec<Tally>,
-    #[serde(skip)]
-    seed: u64,
+    counts: Counts,
+}
+
+/// The shares that groups of bits have in the BER at one point.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ByBit {
+    /// The point.
+    pub s2: f64,
+    /// From the bits that fail most often to those that fail least.
+    pub groups: Vec<BitShare>,
 }
 
 /// Counts errors. The same seed gives the same counts on any number of threads.
@@ -83,58 +99,62 @@ pub fn simulate(
 ) -> Result<SimulationReport, Error> {
     let (subject, points) = load(config, options.levels.as_ref(), control)?;
     let seed = config.search.seed;
-    let open = |dir: &PathBuf| CountsFile::open(dir, &subject.system, seed);
-    let mut file = options.out.as_ref().map(open).transpose()?;
-    let tally = |snr: &Snr| {
-        file.as_ref()
-            .and_then(|file| file.tally(snr.s2))
-            .unwrap_or_else(|| Tally::new(snr.s2))
+    let (file, mut counts) = match &options.out {
+        Some(dir) => {
+            let (file, counts) = CountsFile::open(dir, &subject, seed, control)?;
+            (Some(file), counts)
+        }
+        None => (None, Counts::new(&subject, seed)),
     };
     let limits = options.limits();
     let surface = subject.system.surface();
-    let simulation = Simulation::new(
-        &surface,
-        points.snrs.iter().map(tally).collect(),
-        seed,
-        limits,
-    )?;
+    let bits = BitRoles::of(&*surface).counted();
+    let own = tallies(&counts, &points, |other| other == seed);
+    let others = tallies(&counts, &points, |other| other != seed);
+    let simulation = Simulation::new(&surface, own, seed, limits)?.beside(&others);
 
     let mut saving = Saving {
         last: Instant::now(),
         failing: false,
     };
-    let halt = || control.is_stopped() || surface.fault().is_some();
+    let halt = || control.is_stopped();
     let decode = || simulation.run(granted_threads(config.search.threads), &halt);
     meanwhile(decode, || {
-        let tallies = simulation.tallies();
+        counts.put(seed, simulation.tallies());
+        let sums = tallies(&counts, &points, |_| true);
         let rates = Rates {
             title: title(&subject),
             unit: points.unit,
-            curves: vec![curve(&subject, &points, &tallies)],
+            curves: vec![curve(&subject, &points, &sums, bits)],
         };
-        control.publish(activity(&tallies, &limits), rates);
-        if let Some(file) = &mut file {
-            saving.now_and_then(file, tallies, control);
+        control.publish(activity(&sums, &limits), rates);
+        if let Some(file) = &file {
+            saving.now_and_then(file, &counts, control);
         }
     });
 
-    let tallies = simulation.tallies();
-    let unsaved = file.and_then(|mut file| file.save(tallies.clone()).err());
-    Error::check_decoder(&subject.system)?;
-    let curve = curve(&subject, &points, &tallies);
+    counts.put(seed, simulation.tallies());
+    let unsaved = file.and_then(|file| file.save(&counts).err());
+    if let Some(fault) = simulation.fault() {
+        if let Some(error) = unsaved {
+            control.note(format!("warning: {error}"));
+        }
+        return Err(Error::failed(fault));
+    }
     let has_goal = limits.errors.min(limits.frames) < MAX_FRAMES;
+    let sums = tallies(&counts, &points, |_| true);
     Ok(SimulationReport {
-        setup: Setup::new(&subject, points.scale.code_rate, seed),
-        unit: points.unit,
         interrupted: control.is_stopped(),
-        points: curve.simulated.clone(),
         unsaved: unsaved.map(|error| error.to_string()),
-        short_of_time: has_goal && tallies.iter().any(|tally| !tally.has_met(&limits)),
-        curve,
-        subject,
-        tallies,
-        seed,
+        short_of_time: has_goal && sums.iter().any(|tally| !tally.has_met(&limits)),
+        ..SimulationReport::new(subject, &points, counts, seed)
     })
+}
+
+/// The sum at each point over the seeds that `wanted` picks.
+fn tallies(counts: &Counts, points: &Points, wanted: impl Fn(u64) -> bool) -> Vec<Tally> {
+    let at = |snr: &Snr| counts.tally(snr.s2, &wanted);
+    points.snrs.iter().map(at).collect()
 }
 
 /// A config's problem with no s² of its own, and the points to estimate.
@@ -171,11 +191,11 @@ struct Saving {
 }
 
 impl Saving {
-    fn now_and_then(&mut self, file: &mut CountsFile, tallies: Vec<Tally>, control: &Control) {
+    fn now_and_then(&mut self, file: &CountsFile, counts: &Counts, control: &Control) {
         if !control.take_save_request() && self.last.elapsed() < SAVE_EVERY {
             return;
         }
-        let outcome = file.save(tallies);
+        let outcome = file.save(counts);
         if let (Err(error), false) = (&outcome, self.failing) {
             control.note(format!(
                 "warning: {error}; the last counts that were saved stay, and saving is tried again"
@@ -201,8 +221,7 @@ impl SimulateOptions {
     }
 }
 
-fn curve(subject: &Subject, points: &Points, tallies: &[Tally]) -> Curve {
-    let bits = subject.system.surface().bits();
+fn curve(subject: &Subject, points: &Points, tallies: &[Tally], bits: usize) -> Curve {
     let measured = tallies
         .iter()
         .zip(&points.snrs)
@@ -233,6 +252,43 @@ fn activity(tallies: &[Tally], limits: &Limits) -> Activity {
 }
 
 impl SimulationReport {
+    /// What the counts say at these points.
+    pub(super) fn new(subject: Subject, points: &Points, counts: Counts, seed: u64) -> Self {
+        let roles = BitRoles::of(&*subject.system.surface());
+        let sums = tallies(&counts, points, |_| true);
+        let by_bit = |tally: &Tally| ByBit {
+            s2: tally.s2,
+            groups: tally.wrong_bits.shares(&roles),
+        };
+        let with_errors = |point: &ByBit| !point.groups.is_empty();
+        let warning = |(tally, snr): (&Tally, &Snr)| {
+            let place = format!("{} = {}", points.unit.name(), points.unit.of(snr));
+            Some((
+                snr.s2,
+                format!("at {place}, {}", tally.wrong_bits.warning()?),
+            ))
+        };
+        let warnings = sums.iter().zip(&points.snrs).filter_map(warning);
+        let deepest = warnings.max_by(|a, b| a.0.total_cmp(&b.0));
+        let mut seeds: Vec<u64> = counts.by_seed().iter().map(|&(seed, _)| seed).collect();
+        seeds.dedup();
+        let curve = curve(&subject, points, &sums, roles.counted());
+        Self {
+            setup: Setup::new(&subject, points.scale.code_rate, seed),
+            unit: points.unit,
+            interrupted: false,
+            points: curve.simulated.clone(),
+            by_bit: sums.iter().map(by_bit).filter(with_errors).collect(),
+            warnings: deepest.map(|(_, text)| text).into_iter().collect(),
+            seeds,
+            unsaved: None,
+            short_of_time: false,
+            curve,
+            subject,
+            counts,
+        }
+    }
+
     /// A line for each point, with every setting.
     pub fn csv(&self) -> String {
         let record = |point: &Measured| {
@@ -259,14 +315,14 @@ impl SimulationReport {
     pub fn failures(&self) -> String {
         let surface = self.subject.system.surface();
         let mut text = "# The noise of failed frames, one a line, with a value for each bit. The receiver gets 1 - noise.\n".to_owned();
-        for Tally {
-            s2, failed_frames, ..
-        } in &self.tallies
-        {
-            for &frame in failed_frames {
-                let noise = rate::frame_noise(&*surface, *s2, self.seed, frame);
-                let comment = format!("s2={s2} seed={} frame={frame}", self.seed);
-                text += &noise_lines(&comment, &noise, surface.samples());
+        for point in &self.points {
+            let s2 = point.snr.s2;
+            let parts = self.counts.by_seed().into_iter();
+            let failed = parts
+                .filter(|(_, tally)| tally.s2 == s2)
+                .flat_map(|(seed, tally)| tally.failed_frames.iter().map(move |&at| (seed, at)));
+            for (seed, frame) in failed.take(Tally::REMEMBERED_FAILURES) {
+                text += &Frame::draw(&*surface, s2, seed, frame).lines("");
             }
         }
         text
@@ -281,6 +337,9 @@ pub(crate) struct Frame {
     frame: u64,
     failed: bool,
     noise: Sparse,
+    /// The bits that were sent as −1, where that matters.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sent: Vec<u32>,
     #[serde(skip)]
     samples: usize,
 }
@@ -306,24 +365,46 @@ impl Frame {
         let failed = surface.failure(&noise).is_some();
         Error::check_decoder(&subject.system)?;
         Ok(Self {
-            s2,
-            seed,
-            frame,
             failed,
-            noise,
-            samples: surface.samples(),
+            ..Self::draw(&*surface, s2, seed, frame)
         })
     }
 
-    pub fn text(&self) -> String {
+    /// A frame that is known to fail.
+    fn draw(surface: &dyn Surface, s2: f64, seed: u64, frame: u64) -> Self {
+        let samples = surface.samples();
+        let mut noise = rate::frame_noise(surface, s2, seed, frame);
+        // A noise lists its negative hidden signs after its samples.
+        let signs = noise.split_off(noise.partition_point(|&(at, _)| (at as usize) < samples));
+        Self {
+            s2,
+            seed,
+            frame,
+            failed: true,
+            noise,
+            sent: signs.iter().map(|&(at, _)| at - samples as u32).collect(),
+            samples,
+        }
+    }
+
+    /// A comment that names the frame and has this `remark`, and a line of noise.
+    fn lines(&self, remark: &str) -> String {
         let Self {
             s2, seed, frame, ..
         } = self;
-        let verdict = if self.failed { "fails" } else { "is corrected" };
-        noise_lines(
-            &format!("s2={s2} seed={seed} frame={frame} {verdict}"),
-            &self.noise,
-            self.samples,
-        )
+        let mut comment = format!("s2={s2} seed={seed} frame={frame}{remark}");
+        if !self.sent.is_empty() {
+            let bits: Vec<String> = self.sent.iter().map(u32::to_string).collect();
+            comment += &format!(" sent={}", bits.join(","));
+        }
+        noise_lines(&comment, &self.noise, self.samples)
+    }
+
+    pub fn text(&self) -> String {
+        self.lines(if self.failed {
+            " fails"
+        } else {
+            " is corrected"
+        })
     }
 }

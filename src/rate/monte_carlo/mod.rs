@@ -8,14 +8,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::by_bit::BitRoles;
 use super::feeder::Feeder;
 use super::random::Stream;
 use crate::base::control::{Halt, Halted};
 use crate::base::input::SettingError;
-use crate::base::lanes::{Block, LANES, Pack};
+use crate::base::lanes::{Block, Pack};
 use crate::base::threads::thread_count;
-use crate::surface::Law;
-use crate::surface::{Sparse, Surface};
+use crate::surface::{Law, Sparse, Surface};
 use tally::Chunk;
 pub use tally::Measured;
 pub(crate) use tally::{Limits, MAX_FRAMES, Tally};
@@ -23,11 +23,14 @@ pub(crate) use tally::{Limits, MAX_FRAMES, Tally};
 /// Long enough to keep the lanes full, and short enough to lose little at an interrupt.
 const CHUNK_SECONDS: f64 = 0.04;
 const MAX_CHUNK: u64 = 1 << 17;
+/// The most by which a chunk is longer than the last.
+const CHUNK_GROWTH: f64 = 4.0;
 
 /// A simulation of several points, which other threads may watch while it runs.
 pub(crate) struct Simulation {
     seed: u64,
-    limits: Limits,
+    seconds: f64,
+    roles: BitRoles,
     points: Vec<Point>,
     books: Mutex<Vec<Book>>,
 }
@@ -41,11 +44,20 @@ struct Point {
 /// Which of a point's frames are counted, decoded or handed out.
 struct Book {
     tally: Tally,
+    limits: Limits,
     /// Chunks that ended before an earlier one, by their first frame.
     early: BTreeMap<u64, Chunk>,
     handed_out: u64,
+    /// The frames that the decoder takes at once.
+    lanes: u64,
     chunk: u64,
     workers: u32,
+}
+
+impl Book {
+    fn is_done(&self) -> bool {
+        self.tally.has_met(&self.limits)
+    }
 }
 
 impl Simulation {
@@ -56,64 +68,87 @@ impl Simulation {
         seed: u64,
         limits: Limits,
     ) -> Result<Self, SettingError> {
-        let point = |tally: &Tally| {
-            let (law, finished) = (
-                Law {
+        let mut points = Vec::new();
+        let mut books = Vec::new();
+        for tally in tallies {
+            let surface = surface.at_s2(tally.s2)?.unwrap_or_else(|| surface.clone());
+            let lanes = surface.lanes() as u64;
+            points.push(Point {
+                law: Law {
                     kind: surface.channel(),
                     s2: tally.s2,
                 },
-                tally.has_met(&limits).into(),
-            );
-            Ok(Point {
-                surface: surface.at_s2(tally.s2)?.unwrap_or_else(|| surface.clone()),
-                law,
-                finished,
-            })
-        };
-        let points = tallies
-            .iter()
-            .map(point)
-            .collect::<Result<_, SettingError>>()?;
-        let book = |tally: Tally| Book {
-            handed_out: tally.frames,
-            tally,
-            early: BTreeMap::new(),
-            chunk: LANES as u64,
-            workers: 0,
-        };
+                surface,
+                finished: false.into(),
+            });
+            books.push(Book {
+                handed_out: tally.frames,
+                tally,
+                limits,
+                early: BTreeMap::new(),
+                lanes,
+                chunk: lanes,
+                workers: 0,
+            });
+        }
         Ok(Self {
             seed,
-            limits,
+            seconds: limits.seconds,
+            roles: BitRoles::of(&**surface),
             points,
-            books: Mutex::new(tallies.into_iter().map(book).collect()),
+            books: Mutex::new(books),
         })
+    }
+
+    /// Takes what other seeds have counted at each point off the limits.
+    pub fn beside(mut self, others: &[Tally]) -> Self {
+        self.seconds -= others.iter().map(|tally| tally.seconds).sum::<f64>();
+        for (book, other) in self.books().iter_mut().zip(others) {
+            book.limits = book.limits.less(other);
+        }
+        self
     }
 
     pub fn tallies(&self) -> Vec<Tally> {
         self.books().iter().map(|book| book.tally.clone()).collect()
     }
 
-    /// Decodes until the limits are met or `halt` says so. `threads` may be 0 for every core.
+    /// Why a point's decoder has broken down, if one has.
+    pub fn fault(&self) -> Option<String> {
+        self.points.iter().find_map(|point| point.surface.fault())
+    }
+
+    /// Decodes until the limits are met, `halt` says so, or a decoder breaks down. `threads` may be 0 for
+    /// every core.
+    ///
+    /// A chunk that is cut short is dropped whole, and so are those after it. Keeping the frames that had
+    /// ended would favour successes, which end sooner.
     pub fn run(&self, threads: usize, halt: Halt) {
-        let (threads, start) = (thread_count(threads), Instant::now());
-        let seconds = self.limits.seconds
-            - self
-                .tallies()
-                .iter()
-                .map(|tally| tally.seconds)
-                .sum::<f64>();
-        let halt = || halt() || start.elapsed().as_secs_f64() >= seconds;
+        let threads = thread_count(threads);
+        let start = Instant::now();
+        let spent: f64 = self.books().iter().map(|book| book.tally.seconds).sum();
+        let broken = AtomicBool::new(false);
+        let halt = || {
+            halt()
+                || broken.load(Ordering::Relaxed)
+                || start.elapsed().as_secs_f64() >= self.seconds - spent
+        };
+        let work = || {
+            if self.work(threads, &halt).is_err() {
+                broken.store(true, Ordering::Relaxed);
+            }
+        };
         std::thread::scope(|scope| {
             for _ in 1..threads {
                 // The counts are the same if the system grants fewer threads.
-                let _ =
-                    std::thread::Builder::new().spawn_scoped(scope, || self.work(threads, &halt));
+                let _ = std::thread::Builder::new().spawn_scoped(scope, work);
             }
-            self.work(threads, &halt);
+            work();
         });
     }
 
-    fn work(&self, threads: usize, halt: Halt) {
+    /// Fails if the decoder breaks down.
+    fn work(&self, threads: usize, halt: Halt) -> Result<(), Halted> {
         let mut next = self.claim();
         while let Some((index, _)) = next {
             let point = &self.points[index];
@@ -121,27 +156,53 @@ impl Simulation {
             let mut feeder = Feeder::new(&*point.surface, &give_up);
             while let Some((_, frames)) = next.take_if(|(claimed, _)| *claimed == index) {
                 let start = Instant::now();
-                let chunk = decode(
-                    &mut feeder,
-                    noise_stream(self.seed, point.law.s2),
-                    point.law,
-                    frames.clone(),
-                );
+                let chunk = self.decode(&mut feeder, point, frames.clone());
+                if point.surface.fault().is_some() {
+                    return Err(Halted);
+                }
                 self.settle(index, frames, chunk, start.elapsed().as_secs_f64(), threads);
                 next = if halt() { None } else { self.claim() };
             }
         }
+        Ok(())
+    }
+
+    fn decode(
+        &self,
+        feeder: &mut Feeder,
+        point: &Point,
+        frames: Range<u64>,
+    ) -> Result<Chunk, Halted> {
+        let first = frames.start;
+        let stream = noise_stream(self.seed, point.law.s2);
+        let hidden = point.surface.hidden();
+        let mut chunk = Chunk {
+            iterations: vec![0; (frames.end - first) as usize],
+            failures: Vec::new(),
+        };
+        feeder.decode(
+            frames,
+            |frame, points| stream.fill_points(point.law, hidden, frame, points),
+            |frame, verdict| {
+                chunk.iterations[(frame - first) as usize] = verdict.iterations;
+                if verdict.failed {
+                    let counted = verdict.wrong_bits().filter(|&bit| self.roles.counts(bit));
+                    chunk.failures.push((frame, counted.collect()));
+                }
+            },
+        )?;
+        chunk.failures.sort_unstable_by_key(|&(frame, _)| frame);
+        Ok(chunk)
     }
 
     /// Frames of the point that has had the least time, so that a hard point starves no other.
     fn claim(&self) -> Option<(usize, Range<u64>)> {
         let mut books = self.books();
-        let open =
-            |book: &Book| !book.tally.has_met(&self.limits) && book.handed_out < self.limits.frames;
+        let open = |book: &Book| !book.is_done() && book.handed_out < book.limits.frames;
         let served = |book: &Book| book.tally.seconds + f64::from(book.workers) * CHUNK_SECONDS;
         let candidates = books.iter_mut().enumerate().filter(|(_, book)| open(book));
         let (index, book) = candidates.min_by(|(_, a), (_, b)| served(a).total_cmp(&served(b)))?;
-        let frames = book.handed_out..self.limits.frames.min(book.handed_out + book.chunk);
+        let frames = book.handed_out..book.limits.frames.min(book.handed_out + book.chunk);
         book.handed_out = frames.end;
         book.workers += 1;
         Some((index, frames))
@@ -159,19 +220,19 @@ impl Simulation {
         book.workers -= 1;
         book.tally.seconds += seconds / threads as f64;
         let Ok(chunk) = chunk else { return };
-        let fitting = chunk.iterations.len() as f64 * (CHUNK_SECONDS / seconds).min(4.0);
+        let fitting = chunk.iterations.len() as f64 * (CHUNK_SECONDS / seconds).min(CHUNK_GROWTH);
         book.chunk = (fitting as u64)
             .clamp(1, MAX_CHUNK)
-            .next_multiple_of(LANES as u64);
+            .next_multiple_of(book.lanes);
         book.early.insert(frames.start, chunk);
-        while !book.tally.has_met(&self.limits)
+        while !book.is_done()
             && let Some(chunk) = book.early.remove(&book.tally.frames)
         {
-            book.tally.absorb(&chunk, &self.limits);
+            book.tally.absorb(&chunk, &book.limits, &self.roles);
         }
         self.points[index]
             .finished
-            .store(book.tally.has_met(&self.limits), Ordering::Relaxed);
+            .store(book.is_done(), Ordering::Relaxed);
     }
 
     fn books(&self) -> MutexGuard<'_, Vec<Book>> {
@@ -184,48 +245,14 @@ fn noise_stream(seed: u64, s2: f64) -> Stream {
     Stream::new(seed).branch(s2.to_bits())
 }
 
-fn decode(
-    feeder: &mut Feeder,
-    stream: Stream,
-    law: Law,
-    frames: Range<u64>,
-) -> Result<Chunk, Halted> {
-    let first = frames.start;
-    let mut chunk = Chunk {
-        iterations: vec![0; (frames.end - first) as usize],
-        failures: Vec::new(),
-    };
-    feeder.decode(
-        frames,
-        |frame, points| stream.fill(law, frame, points),
-        |frame, verdict| {
-            chunk.iterations[(frame - first) as usize] = verdict.iterations;
-            if verdict.failed {
-                chunk
-                    .failures
-                    .push((frame, verdict.wrong_bits().count() as u64));
-            }
-        },
-    )?;
-    chunk.failures.sort_unstable();
-    Ok(chunk)
-}
-
 /// The noise of one frame of a simulation.
 pub(crate) fn frame_noise(surface: &dyn Surface, s2: f64, seed: u64, frame: u64) -> Sparse {
+    let law = Law {
+        kind: surface.channel(),
+        s2,
+    };
     let mut points = vec![Pack::ZERO; surface.dimension()];
-    noise_stream(seed, s2).fill(
-        Law {
-            kind: surface.channel(),
-            s2,
-        },
-        frame,
-        &mut points,
-    );
-    surface.noise(
-        &points
-            .iter()
-            .map(|lanes| lanes.0[0].into())
-            .collect::<Vec<f64>>(),
-    )
+    noise_stream(seed, s2).fill_points(law, surface.hidden(), frame, &mut points);
+    let point: Vec<f64> = points.iter().map(|lanes| lanes.0[0].into()).collect();
+    surface.noise(&point)
 }

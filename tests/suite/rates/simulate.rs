@@ -488,3 +488,82 @@ fn a_wrong_call_is_refused_before_any_work() {
         run(dir.path(), &format!("simulate {call}")).refused(&[cause]);
     }
 }
+
+#[test]
+fn merged_simulations_add_up_and_no_frame_counts_twice() {
+    let dir = tempdir().unwrap();
+    let simulate = |rest: &str| points(dir.path(), &format!("simulate {rest}"));
+    simulate("--s2 2 --frames 500 --seed 1 --out short");
+    let first = simulate("--s2 2 --frames 2000 --seed 1 --out a");
+    let second = simulate("--s2 2,2.5 --frames 3000 --seed 2 --out b");
+    let merging = run(dir.path(), "merge a b short --out all --json");
+    assert!(merging.stderr.contains("short repeats frames of seed 1"));
+    let merged = merging.json()["points"].as_array().unwrap().clone();
+    for field in ["frames", "frame_errors", "bit_errors"] {
+        let sum = number(&first[0], field) + number(&second[0], field);
+        assert_eq!(number(&merged[0], field), sum);
+    }
+    assert_eq!(merged[1], second[1]);
+    assert_eq!(points(dir.path(), "merge b all --out all"), merged);
+
+    // The budget is for the sum, and the seed carries on from its own last frame.
+    let resumed = simulate("--s2 2 --frames 6000 --seed 1 --out all --failures failed.txt");
+    let alone = simulate("--s2 2 --frames 3000 --seed 1");
+    assert_eq!(
+        number(&resumed[0], "frame_errors"),
+        number(&alone[0], "frame_errors") + number(&second[0], "frame_errors")
+    );
+
+    simulate("--s2 2 --frames 16 --set decoder.iterations=5 --out other");
+    run(dir.path(), "merge a other --out all").refused(&["another problem"]);
+    run(dir.path(), "merge a missing --out all").refused(&["missing", "does not hold"]);
+}
+
+#[test]
+fn a_writer_on_another_host_is_known_by_its_heartbeat() {
+    let dir = tempdir().unwrap();
+    let line = "simulate --s2 2 --frames 16 --out counts";
+    run(dir.path(), line).ok();
+    let file = dir.path().join("counts/.simulation.heartbeat");
+    assert!(!file.exists());
+    let beat = |age: f64| {
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs_f64();
+        let beat = serde_json::json!({ "host": "far", "pid": 7, "updated": now - age });
+        let part = dir.path().join("part");
+        fs::write(&part, beat.to_string()).unwrap();
+        fs::rename(part, &file).unwrap();
+    };
+    beat(0.0);
+    std::thread::scope(|scope| {
+        let second = scope.spawn(|| run(dir.path(), line));
+        while !second.is_finished() {
+            beat(0.0);
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        }
+        second.join().unwrap().refused(&["process 7 on far"]);
+    });
+    beat(60.0);
+    run(dir.path(), line).ok();
+}
+
+#[test]
+fn failures_on_parity_bits_alone_name_the_counted_bits() {
+    // Under a low clip, the check of bit 3 cannot outvote that bit's channel.
+    let dir = tempdir().unwrap();
+    fs::write(
+        dir.path().join("h.txt"),
+        "1 1 0 0\n0 1 1 0\n1 0 1 0\n1 0 0 1\n",
+    )
+    .unwrap();
+    let line = "simulate --set code.source=h.txt --set decoder.clip=3 --s2 5 --errors 300";
+    let clipped = run(dir.path(), line);
+    assert!(
+        clipped.stderr.contains("code.counted"),
+        "{}",
+        clipped.stderr
+    );
+    assert!(clipped.ok().contains("By bit"));
+    let even = run(dir.path(), "simulate --s2 2 --errors 300 --json").json();
+    assert_eq!(even["warnings"], serde_json::json!([]));
+    assert_eq!(even["by_bit"][0]["groups"][0]["bits"], 155);
+}
