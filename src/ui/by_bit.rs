@@ -14,7 +14,7 @@ pub(crate) fn table(groups: &[BitShare]) -> String {
     let rows = &groups[..groups.len().min(MOST_ROWS)];
     let cells = |cell: fn(&BitShare) -> String| rows.iter().map(move |row| Span::raw(cell(row)));
     let interval =
-        |row: &BitShare| format!("{} - {}", percent(row.share_low), percent(row.share_high));
+        |row: &BitShare| format!("{} to {}", percent(row.share_low), percent(row.share_high));
     let columns = vec![
         Column::left("bits", 0, cells(runs)),
         Column::right("count", 0, cells(|row| row.bits.to_string())),
