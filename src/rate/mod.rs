@@ -1,5 +1,6 @@
 //! Error rates: plain Monte Carlo, and estimates of rates beyond its reach. No terminal and no files.
 
+mod by_bit;
 mod curve;
 mod feeder;
 mod floor;
@@ -7,6 +8,8 @@ mod interval;
 mod monte_carlo;
 mod random;
 
+pub(crate) use by_bit::BitRoles;
+pub use by_bit::BitShare;
 pub(crate) use curve::Curve;
 pub use floor::{Budget, Estimate, Family, Methods, Warning};
 pub(crate) use floor::{Floor, FloorSettings, Request, floor};

@@ -3,6 +3,7 @@
 mod autosave;
 mod board;
 mod checkpoint;
+mod claim;
 mod config;
 mod counts;
 mod directory;

@@ -83,6 +83,11 @@ pub(crate) trait Surface: Send + Sync {
         None
     }
 
+    /// Parity bits that count only because all bits do. Failures on these alone earn a warning.
+    fn spare_bits(&self) -> Vec<u32> {
+        Vec::new()
+    }
+
     /// The number of bits that the decoder decides.
     fn bits(&self) -> usize;
 

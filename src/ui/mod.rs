@@ -1,5 +1,6 @@
 //! Terminal screens. They draw a snapshot or a result, and compute nothing.
 
+pub(crate) mod by_bit;
 pub(crate) mod dashboard;
 pub(crate) mod explanation;
 pub(crate) mod rates;

@@ -9,6 +9,7 @@ mod problem;
 mod recipe;
 mod report;
 mod sets;
+mod spare;
 mod system;
 pub(crate) mod theory;
 

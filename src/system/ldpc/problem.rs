@@ -351,6 +351,10 @@ impl Surface for Problem {
         self.symmetry().orbit(pattern)
     }
 
+    fn spare_bits(&self) -> Vec<u32> {
+        super::spare::spare_bits(self.code())
+    }
+
     fn bit_classes(&self) -> Vec<u32> {
         self.symmetry().bit_classes().to_vec()
     }
