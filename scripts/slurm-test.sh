@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Runs slurm-array.sh on a private one-node Slurm, with a requeue, and checks the merged result.
+# Runs slurm-array.sh on a private one-node Slurm, with a requeue, and checks the merged results.
 #
 #     sudo scripts/slurm-test.sh target/release/instanton
 #
 # It needs Debian's slurmctld, slurmd, slurm-client, munge and iproute2. The daemons live in namespaces of
 # their own, so they see no other host, and they end with this script. It takes about a minute.
+# shellcheck disable=SC2016 # `await` expands its argument anew each time.
 set -euo pipefail
 if [[ ${1:-} != --inside ]]; then
     exec unshare --net --uts --pid --fork --mount-proc "$0" --inside "$(realpath "${1:?name the binary}")"
@@ -12,7 +13,7 @@ fi
 export INSTANTON=$2
 scripts=$(dirname "$(realpath "$0")")
 work=$(mktemp -d)
-trap 'status=$?; ((status == 0)) || tail -n 20 "$work"/*.log "$work"/array/*.log; rm -rf "$work"' EXIT
+trap 'status=$?; ((status == 0)) || tail -n 20 "$work"/*.log "$work"/*/*.log; rm -rf "$work"' EXIT
 cd "$work"
 chmod 755 .
 
@@ -60,7 +61,7 @@ field() { grep -o "\"$1\": \?[0-9]*" "$2" | head -n 1 | grep -o '[0-9]*$'; }
 
 await '[[ $(sinfo --noheader --format=%t 2> /dev/null) == idle ]]'
 printf '[search]\nseconds = 6\n' > config.toml
-"$scripts/slurm-array.sh" config.toml array --array=1-3 --cpus-per-task=1 --time=10
+"$scripts/slurm-array.sh" config.toml array --array=1-3 --cpus-per-task=1 --time=10 --export=NONE --chdir=/
 
 # The signal that Slurm sends a minute before the time limit.
 await '[[ $("$INSTANTON" status array/task-1 2> /dev/null) == running*best\ 1* ]]'
@@ -77,4 +78,12 @@ done
 cat array/slurm-merge.log
 [[ $(field restarts array/merged/leaderboard.json) == "$total" ]]
 "$INSTANTON" verify array/merged | tail -n 1
-echo "passed: three tasks, one requeue, and a merge of $total restarts"
+
+printf '[search]\nthreads = 1\n' > rates.toml
+"$scripts/slurm-array.sh" simulate rates.toml counts --array=1-2 --cpus-per-task=1 -- --s2 2 --frames 1000
+"$scripts/slurm-array.sh" floor rates.toml floor --array=1-2 --cpus-per-task=1 -- --s2 6 --seconds 2
+await '[[ -z $(squeue --noheader) ]]'
+cat counts/slurm-merge.log floor/slurm-merge.log
+[[ $(field frames counts/merged/simulation.json) == 2000 ]]
+[[ -s floor/merged/floor.json ]]
+echo "passed: a search with a requeue and $total restarts, a simulation and a floor, each merged"

@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::base::input::printable;
@@ -46,6 +47,8 @@ pub(crate) fn replace(
         if durability == Durability::Synced {
             file.get_ref().sync_all()?;
         }
+        // NFS sends the content at the close. Renamed before that, the file may look empty to another host.
+        drop(file);
         fs::rename(&scratch, path)
     };
     attempt().map_err(|source| {
@@ -67,6 +70,15 @@ pub(crate) fn parent(path: &Path) -> &Path {
     path.parent()
         .filter(|parent| !parent.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
+}
+
+/// Whether both paths lead to one regular file, by whatever links.
+pub(crate) fn is_same_file(one: &Path, other: &Path) -> bool {
+    let identity = |path: &Path| {
+        let file = fs::metadata(path).ok().filter(fs::Metadata::is_file)?;
+        Some((file.dev(), file.ino()))
+    };
+    identity(one).is_some_and(|first| identity(other) == Some(first))
 }
 
 #[cfg(test)]

@@ -2,33 +2,22 @@
 
 use std::num::NonZero;
 
-/// `threads`, or for 0 every core that this process may use.
-pub(crate) fn thread_count(threads: usize) -> usize {
-    NonZero::new(threads)
-        .or_else(|| std::thread::available_parallelism().ok())
-        .map_or(1, NonZero::get)
-}
+/// What Slurm has granted, the most exact first.
+const GRANTS: [&str; 2] = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"];
 
 /// The threads that `search.threads` stands for. 0 is every core that this process may use, and no more than
 /// Slurm has granted: a cluster need not confine its jobs to their cores.
 pub(crate) fn granted_threads(requested: usize) -> usize {
-    let cores = thread_count(0);
-    let count = |name| {
-        std::env::var(name)
-            .ok()?
-            .parse()
-            .ok()
-            .filter(|&count: &usize| count > 0)
-    };
-    let granted = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"]
-        .into_iter()
-        .find_map(count);
     if requested > 0 {
-        requested
-    } else {
-        cores.min(granted.unwrap_or(cores))
+        return requested;
     }
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let granted = |name| std::env::var(name).ok()?.parse::<NonZero<usize>>().ok();
+    let grant = GRANTS.into_iter().find_map(granted);
+    grant.map_or(cores, |grant| grant.get().min(cores))
 }
+
+pub(crate) use granted_threads as thread_count;
 
 /// The processor time that this thread has used. Unlike the clock, it does not run while the search has the cores.
 pub(crate) fn thread_time() -> std::time::Duration {

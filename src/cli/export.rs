@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::files;
 use super::output::{Failure, note, print};
 use crate::base::files::write_atomic;
 use crate::base::input::printable;
@@ -33,6 +34,10 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         .iter()
         .map(|file| Format::of(file))
         .collect::<Result<_, _>>()?;
+    files::protect_run(&args.dir);
+    for file in &args.files {
+        files::refuse_input(file)?;
+    }
     if args.files.is_empty() {
         let table = export(&args.dir, &[Format::Csv], args.witness)?.concat();
         return print(String::from_utf8_lossy(&table).trim_end());

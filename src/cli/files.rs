@@ -1,10 +1,15 @@
 //! The options for results, and the files that they name.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::output::Failure;
-use crate::base::files::{WriteError, write_atomic};
+use crate::base::files::{WriteError, is_same_file, write_atomic};
 use crate::base::input::InputError;
+use crate::store::{Config, RunDir};
+
+/// The files that this process's one command reads. No result may go to one of them.
+static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Results")]
@@ -40,10 +45,46 @@ pub(super) fn make_room(out: Option<&Path>) {
     }
 }
 
-/// Refuses a path that cannot be written, or that is named twice.
+fn inputs() -> MutexGuard<'static, Vec<PathBuf>> {
+    INPUTS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps results out of this file, or out of the files of the run there.
+pub(super) fn protect(path: &Path) {
+    let mut inputs = inputs();
+    inputs.push(path.to_owned());
+    inputs.extend(RunDir::at(path).kept_files());
+}
+
+/// Keeps results out of a config's file, and out of those that it names.
+pub(super) fn protect_config(config: &Config) {
+    for path in config.inputs() {
+        protect(&path);
+    }
+}
+
+/// Keeps results out of a run's files, and out of those that it was made from.
+pub(super) fn protect_run(path: &Path) {
+    protect(path);
+    if let Ok(config) = Config::load(Some(&RunDir::at(path).settings()), &[]) {
+        protect_config(&config);
+    }
+}
+
+/// Refuses a result that would replace an input.
+pub(super) fn refuse_input(path: &Path) -> Result<(), InputError> {
+    if inputs().iter().any(|input| is_same_file(input, path)) {
+        let cause = "this file is an input, and the result would overwrite it";
+        return Err(InputError::new(cause, "give the result another name").in_file(path));
+    }
+    Ok(())
+}
+
+/// Refuses a path that cannot be written, that is an input, or that is named twice.
 pub(super) fn check(paths: &[&Option<PathBuf>]) -> Result<(), InputError> {
     let paths: Vec<&PathBuf> = paths.iter().copied().flatten().collect();
     for (index, path) in paths.iter().enumerate() {
+        refuse_input(path)?;
         let refuse = |cause: String, cure| Err(InputError::new(cause, cure).in_file(path));
         if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
             return refuse("this is a directory".into(), "name a file inside it");

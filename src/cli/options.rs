@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use super::files;
 use crate::base::input::InputError;
 use crate::store::Config;
 
@@ -20,8 +21,11 @@ pub(super) struct ConfigArgs {
 }
 
 impl ConfigArgs {
+    /// From now on no result may overwrite the config, or a file that it names.
     pub(super) fn load(&self) -> Result<Config, InputError> {
-        Config::load(self.config.as_deref(), &self.set)
+        let config = Config::load(self.config.as_deref(), &self.set)?;
+        files::protect_config(&config);
+        Ok(config)
     }
 }
 

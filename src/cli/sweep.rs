@@ -1,6 +1,6 @@
 //! `instanton sweep`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf, absolute};
 
 use super::files;
 use super::levels::LevelArgs;
@@ -18,8 +18,9 @@ use crate::ui::{self, signals};
 /// Search for each value of some settings, and compare the results
 ///
 /// Each point is a run of its own in a directory under --out, and starts from the instantons of its
-/// neighbours. The budgets in [search] apply to each point. With none set, the points share about 10
-/// seconds, most of which go to those with many edges and iterations.
+/// neighbours, except of those that differ in [search] or [anneal], so that seeds stay independent. The
+/// budgets in [search] apply to each point. With none set, the points share about 10 seconds, most of
+/// which go to those with many edges and iterations.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   instanton sweep --over decoder.iterations=1:8:1 --svg weights.svg
@@ -71,6 +72,10 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         floor_seconds: args.floor_seconds,
     };
     let mut sweep = Sweep::plan(&args.config.load()?, &options)?;
+    for config in &sweep.configs {
+        files::protect_config(config);
+    }
+    files::make_room(args.out.as_deref().filter(|dir| has_result_in(&args, dir)));
     files::check(&[&args.csv, &args.svg])?;
     let root = match &args.out {
         Some(dir) => dir.clone(),
@@ -88,6 +93,14 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         print_report(&args, &sweep.report(Some(&root), control))?;
     }
     worked
+}
+
+/// Only then is the directory made early, so that a call that is refused leaves none behind.
+fn has_result_in(args: &Args, dir: &Path) -> bool {
+    let results = [&args.csv, &args.svg].into_iter().flatten();
+    let mut parents = results.filter_map(|file| Some(absolute(file).ok()?.parent()?.to_owned()));
+    absolute(dir)
+        .is_ok_and(|dir| parents.any(|parent| dir.starts_with(&parent) && !parent.exists()))
 }
 
 fn print_report(args: &Args, report: &SweepReport) -> Result<(), Failure> {

@@ -1,12 +1,12 @@
 //! The names of a run's files.
 
-use crate::base::files;
-use crate::base::files::WriteError;
-use crate::base::input::{InputError, printable};
 use std::fmt;
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+
+use crate::base::files::{self, WriteError};
+use crate::base::input::{InputError, printable};
 
 const LEADERBOARD: &str = "leaderboard.json";
 
@@ -87,6 +87,18 @@ impl RunDir {
 
     pub(super) fn lock_file(&self) -> PathBuf {
         self.0.join(".lock")
+    }
+
+    /// The files in which a search, a simulation or a floor keeps its work, whether or not they exist.
+    pub(crate) fn kept_files(&self) -> Vec<PathBuf> {
+        let mut files = vec![
+            self.leaderboard(),
+            self.checkpoint(),
+            self.settings(),
+            self.status(),
+        ];
+        files.extend(["simulation.json", "floor.json"].map(|name| self.0.join(name)));
+        files
     }
 
     pub(crate) fn holds_a_run(&self) -> bool {

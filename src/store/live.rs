@@ -62,7 +62,7 @@ impl Opened {
             control,
         )?;
         state.seed(&*problem.surface(), seeds.to_vec());
-        let config = config.keeping(state.rows().len());
+        let config = config.keeping(state.rows().len(), dir);
         let proofs = Proofs::start(problem, &store.board.instantons)?;
         let mut status = Status {
             saved: Some(now()),

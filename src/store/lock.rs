@@ -12,6 +12,8 @@ use crate::base::input::InputError;
 
 /// Longer than a reader holds the lock to test it, and than a killed writer takes to let go.
 const LOCK_WAIT: Duration = Duration::from_secs(1);
+/// Longer than a live writer takes from one status to the next.
+const STATUS_WAIT: Duration = Duration::from_millis(800);
 
 /// The right to write in a run's directory. It ends when this is dropped, or the process dies.
 pub(super) struct Lock(#[expect(dead_code, reason = "closing the file is what unlocks it")] File);
@@ -58,7 +60,7 @@ pub(crate) fn distant_writer(dir: &RunDir) -> Option<String> {
 fn outwait_heartbeat(dir: &RunDir, has_locks: bool, control: &Control) -> Result<(), InputError> {
     let unsure =
         |status: &Status| status.state == RunState::Running && !(has_locks && status.is_local());
-    let Some(first) = Status::read(dir).filter(unsure) else {
+    let Some(first) = settled_status(dir).filter(unsure) else {
         return Ok(());
     };
     let (started, wait) = (Instant::now(), SILENCE_LIMIT - first.silence());
@@ -72,6 +74,20 @@ fn outwait_heartbeat(dir: &RunDir, has_locks: bool, control: &Control) -> Result
         }
     }
     Ok(())
+}
+
+/// A status that was being replaced, or is on its way from another host, is empty or unreadable for a
+/// moment. One that stays so is damaged.
+fn settled_status(dir: &RunDir) -> Option<Status> {
+    let started = Instant::now();
+    loop {
+        let status = Status::read(dir);
+        let is_expected = dir.holds_a_run() && dir.status().exists();
+        if status.is_some() || !is_expected || started.elapsed() > STATUS_WAIT {
+            return status;
+        }
+        sleep(LOCK_WAIT / 50);
+    }
 }
 
 fn busy(dir: &RunDir) -> InputError {

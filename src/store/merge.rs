@@ -8,7 +8,7 @@ use super::recovery::Recovered;
 use super::saved::display_name;
 use super::status::now;
 use super::writer::Store;
-use super::{RunDir, RunError, Snapshot, Status};
+use super::{Config, RunDir, RunError, Snapshot, Status};
 use crate::base::control::Control;
 use crate::base::input::InputError;
 use crate::base::threads::granted_threads;
@@ -74,10 +74,7 @@ pub(crate) fn merge(
         ..Status::default()
     };
     status.show(state.view());
-    let settings = inputs
-        .iter()
-        .find_map(|dir| fs::read_to_string(dir.settings()).ok());
-    let settings = settings.filter(|_| !out.settings().exists());
+    let settings = settings_for(out, inputs, keep.unwrap_or(state.rows().len()));
     store
         .save(&state, proofs.attach(state.rows()))
         .and_then(|()| settings.map_or(Ok(()), |toml| store.save_settings(&toml)))
@@ -95,6 +92,19 @@ pub(crate) fn merge(
         },
         notes,
     ))
+}
+
+/// The settings that resume the merged run: its own or else an input's, with room for `rows` rows.
+fn settings_for(out: &RunDir, inputs: &[RunDir], rows: usize) -> Option<String> {
+    let dirs = std::iter::once(out).chain(inputs);
+    let file = dirs.map(RunDir::settings).find(|file| file.is_file())?;
+    match Config::load(Some(&file), &[]) {
+        Ok(mut config) if config.search.keep < rows => {
+            config.search.keep = rows;
+            Some(config.to_toml())
+        }
+        _ => fs::read_to_string(file).ok(),
+    }
 }
 
 fn merge_notes(dir: &RunDir, found: &Recovered) -> Vec<String> {

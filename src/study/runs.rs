@@ -78,9 +78,10 @@ pub fn search(
     out: Option<&Path>,
     control: &Control,
 ) -> Result<SearchReport, Error> {
-    let subject = config.subject()?;
     let place = Workplace::new(out)?;
-    let run = Run::start(&RunDir::at(&place.path), config, &subject, &[], control)?;
+    let dir = RunDir::at(&place.path);
+    let subject = config.subject_in(&dir)?;
+    let run = Run::start(&dir, config, &subject, &[], control)?;
     warn(control, subject.notes.iter().chain(&run.notes));
     while !run.wait(GLANCE) {
         let summary = RunSummary::of(&run.snapshot());

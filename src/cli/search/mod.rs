@@ -57,7 +57,10 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         return background::carry_on(dir);
     }
     let config = args.config.load()?;
-    let subject = config.subject()?;
+    let subject = match &out {
+        Some(dir) => config.subject_in(dir)?,
+        None => config.subject()?,
+    };
     config.check_search(&subject.system)?;
     let read_seeds = |file: &PathBuf| vectors::read(file, &subject.system, Values::Noise);
     let seeds = args

@@ -1,5 +1,7 @@
 //! Settings from a TOML file and from `--set`, with errors that point at where a value was set.
 
+mod resume;
+
 use std::any::Any;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -94,7 +96,6 @@ impl Config {
     }
 
     /// The config's own file, and those that it names.
-    #[allow(dead_code)]
     pub(crate) fn inputs(&self) -> Vec<PathBuf> {
         let own = self.document.file().map(Path::to_owned);
         own.into_iter().chain(self.recipe.inputs()).collect()
@@ -130,15 +131,6 @@ impl Config {
             .with_s2(s2)
             .map_err(|error| self.locate(error))?;
         Ok(Subject { system, ..subject })
-    }
-
-    /// The config for resuming a leaderboard of this many rows: only a `keep` that was asked for shortens it.
-    pub(super) fn keeping(&self, rows: usize) -> Self {
-        let mut config = self.clone();
-        if matches!(self.document.value::<usize>("search", "keep"), Ok(None)) {
-            config.search.keep = rows.max(self.search.keep);
-        }
-        config
     }
 
     /// Refuses a search that makes no sense on this problem.

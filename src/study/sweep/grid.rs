@@ -9,6 +9,8 @@ use crate::store::RunDir;
 const MOST_POINTS: usize = 1000;
 /// The longest readable part of a point's directory name.
 const LONGEST_NAME: usize = 120;
+/// The sections that say how to search, and not what.
+const SEARCH_SECTIONS: [&str; 2] = ["search", "anneal"];
 
 /// One setting and the values that it takes, as `--set` would spell them.
 #[derive(Debug, Clone, PartialEq)]
@@ -17,6 +19,12 @@ pub struct Over {
     pub key: String,
     /// Not empty.
     pub values: Vec<String>,
+}
+
+impl Over {
+    fn section(&self) -> &str {
+        self.key.split('.').next().unwrap_or_default()
+    }
 }
 
 /// Every combination. The first setting changes fastest.
@@ -86,7 +94,15 @@ impl Grid {
             .collect()
     }
 
-    /// The points that differ from this one by one step of one setting.
+    /// The values of this point that decide its code.
+    pub fn code_values(&self, point: usize) -> Vec<&str> {
+        let pairs = self.0.iter().zip(self.values(point));
+        let of_code = pairs.filter(|(over, _)| over.section() == "code");
+        of_code.map(|(_, value)| value).collect()
+    }
+
+    /// The points whose problem differs from this one's by one step of one setting. Searches of the same
+    /// problem are there to be compared, so they learn nothing from each other.
     pub fn neighbours(&self, point: usize) -> Vec<usize> {
         let sides = |(over, place, stride): (&Over, usize, usize)| {
             [
@@ -94,7 +110,11 @@ impl Grid {
                 (place + 1 < over.values.len()).then(|| point + stride),
             ]
         };
-        self.places(point).flat_map(sides).flatten().collect()
+        self.places(point)
+            .filter(|(over, ..)| !SEARCH_SECTIONS.contains(&over.section()))
+            .flat_map(sides)
+            .flatten()
+            .collect()
     }
 
     /// A point's directory is named for its settings, so a sweep over longer lists finds its old points.

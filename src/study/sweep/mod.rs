@@ -6,6 +6,7 @@ mod options;
 mod report;
 mod table;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -47,7 +48,7 @@ pub fn sweep(
 /// A sweep whose every point has been checked.
 pub(crate) struct Sweep<'a> {
     options: &'a SweepOptions,
-    configs: Vec<Config>,
+    pub configs: Vec<Config>,
     pub table: Table,
     /// The settings that every point has, a line for each section.
     pub caption: Vec<String>,
@@ -166,8 +167,14 @@ fn checked_configs(
     base: &Config,
     grid: &Grid,
 ) -> Result<Vec<Config>, InputError> {
-    let checked = |point: usize| {
-        let config = base.with(&grid.overrides(point))?;
+    // A config lends its code to those that are made from it, so each code is built once.
+    let mut lenders: HashMap<Vec<&str>, Config> = HashMap::new();
+    let mut checked = |point: usize| {
+        let lender = lenders
+            .entry(grid.code_values(point))
+            .or_insert_with(|| base.clone());
+        let config = lender.with(&grid.overrides(point))?;
+        *lender = config.clone();
         let problem = config.subject()?.system;
         config.check_search(&problem)?;
         if let Some(levels) = &options.levels {

@@ -72,6 +72,7 @@ impl Screen {
             return None;
         }
         signals::install().ok()?;
+        signals::restore_terminal_with(modes::give_back_now);
         let screen = Self {
             abilities: Abilities::detect(),
             shown: None,
@@ -163,7 +164,7 @@ impl Screen {
     fn interpret(&mut self, key: KeyCode) -> Input {
         match key {
             KeyCode::Char('\x03') => {
-                signals::request_stop();
+                signals::interrupt();
                 self.interrupted = true;
                 Input::Interrupt
             }

@@ -3,11 +3,13 @@
 mod configs;
 mod damage;
 mod fixtures;
+mod keeping;
 mod merging;
 mod pty;
 mod resuming;
 mod screens;
 mod searching;
+mod stopping;
 
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};

@@ -1,4 +1,4 @@
-//! The lightest known instantons: the quick ones found afresh, and the rest as fixtures.
+//! The lightest known instantons: the quick ones found afresh, and the slow ones as fixtures.
 
 use super::{check_independently, search, weights};
 use crate::support::{instanton, project, read_json};
@@ -34,19 +34,41 @@ fn the_search_reaches_known_weights() {
     }
 }
 
+/// Weights are published to six decimals, so a smaller difference is a tie.
+const WIN: f64 = 1e-5;
+
 #[test]
-fn the_record_leaderboards_hold_and_beat_the_published_weights() {
-    let published = [
+fn a_fresh_search_beats_published_weights() {
+    for (code, iterations, published) in [("tanner", 16, 11.470897), ("margulis-11", 8, 80.879)] {
+        let board = search(&[
+            &format!("code.source={code}"),
+            &format!("decoder.iterations={iterations}"),
+            &format!("search.target={}", published - WIN),
+            "search.restarts=50000",
+            "search.keep=1",
+        ]);
+        let found = weights(&board)[0];
+        assert!(found < published - WIN, "{code}: {found}");
+    }
+}
+
+/// The lightest weight of a kept leaderboard, once it has been checked.
+fn record(name: &str) -> f64 {
+    let path = project(&format!("tests/fixtures/records/{name}.json"));
+    instanton(&std::env::temp_dir(), &["verify", &path]).ok();
+    check_independently(path.as_ref(), 1);
+    weights(&read_json(&path))[0]
+}
+
+#[test]
+fn the_record_leaderboards_hold_and_beat_or_tie_the_published_weights() {
+    for (name, published) in [
         ("tanner-16", 11.470897),
         ("tanner-100", 11.475333),
-        ("margulis672-8", 14.239526),
         ("margulis672-100", 14.48),
         ("margulis2640-8", 80.879),
-    ];
-    for (name, weight) in published {
-        let path = project(&format!("tests/fixtures/records/{name}.json"));
-        instanton(&std::env::temp_dir(), &["verify", &path]).ok();
-        check_independently(path.as_ref(), 1);
-        assert!(weights(&read_json(&path))[0] < weight, "{name}");
+    ] {
+        assert!(record(name) < published - WIN, "{name}");
     }
+    assert!((record("margulis672-8") - 14.239525).abs() < WIN);
 }

@@ -57,14 +57,30 @@ fn a_grid_gives_the_known_weights_and_a_longer_one_resumes_it() {
 
 #[test]
 fn a_point_starts_from_its_neighbour() {
-    // One restart is far too few to find the lightest instanton from nothing.
     let dir = tempfile::tempdir().unwrap();
-    let document = sweep(
-        dir.path(),
-        "--over search.restarts=8000,1 --set decoder.iterations=6 --json",
-    )
-    .json();
-    assert_begins(&column(&document, "weight"), &[11.137822, 11.137822]);
+    let rest = "--set decoder.iterations=6 --json";
+    let searched = format!("--over decoder.early_stop=true --set search.restarts=8000 {rest}");
+    sweep(dir.path(), &searched).ok();
+    // One restart is far too few to find such a light instanton from nothing.
+    let longer = format!("--over decoder.early_stop=true,false --set search.restarts=1 {rest}");
+    let weights = column(&sweep(dir.path(), &longer).json(), "weight");
+    assert_begins(&weights, &[11.137822]);
+    assert!(weights[1] < 11.137823, "{weights:?}");
+}
+
+#[test]
+fn points_that_differ_only_in_their_search_are_independent() {
+    let dir = tempfile::tempdir().unwrap();
+    let rest = "--set decoder.iterations=6 --set search.restarts=2 --json";
+    let arguments = format!("--over search.seed=1:3:1 --svg out/plot.svg {rest}");
+    let together = column(&sweep(dir.path(), &arguments).json(), "weight");
+    assert!(dir.path().join("out/plot.svg").exists());
+    for (seed, weight) in (1..).zip(&together) {
+        let apart = tempfile::tempdir().unwrap();
+        let alone = sweep(apart.path(), &format!("--over search.seed={seed} {rest}")).json();
+        assert_eq!(column(&alone, "weight"), [*weight], "seed {seed}");
+    }
+    assert!(together[0] != together[1] || together[1] != together[2]);
 }
 
 #[test]
@@ -74,8 +90,11 @@ fn floors_join_the_table_and_are_kept() {
         "--over decoder.iterations=4 --set search.restarts=2000 --s2 2 --floor-seconds 1 --json";
     let [first, again] =
         [(); 2].map(|()| sweep(dir.path(), arguments).json()["rows"][0]["floor"].clone());
-    let [low, high] = ["fer_low", "fer_high"].map(|field| first[0][field].as_f64().unwrap());
-    assert!(low < 1.5 * 9.49e-2 && high > 9.49e-2 / 1.5, "{first}");
+    let [fer, low, high] =
+        ["fer", "fer_low", "fer_high"].map(|field| first[0][field].as_f64().unwrap());
+    let counted = 9.49e-2;
+    assert!((counted / 1.5..counted * 1.5).contains(&fer), "{first}");
+    assert!(0.0 < low && low <= fer && fer <= high, "{first}");
     assert_eq!(first, again);
 }
 

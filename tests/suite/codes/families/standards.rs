@@ -303,6 +303,28 @@ fn an_uncoded_frame_fails_when_any_bit_does() {
 }
 
 #[test]
+fn the_list_has_every_standard_and_examples_that_load() {
+    let run = |args: &[&str]| instanton(Path::new("."), &[&["code", "list"], args].concat());
+    let shown = run(&[]).ok();
+    for family in run(&["--json"]).json()["families"].as_array().unwrap() {
+        let example = family["example"].as_str().unwrap();
+        assert!(shown.contains(example));
+        load(example);
+    }
+    let names = run(&["--names"]).ok();
+    for (family, count) in [
+        ("dvb-s2-", 21),
+        ("wifi-", 12),
+        ("wimax-", 114),
+        ("ar4ja-", 9),
+    ] {
+        let members = Vec::from_iter(names.lines().filter(|name| name.starts_with(family)));
+        assert_eq!(members.len(), count, "{family}");
+        load(members[count - 1]);
+    }
+}
+
+#[test]
 fn names_outside_a_standard_are_refused_with_the_choices() {
     for (name, reason) in [
         ("nr-11-100", "at least 12"),

@@ -14,6 +14,7 @@ use super::Code;
 use super::format::within_limits;
 use crate::base::input::InputError;
 pub(super) use catalog::unknown;
+pub(crate) use catalog::{BuiltIn, built_ins};
 use design::Design;
 use random::Ensemble;
 pub(crate) use random::shuffled;
