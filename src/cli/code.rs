@@ -1,5 +1,7 @@
 //! `instanton code`.
 
+mod list;
+
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -13,6 +15,7 @@ use crate::system::ldpc::code::{BitRange, CodeSettings, Format, Summary, shuffle
 /// Inspect or rewrite a parity-check matrix
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  instanton code list
   instanton code info my.alist
   instanton code convert my.alist my.mtx")]
 pub(super) struct Args {
@@ -22,6 +25,7 @@ pub(super) struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    List(list::Args),
     Info(Info),
     Convert(Convert),
 }
@@ -67,10 +71,7 @@ struct Convert {
 
 #[derive(clap::Args)]
 struct Source {
-    /// A matrix file, or a built-in code: tanner, margulis-P, array-J-K-P, random-J-K-N or qc-J-K-N
-    ///
-    /// J is the degree of a bit, K that of a check, N the number of bits and P a prime. The last two take a
-    /// least girth and a seed, as in qc-3-6-1008-g8-s2.
+    /// A matrix file, a run's directory, or a built-in code such as nr-500-1000: see `code list`
     source: String,
     /// The block size, for a table of shifts that does not state it
     #[arg(long, value_name = "Z")]
@@ -105,6 +106,7 @@ impl Source {
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     match args.command {
+        Command::List(args) => list::run(args),
         Command::Info(args) => info(args),
         Command::Convert(args) => convert(args),
     }
@@ -119,7 +121,7 @@ fn info(args: Info) -> Result<(), Failure> {
     if args.json {
         print_json(&summary)?;
     } else {
-        let lines: Vec<String> = facts(&summary)
+        let lines: Vec<String> = facts(&summary, settings.is_built_in())
             .iter()
             .map(|(name, value)| format!("{name:<14} {value}"))
             .collect();
@@ -135,10 +137,15 @@ fn warn(warnings: &[String]) {
         .for_each(|warning| note(format_args!("warning: {warning}")));
 }
 
-fn facts(code: &Summary) -> Vec<(&'static str, String)> {
+fn facts(code: &Summary, is_built_in: bool) -> Vec<(&'static str, String)> {
+    let unread = if is_built_in {
+        "built in"
+    } else {
+        "from a run"
+    };
     let origin = code
         .format
-        .map_or("built in".into(), |format| format!("read as {format}"));
+        .map_or(unread.into(), |format| format!("read as {format}"));
     let mut facts = vec![
         ("code", format!("{} ({origin})", code.name)),
         ("bits", code.bits.to_string()),
@@ -254,7 +261,12 @@ fn convert(args: Convert) -> Result<(), Failure> {
         "csv" => Format::Dense,
         _ => Format::Alist,
     });
-    let loaded = source.settings()?.load(Path::new(""))?;
+    let settings = source.settings()?;
+    if !settings.is_built_in() {
+        super::files::protect(Path::new(&settings.source));
+    }
+    super::files::refuse_input(&file)?;
+    let loaded = settings.load(Path::new(""))?;
     warn(&loaded.notes);
     let code = shuffle
         .map(|seed| shuffled(&loaded.code, seed))

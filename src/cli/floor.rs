@@ -55,6 +55,15 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         .iter()
         .map(|path| source(path, &args.set))
         .collect::<Result<_, _>>()?;
+    for source in &sources {
+        match source {
+            Source::Config(config) => files::protect_config(config),
+            Source::Run(path) => files::protect_run(path),
+        }
+    }
+    for counts in &args.simulated {
+        files::protect(counts);
+    }
     args.results.check(&args.found)?;
     if args.found.is_some() && sources.len() > 1 {
         return Err(

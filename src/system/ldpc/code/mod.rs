@@ -4,6 +4,7 @@ mod cycles;
 mod family;
 mod format;
 mod graph;
+mod held;
 mod range;
 mod rank;
 mod settings;
@@ -11,7 +12,7 @@ mod summary;
 mod symmetry;
 mod warnings;
 
-pub(crate) use family::shuffled;
+pub(crate) use family::{BuiltIn, built_ins, shuffled};
 pub use format::Format;
 pub(crate) use format::npy;
 pub use graph::{Code, GraphError};

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::format;
 use super::format::Format;
 use super::range::Counted;
-use super::{BitRange, Code, GraphError, family, warnings};
+use super::{BitRange, Code, GraphError, family, held, warnings};
 use crate::base::input;
 use crate::base::input::{InputError, printable};
 
@@ -57,7 +57,7 @@ pub struct Loaded {
     pub code: Code,
     /// The built-in name or the file's name, safe to print.
     pub name: String,
-    /// The format that the file was read as. A built-in code has none.
+    /// The format that the file was read as. A built-in code has none, nor has a run's.
     pub format: Option<Format>,
     /// Warnings about the matrix, and any guess made in reading it, safe to print.
     pub notes: Vec<String>,
@@ -68,6 +68,14 @@ impl CodeSettings {
     pub fn load(&self, base: &Path) -> Result<Loaded, InputError> {
         let mut loaded = if self.is_built_in() {
             self.build(base)?
+        } else if let Some(held) = held::read(&base.join(&self.source)) {
+            let (code, name) = held?;
+            Loaded {
+                code,
+                name,
+                format: None,
+                notes: Vec::new(),
+            }
         } else {
             self.read(base)?
         };
