@@ -161,7 +161,7 @@ impl<'a> Starts<'a> {
     }
 
     fn kicked(&mut self, parent: &Candidate, size: f64, rng: &mut ChaCha8Rng) -> Start {
-        let mut noise = vec![0.0; self.surface.samples()];
+        let mut noise = vec![0.0; self.surface.samples() + self.surface.hidden()];
         for &(sample, value) in &parent.noise {
             noise[sample as usize] = value;
         }
@@ -181,7 +181,7 @@ impl<'a> Starts<'a> {
             }
             Some(hints) if kind < TUNING.spread_below => hints.spread(&mut noise, size, rng),
             _ if self.surface.dimension() <= TUNING.diffuse_dimension => {
-                for value in &mut noise {
+                for value in &mut noise[..self.surface.samples()] {
                     *value += size * gauss(rng);
                 }
             }

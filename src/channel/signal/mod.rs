@@ -1,0 +1,12 @@
+//! Signals other than one sample for each bit: modulation, interference and repeated bits.
+
+mod draft;
+mod map;
+mod points;
+mod settings;
+
+pub(crate) use draft::Draft;
+pub(crate) use map::Shape;
+pub(super) use map::{SampleMap, Table};
+pub(crate) use points::Signal;
+pub(crate) use settings::SignalSettings;

@@ -1,0 +1,14 @@
+//! A *link*: any code and its decoder, behind modulation, interference or bits that are sent twice.
+//!
+//! It wraps the *plain* problem, which has the same code and decoder on the plain Gaussian channel. A
+//! detector turns samples into fields, and the plain problem decodes those.
+
+mod equalizer;
+mod hints;
+mod one_pass;
+mod proof;
+mod recipe;
+mod surface;
+mod system;
+
+pub(super) use recipe::{add_names, configure, open};
