@@ -166,6 +166,10 @@ impl Surface for Link {
         self.decoder.counted()
     }
 
+    fn spare_bits(&self) -> Vec<u32> {
+        self.decoder.spare_bits()
+    }
+
     fn bits(&self) -> usize {
         self.signal.bits()
     }

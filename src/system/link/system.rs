@@ -8,10 +8,12 @@ use serde_json::{Map, Value, json};
 
 use super::proof::{self, Exact};
 use super::surface::Link;
+use crate::base::control::Halt;
 use crate::base::input::{InputError, SettingError};
 use crate::base::words::{phrases, plural};
 use crate::channel::ChannelSettings;
 use crate::surface::{Instanton, Scale, Surface, with_signs};
+use crate::system::census::{Census, SetRequest};
 use crate::system::{AnySystem, Description, Proof, Stated, System};
 
 impl Link {
@@ -129,6 +131,10 @@ impl System for Link {
         } else {
             "weight"
         }
+    }
+
+    fn sets(&self, request: &SetRequest, census: &Census, halt: Halt) -> Result<(), InputError> {
+        self.plain.sets(request, census, halt)
     }
 
     fn prove(&self, row: &Instanton) -> Option<Proof> {
