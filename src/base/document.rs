@@ -110,6 +110,15 @@ impl Document {
         Ok(())
     }
 
+    /// The same config without these keys of a section.
+    pub(crate) fn without(&self, section: &str, keys: &[&str]) -> Self {
+        let mut rest = self.clone();
+        if let Some(table) = rest.table.get_mut(section).and_then(Value::as_table_mut) {
+            table.retain(|key, _| !keys.contains(&key));
+        }
+        rest
+    }
+
     /// The directory that a path under this key is relative to.
     pub(crate) fn base_of(&self, key: &str) -> &Path {
         let file = self

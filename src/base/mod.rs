@@ -1,6 +1,7 @@
 //! What every other module may use.
 
 pub(crate) mod control;
+pub(crate) mod decimal;
 pub(crate) mod document;
 pub(crate) mod files;
 pub(crate) mod hash;

@@ -6,6 +6,8 @@
 
 use std::sync::Arc;
 
+use dashu_ratio::RBig;
+
 use super::hints::Hints;
 use super::kind::ChannelKind;
 use super::noise::Sparse;
@@ -136,6 +138,12 @@ pub(crate) trait Surface: Send + Sync {
 
     /// Decodes a noise exactly, where the arithmetic allows, and tells how it fails if it does.
     fn failure(&self, noise: &[(u32, f64)]) -> Option<Failure>;
+
+    /// The same for a noise that floats cannot hold, as a detector makes. By default it is rounded.
+    fn exact_failure(&self, noise: &[(u32, RBig)]) -> Option<Failure> {
+        let rounded = |(sample, value): &(u32, RBig)| (*sample, value.to_f64().value());
+        self.failure(&noise.iter().map(rounded).collect::<Sparse>())
+    }
 
     /// The noise at a point.
     fn noise(&self, point: &[f64]) -> Sparse;

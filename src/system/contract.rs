@@ -152,7 +152,6 @@ impl AnySystem {
     }
 
     /// The problem itself, if it is of this kind.
-    #[allow(dead_code)]
     pub fn downcast<T: System>(&self) -> Option<&T> {
         (&*self.0 as &dyn Any).downcast_ref()
     }

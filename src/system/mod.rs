@@ -4,6 +4,7 @@ mod account;
 pub(crate) mod census;
 mod contract;
 pub(crate) mod ldpc;
+pub(crate) mod link;
 mod recipe;
 pub(crate) mod registry;
 #[cfg(test)]

@@ -37,6 +37,11 @@ pub(crate) trait Recipe: Any + Send + Sync {
     fn inputs(&self) -> Vec<PathBuf> {
         Vec::new()
     }
+
+    /// The same code and decoder on the plain channel, if this recipe has another one.
+    fn plain(&self) -> Option<&dyn Recipe> {
+        None
+    }
 }
 
 /// Reads a config's sections. An earlier recipe may lend a code that it has built already.

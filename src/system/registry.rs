@@ -27,10 +27,19 @@ pub(crate) fn names() -> Names {
     for kind in KINDS.iter().rev() {
         (kind.add_names)(&mut names);
     }
+    super::link::add_names(&mut names);
     names
 }
 
+/// Modulation and interference wrap a problem of any kind.
 pub(crate) fn configure(
+    document: &Document,
+    earlier: Option<&dyn Recipe>,
+) -> Result<Arc<dyn Recipe>, InputError> {
+    super::link::configure(document, earlier, configure_plain)
+}
+
+fn configure_plain(
     document: &Document,
     earlier: Option<&dyn Recipe>,
 ) -> Result<Arc<dyn Recipe>, InputError> {
@@ -53,10 +62,14 @@ pub(crate) fn configure(
 impl<'de> Deserialize<'de> for AnySystem {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let listing = Value::deserialize(deserializer)?;
-        let kind = KINDS
-            .iter()
-            .find(|kind| (kind.claims_listing)(&listing))
-            .unwrap_or(&DEFAULT);
-        (kind.open)(listing).map_err(de::Error::custom)
+        super::link::open(listing, open_plain).map_err(de::Error::custom)
     }
+}
+
+fn open_plain(listing: Value) -> serde_json::Result<AnySystem> {
+    let kind = KINDS
+        .iter()
+        .find(|kind| (kind.claims_listing)(&listing))
+        .unwrap_or(&DEFAULT);
+    (kind.open)(listing)
 }

@@ -358,6 +358,10 @@ impl Surface for Problem {
     fn bit_classes(&self) -> Vec<u32> {
         self.symmetry().bit_classes().to_vec()
     }
+
+    fn exact_failure(&self, noise: &[(u32, RBig)]) -> Option<Failure> {
+        self.engine.failure(&self.exact_fields(noise))
+    }
 }
 
 impl fmt::Debug for Problem {

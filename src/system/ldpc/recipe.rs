@@ -120,7 +120,10 @@ impl LdpcRecipe {
     }
 
     fn problem(&self, code: Code, document: &Document) -> Result<Problem, InputError> {
-        refuse_repeats(&code).map_err(|error| document.locate("code.source", error))?;
+        // A link wraps the built-in codes that repeat bits.
+        if !self.code.is_built_in() {
+            refuse_repeats(&code).map_err(|error| document.locate("code.source", error))?;
+        }
         let needs_s2 = self.custom.is_some() || self.decoder.scale_dependence().is_some();
         let channel = ChannelSettings {
             s2: needs_s2.then_some(1.0),
