@@ -20,12 +20,15 @@ pub(super) struct Args {
     /// The run's directory, or its leaderboard.json
     #[arg(value_name = "DIR")]
     dir: PathBuf,
+    #[command(flatten)]
+    library: super::library::LibraryArgs,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
+    args.library.admit([&args.dir])?;
     let saved = Saved::open(&args.dir)?;
     let report = verify_saved(&saved, signals::control())?;
     let verdicts = &report.rows;

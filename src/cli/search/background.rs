@@ -3,14 +3,17 @@
 //! A process with threads cannot fork, so the run is saved and a new process resumes it.
 
 use std::fs::{self, File};
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use super::foreground;
 use crate::base::input::InputError;
+use crate::cli::library::LibraryArgs;
 use crate::cli::output::{Failure, note, print, print_json};
 use crate::cli::results;
 use crate::store::{Config, Observer, Run, RunDir, Saved};
+use crate::study::admit_library;
 use crate::system::Subject;
 use crate::ui::signals;
 
@@ -20,6 +23,7 @@ pub(super) fn detach(dir: &RunDir, json: bool) -> Result<(), Failure> {
         let mut command = Command::new(std::env::current_exe()?);
         command
             .args(["search", "--carry-on"])
+            .args(LibraryArgs::handed_on())
             .arg("--out")
             .arg(std::path::absolute(dir.path())?);
         command
@@ -67,10 +71,13 @@ pub(super) fn detach(dir: &RunDir, json: bool) -> Result<(), Failure> {
 }
 
 /// Resumes with the problem that the directory holds, since the matrix's file may be gone, or was a pipe.
-pub(super) fn carry_on(dir: &RunDir) -> Result<(), Failure> {
+pub(super) fn carry_on(dir: &RunDir, library: Option<&Path>) -> Result<(), Failure> {
     // This fails only in a process that leads its group already, and such a one was started by hand.
     let _ = rustix::process::setsid();
     let config = Config::load(Some(&dir.settings()), &[])?;
+    if let Some(file) = library {
+        admit_library(dir.path(), file)?;
+    }
     let Saved { system, name, .. } = Saved::open(dir.path())?;
     signals::install().map_err(Failure::failed)?;
     let run = Run::start(

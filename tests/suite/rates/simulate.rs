@@ -567,3 +567,19 @@ fn failures_on_parity_bits_alone_name_the_counted_bits() {
     assert_eq!(even["warnings"], serde_json::json!([]));
     assert_eq!(even["by_bit"][0]["groups"][0]["bits"], 155);
 }
+
+#[test]
+fn a_result_never_takes_the_place_of_an_input() {
+    let dir = toy(&[2, 2]);
+    std::os::unix::fs::symlink("toy.txt", dir.path().join("link.txt")).unwrap();
+    let matrix = fs::read(dir.path().join("toy.txt")).unwrap();
+    for result in [
+        "--failures ./toy.txt",
+        "--failures link.txt",
+        "--csv toy.toml",
+        "--out counts --svg counts/simulation.json",
+    ] {
+        run(dir.path(), &format!("simulate toy.toml --s2 1 {result}")).refused(&["overwrite"]);
+    }
+    assert_eq!(fs::read(dir.path().join("toy.txt")).unwrap(), matrix);
+}
