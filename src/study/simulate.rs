@@ -20,7 +20,7 @@ use crate::rate::{
 };
 use crate::store::vectors::noise_lines;
 use crate::store::{Config, Counts, CountsFile};
-use crate::surface::{Snr, Sparse, Surface, Unit};
+use crate::surface::{Snr, Sparse, Surface, Unit, split_signs};
 use crate::system::Subject;
 
 /// The budget when none is given.
@@ -372,18 +372,15 @@ impl Frame {
 
     /// A frame that is known to fail.
     fn draw(surface: &dyn Surface, s2: f64, seed: u64, frame: u64) -> Self {
-        let samples = surface.samples();
-        let mut noise = rate::frame_noise(surface, s2, seed, frame);
-        // A noise lists its negative hidden signs after its samples.
-        let signs = noise.split_off(noise.partition_point(|&(at, _)| (at as usize) < samples));
+        let (noise, sent) = split_signs(surface, rate::frame_noise(surface, s2, seed, frame));
         Self {
             s2,
             seed,
             frame,
             failed: true,
             noise,
-            sent: signs.iter().map(|&(at, _)| at - samples as u32).collect(),
-            samples,
+            sent,
+            samples: surface.samples(),
         }
     }
 
