@@ -45,6 +45,7 @@ pub use surface::{ChannelKind, Instanton};
 pub use system::ldpc::Problem;
 pub use system::ldpc::code::{Code, GraphError};
 pub use system::ldpc::decoder::{Decoder, DecoderSettings, Quantize, Rule, Schedule};
+pub use system::plugin::{BatchDecoder, DecodeError};
 
 /// Compiles and runs the manual's examples.
 #[cfg(doctest)]

@@ -40,12 +40,15 @@ pub(super) struct Args {
     /// Write SVG figures, and the subgraph for Graphviz, into this directory
     #[arg(long, value_name = "DIR")]
     figures: Option<PathBuf>,
+    #[command(flatten)]
+    library: super::library::LibraryArgs,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
+    args.library.admit(&args.source)?;
     let target = match &args.noise {
         Some(path) => Target::File {
             path: path.clone(),

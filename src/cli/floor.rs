@@ -46,10 +46,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE")]
     found: Option<PathBuf>,
     #[command(flatten)]
+    library: super::library::LibraryArgs,
+    #[command(flatten)]
     results: ResultArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
+    args.library.admit(&args.sources)?;
     let sources: Vec<Source> = args
         .sources
         .iter()

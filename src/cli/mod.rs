@@ -7,6 +7,7 @@ mod export;
 mod files;
 mod floor;
 mod levels;
+mod library;
 mod live;
 mod man;
 mod merge;

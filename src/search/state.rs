@@ -227,7 +227,7 @@ impl State {
         state.prepare(surface, rows.len().max(1));
         for row in rows {
             let witness = with_signs(surface, &row.witness, &row.sent);
-            if surface.failure(&witness).is_none() {
+            if surface.failure(&witness).is_none() && surface.fault().is_none() {
                 continue;
             }
             let top = state.ladder.top();

@@ -45,6 +45,8 @@ pub(crate) enum Terrain {
     Curved,
     /// The verdict changes only where a coordinate enters another of these levels, which ascend.
     Discrete(Vec<Level>),
+    /// Only verdicts are known, but the tracer decodes a likeness, which is smooth or made of flat pieces.
+    Guided { curved: bool },
     /// Nothing is known but verdicts.
     Unknown,
 }

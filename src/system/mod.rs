@@ -5,6 +5,7 @@ pub(crate) mod census;
 mod contract;
 pub(crate) mod ldpc;
 pub(crate) mod link;
+pub(crate) mod plugin;
 mod recipe;
 pub(crate) mod registry;
 #[cfg(test)]

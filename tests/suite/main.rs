@@ -5,6 +5,7 @@ mod support;
 mod codes;
 mod explain;
 mod layout;
+mod own_decoder;
 mod pinned;
 mod rates;
 mod runs;

@@ -49,12 +49,15 @@ pub(super) struct Args {
     /// Be the process that --detach leaves behind
     #[arg(long, hide = true, requires = "out", conflicts_with_all = ["config", "set", "detach"])]
     carry_on: bool,
+    /// The library that the process which detached had loaded
+    #[arg(long, hide = true, requires = "carry_on")]
+    library: Option<PathBuf>,
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     let out = args.out.as_deref().map(RunDir::at);
     if let Some(dir) = out.as_ref().filter(|_| args.carry_on) {
-        return background::carry_on(dir);
+        return background::carry_on(dir, args.library.as_deref());
     }
     let config = args.config.load()?;
     let subject = match &out {

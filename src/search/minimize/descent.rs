@@ -73,7 +73,10 @@ impl Geometry {
         };
         Self {
             metric,
-            curved: surface.terrain() == Terrain::Curved,
+            curved: matches!(
+                surface.terrain(),
+                Terrain::Curved | Terrain::Guided { curved: true }
+            ),
         }
     }
 

@@ -7,6 +7,7 @@ use super::amoeba::anneal;
 use super::descent::{Landing, Start};
 use super::descents::Descents;
 use super::discrete::DiscreteDescent;
+use super::guided::follow;
 use super::signs::SignSearch;
 use super::watch::{Stopped, Watch};
 use crate::base::lanes::TRACED_LANES;
@@ -106,6 +107,10 @@ impl<'a> Minimizer<'a> {
                     .map(|(guide, rng)| discrete.descend(guide, rng, watch))
                     .collect()
             }
+            (Terrain::Guided { .. }, Some(likeness)) if depth == self.surface.depth() => {
+                let guides = likeness.run(starts, depth, rounds(depth), f64::INFINITY, watch)?;
+                follow(self.surface, guides, watch)
+            }
             (_, Some(descents)) => {
                 let passes = (pass_share * f64::from(rounds(depth))) as u32;
                 let mut landings = descents.run(starts, depth, passes, bar, watch)?;
@@ -175,6 +180,14 @@ impl<'a> Minimizer<'a> {
                     )?
                     .pop()
                     .flatten()
+            }
+            (Terrain::Guided { .. }, Some(likeness)) => {
+                let start = vec![Start::new(landing.witness.clone(), POLISH_REACH)];
+                let passes = POLISH_ROUNDS * rounds(depth);
+                let mut guides = likeness.run(start, depth, passes, f64::INFINITY, watch)?;
+                guides.push(Some(landing.clone()));
+                let landings = follow(self.surface, guides, watch)?.into_iter().flatten();
+                landings.min_by(|a, b| a.weight.total_cmp(&b.weight))
             }
             _ => None,
         };

@@ -7,6 +7,7 @@ mod descent;
 mod descents;
 mod discrete;
 mod first_failure;
+mod guided;
 mod minimizer;
 mod projection;
 mod signs;

@@ -1,5 +1,6 @@
 //! Settings from a TOML file and from `--set`, with errors that point at where a value was set.
 
+mod own_decoder;
 mod resume;
 
 use std::any::Any;

@@ -140,7 +140,7 @@ impl Problem {
     }
 
     /// The same problem at another level of noise. It shares the symmetries that are found.
-    pub(super) fn at_level(&self, s2: Option<f64>) -> Result<Self, SettingError> {
+    pub(crate) fn at_level(&self, s2: Option<f64>) -> Result<Self, SettingError> {
         let channel = ChannelSettings {
             s2,
             ..self.channel().clone()
