@@ -9,11 +9,15 @@ use super::job::job_size;
 use super::shared::{Inner, Shared, idle};
 use super::worker::work;
 use crate::base::input::SettingError;
-use crate::base::threads::thread_count;
+use crate::base::lanes::{LANES, Pack};
+use crate::base::threads::granted_threads;
 use crate::search::settings::{AnnealSettings, Method, SearchSettings};
 use crate::search::state::State;
 use crate::search::view::{Ending, View};
 use crate::surface::{ChannelKind, Surface, Terrain};
+
+/// Without noise, these recover the punctured bits of any code in common use.
+const FEW_ITERATIONS: u32 = 16;
 
 /// A search on its own pool of threads. Dropping it stops it.
 pub(crate) struct Search {
@@ -30,7 +34,7 @@ impl Search {
         mut state: State,
     ) -> Result<Self, SettingError> {
         Self::check(&*surface, settings, annealing)?;
-        let threads = thread_count(settings.threads);
+        let threads = granted_threads(settings.threads);
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .thread_name(|index| format!("search-{index}"))
@@ -109,7 +113,7 @@ impl Search {
                     "use fewer iterations",
                 ))
             }
-            _ if surface.failure(&[]).is_some() => Err(SettingError::new(
+            _ if fails_without_noise(surface) => Err(SettingError::new(
                 "code.punctured",
                 "leaves bits that the decoder cannot recover even without noise",
                 "puncture fewer bits, or raise decoder.iterations",
@@ -157,6 +161,15 @@ impl Search {
         assert!(!inner.panicked, "a search thread panicked");
         inner.ending
     }
+}
+
+/// A few iterations settle nearly every problem. An exact decode to the full depth can take minutes on a
+/// long code, in which nothing could stop it.
+fn fails_without_noise(surface: &dyn Surface) -> bool {
+    let silence = vec![Pack([0.0; LANES]); surface.dimension()];
+    let recovers_early =
+        surface.depth() > FEW_ITERATIONS && surface.prober(FEW_ITERATIONS).probe(&silence, 1) == 0;
+    !recovers_early && surface.failure(&[]).is_some()
 }
 
 impl Drop for Search {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use instanton::Code;
 
-use crate::codes::load;
+use crate::codes::{info, load, pick};
 use crate::support::{instanton, project, shared};
 
 /// Each DVB-S2 code, with the standard's count of information bits and the published count of edges.
@@ -80,6 +80,7 @@ fn published_matrices_are_equal_check_for_check() {
     for (name, file, lifting) in [
         ("wifi-648-5-6", "WIFI_540_648.alist", 27),
         ("wimax-576-3-4b", "more/wman_N0576_R34_z24.txt", 24),
+        ("10gbase-t", "more/10GBPS-ETHERNET_ALT_1723_2048.alist", 64),
         ("ar4ja-1024-4-5", "jpl.1024.4.5.H.alist", 32),
     ] {
         let Some(path) = shared(&format!("codes/{file}")) else {
@@ -290,6 +291,14 @@ fn ar4ja_punctures_its_last_block() {
             assert_systematic(&code, information);
         }
     }
+}
+
+#[test]
+fn the_ethernet_code_has_its_published_figures() {
+    let fields = ["rank", "girth", "bit_degrees", "check_degrees"];
+    let expected = serde_json::json!([325, 6, {"6": 2048}, {"32": 384}]);
+    assert_eq!(pick(&info("10gbase-t", &[]), &fields), expected);
+    assert_systematic(&load("10gbase-t"), 1723);
 }
 
 #[test]

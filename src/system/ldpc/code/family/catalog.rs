@@ -56,6 +56,13 @@ pub(crate) fn built_ins() -> Vec<BuiltIn> {
             names: named("ar4ja", ar4ja::keys()),
         },
         BuiltIn {
+            pattern: "10gbase-t",
+            about: "Ethernet (IEEE 802.3an), (2048, 1723)",
+            choices: "it takes no parameters",
+            example: "10gbase-t",
+            names: vec!["10gbase-t".into()],
+        },
+        BuiltIn {
             pattern: "uncoded-N",
             about: "No checks, to study a channel alone",
             choices: "N is the number of bits",
@@ -117,6 +124,7 @@ pub(crate) fn unknown(name: &str) -> InputError {
         .iter()
         .find(|family| stem(family.pattern) == stem(name));
     let cure = match resembled {
+        Some(family) if family.example == family.pattern => format!("write {}", family.pattern),
         Some(family) => format!(
             "write {}, as in {}: {}",
             family.pattern, family.example, family.choices

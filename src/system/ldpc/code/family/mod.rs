@@ -5,6 +5,7 @@ mod ar4ja;
 mod catalog;
 mod design;
 mod dvb_s2;
+mod ethernet;
 mod nr;
 mod random;
 mod table;
@@ -37,6 +38,7 @@ pub(super) enum Family {
     Uncoded {
         bits: usize,
     },
+    Ethernet,
     Nr(nr::Block),
     Tabulated {
         standard: Standard,
@@ -60,6 +62,7 @@ pub(super) fn parse(name: &str) -> Option<Family> {
         ["uncoded", bits] => Family::Uncoded {
             bits: bits.parse().ok()?,
         },
+        ["10gbase", "t"] => Family::Ethernet,
         ["nr", ref rest @ ..] => Family::Nr(nr::Block::parse(rest)?),
         ["dvb", "s2", ref rest @ ..] => tabulated(dvb_s2::design, rest)?,
         ["wifi", ref rest @ ..] => tabulated(wireless::wifi, rest)?,
@@ -130,6 +133,7 @@ impl Family {
                 Ok(Design::plain(ensemble.bits, ensemble.quasi_cyclic()?))
             }
             Self::Uncoded { bits } => Ok(Design::plain(bits, Vec::new())),
+            Self::Ethernet => Ok(ethernet::design()),
             Self::Nr(block) => block.design(),
             Self::Tabulated {
                 standard,
