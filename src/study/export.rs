@@ -63,7 +63,7 @@ pub(crate) fn export(run: &Path, formats: &[Format], witness: bool) -> Result<Ve
         Format::Csv => table(&rows, &vectors).map_err(Error::failed),
         Format::Npy => Ok(array(&vectors, bits)),
         Format::Text => Ok(text(&vectors, bits)),
-        Format::Mat => Ok(mat(&rows, bits)),
+        Format::Mat => Ok(mat(&rows, bits, system.surface().bits())),
     };
     formats.iter().map(content).collect()
 }
@@ -78,6 +78,11 @@ fn vectors(rows: &[Row], witness: bool) -> Vec<&Sparse> {
             }
         })
         .collect()
+}
+
+/// Whether the sent word matters, so that a noise alone does not tell the failure.
+fn has_signs(rows: &[Row]) -> bool {
+    rows.iter().any(|row| !row.instanton.sent.is_empty())
 }
 
 fn dense(vector: &Sparse, bits: usize) -> Vec<f64> {
@@ -100,37 +105,27 @@ fn table(rows: &[Row], vectors: &[&Sparse]) -> io::Result<Vec<u8>> {
     let cell = |text: &Option<String>| inert(text.as_deref().unwrap_or_default());
     let mut writer = csv::Writer::from_writer(Vec::new());
     let headings = "rank weight exact kind bit converged hits orbits copies bits noise";
-    writer.write_record(headings.split(' '))?;
-    for (
-        (
-            Row {
-                exact,
-                kind,
-                instanton: row,
-            },
-            vector,
-        ),
-        rank,
-    ) in rows.iter().zip(vectors).zip(1u64..)
-    {
-        let (bits, values) = (
+    let signs = has_signs(rows);
+    writer.write_record(headings.split(' ').chain(signs.then_some("sent")))?;
+    for (index, (row, vector)) in rows.iter().zip(vectors).enumerate() {
+        let found = &row.instanton;
+        let facts = (
+            index + 1,
+            found.weight,
+            cell(&row.exact),
+            cell(&row.kind),
+            found.bit,
+            found.converged,
+            found.hits,
+            found.orbits,
+            found.copies,
+        );
+        let mut lists = vec![
             spaced(vector.iter().map(|entry| entry.0)),
             spaced(vector.iter().map(|entry| entry.1)),
-        );
-        let (exact, kind) = (cell(exact), cell(kind));
-        writer.serialize((
-            rank,
-            row.weight,
-            exact,
-            kind,
-            row.bit,
-            row.converged,
-            row.hits,
-            row.orbits,
-            row.copies,
-            bits,
-            values,
-        ))?;
+        ];
+        lists.extend(signs.then(|| spaced(&found.sent)));
+        writer.serialize((facts, lists))?;
     }
     writer.into_inner().map_err(csv::IntoInnerError::into_error)
 }
@@ -153,17 +148,17 @@ fn array(vectors: &[&Sparse], bits: usize) -> Vec<u8> {
 }
 
 /// A level 5 MAT-file, which MATLAB, Octave and SciPy all read.
-fn mat(rows: &[Row], bits: usize) -> Vec<u8> {
+fn mat(rows: &[Row], samples: usize, bits: usize) -> Vec<u8> {
     let mut file = format!("{:116}", "MATLAB 5.0 MAT-file, written by instanton").into_bytes();
     file.extend(b"\0\0\0\0\0\0\0\0\x00\x01IM");
     for (name, witness) in [("noise", false), ("witness", true)] {
-        let mut by_column = vec![0.0; rows.len() * bits];
+        let mut by_column = vec![0.0; rows.len() * samples];
         for (index, vector) in vectors(rows, witness).into_iter().enumerate() {
             vector
                 .iter()
                 .for_each(|&(bit, value)| by_column[bit as usize * rows.len() + index] = value);
         }
-        file.extend(mat_matrix(name, [rows.len(), bits], by_column));
+        file.extend(mat_matrix(name, [rows.len(), samples], by_column));
     }
     file.extend(mat_matrix(
         "weight",
@@ -175,7 +170,24 @@ fn mat(rows: &[Row], bits: usize) -> Vec<u8> {
         [rows.len(), 1],
         rows.iter().map(|row| row.instanton.bit.into()),
     ));
+    if has_signs(rows) {
+        file.extend(mat_matrix("sent", [rows.len(), bits], signs(rows, bits)));
+    }
     file
+}
+
+/// The sent word of each row as ±1, column by column.
+fn signs(rows: &[Row], bits: usize) -> impl Iterator<Item = f64> {
+    (0..bits as u32).flat_map(move |bit| {
+        let sign = move |row: &Row| {
+            if row.instanton.sent.contains(&bit) {
+                -1.0
+            } else {
+                1.0
+            }
+        };
+        rows.iter().map(sign)
+    })
 }
 
 fn mat_matrix(name: &str, shape: [usize; 2], by_column: impl IntoIterator<Item = f64>) -> Vec<u8> {

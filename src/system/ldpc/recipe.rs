@@ -137,15 +137,15 @@ impl LdpcRecipe {
     }
 }
 
-/// A channel gives each bit one sample, so it would understate what a repeated bit tells.
+/// Without a link each bit has one sample, which would understate what a repeated bit tells.
 fn refuse_repeats(code: &Code) -> Result<(), InputError> {
     let repeats = code.repeated().len();
     if repeats == 0 {
         return Ok(());
     }
     Err(InputError::new(
-        format!("this code repeats {repeats} bits, and a channel sends each bit only once"),
-        format!("choose an E of at most {}", code.transmitted() - repeats),
+        format!("this code repeats {repeats} bits, which only a built-in 5G code may"),
+        "name it as nr-K-E",
     ))
 }
 

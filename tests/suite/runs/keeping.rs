@@ -130,3 +130,34 @@ fn a_status_that_is_empty_for_a_moment_admits_no_second_writer() {
     });
     assert_eq!(second.exit_code(), Some(2), "{}", desk.text("stderr"));
 }
+
+#[test]
+fn an_export_keeps_the_sent_signs() {
+    let desk = Desk::new();
+    let board = desk.search(
+        "run",
+        20,
+        "--set code.source=uncoded-8 --set channel.taps=[1,1]",
+    );
+    let sent = board["instantons"][0]["sent"].as_array().unwrap();
+    let listed = Vec::from_iter(sent.iter().map(ToString::to_string)).join(" ");
+    desk.run("export run rows.csv rows.mat").ok();
+    let table = desk.text("rows.csv");
+    let last_cells = Vec::from_iter(table.lines().filter_map(|line| line.rsplit(',').next()));
+    assert_eq!(last_cells[..2], ["sent", &listed]);
+
+    // The last matrix ends the file, and is stored by column.
+    let (mat, count) = (
+        std::fs::read(desk.path("rows.mat")).unwrap(),
+        rows(&board).len(),
+    );
+    let values = Vec::from_iter(mat[mat.len() - 8 * 8 * count..].chunks(8));
+    for bit in 0..8 {
+        let sign: f64 = if sent.contains(&bit.into()) {
+            -1.0
+        } else {
+            1.0
+        };
+        assert_eq!(values[bit * count], sign.to_le_bytes());
+    }
+}

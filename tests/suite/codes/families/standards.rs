@@ -208,10 +208,30 @@ fn past_its_end_the_circular_buffer_starts_again() {
     assert_eq!(load("nr-40-321").repeated(), [14]);
     let code = load("nr-40-670");
     assert_eq!(code.repeated(), [&buffer[..], &buffer[..30]].concat());
-    assert_eq!(code.transmitted(), 670);
+    assert_eq!(code.rate().unwrap(), 40.0 / 670.0);
+    assert_eq!(info("nr-40-670", &[])["transmitted"], 670);
+    assert_eq!(
+        info("nr-40-320", &["--no-file-puncturing"])["transmitted"],
+        334
+    );
     let saved = serde_json::to_string(&code).unwrap();
     assert_eq!(serde_json::from_str::<Code>(&saved).unwrap(), code);
     assert!(code.repeat(&[0]).is_err(), "bit 0 is punctured");
+}
+
+#[test]
+fn sending_every_bit_twice_changes_nothing_at_the_same_energy() {
+    let dir = tempfile::tempdir().unwrap();
+    let [once, twice] = ["nr-40-320", "nr-40-640"].map(|name| {
+        let line =
+            format!("simulate --set code.source={name} --ebn0 3 --errors 1000 --threads 1 --json");
+        let report = instanton(dir.path(), &Vec::from_iter(line.split(' '))).json();
+        report["points"][0]["fer"].as_f64().unwrap()
+    });
+    assert!(
+        once < 0.6 && (twice / once - 1.0).abs() < 0.15,
+        "{once}, {twice}"
+    );
 }
 
 #[test]
