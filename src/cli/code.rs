@@ -163,7 +163,7 @@ fn facts(code: &Summary, is_built_in: bool) -> Vec<(&'static str, String)> {
         }));
     }
     facts.extend(
-        (code.transmitted < code.bits).then(|| ("transmitted", code.transmitted.to_string())),
+        (code.transmitted != code.bits).then(|| ("transmitted", code.transmitted.to_string())),
     );
     let known = |value: Option<String>| value.unwrap_or_else(|| "unknown".into());
     let rank = |rank: usize| match code.checks - rank {

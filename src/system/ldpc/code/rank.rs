@@ -35,7 +35,7 @@ impl Code {
 
     /// The true rate: the dimension over the number of bits sent.
     pub fn rate(&self) -> Result<f64, InputError> {
-        Ok(self.dimension()? as f64 / self.sent_bits().len() as f64)
+        Ok(self.dimension()? as f64 / self.transmitted() as f64)
     }
 
     /// The first bits that determine a codeword: each bit that the bits before it leave free.

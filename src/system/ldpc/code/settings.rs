@@ -106,7 +106,10 @@ impl CodeSettings {
 
     fn build(&self, base: &Path) -> Result<Loaded, InputError> {
         let name = self.source.clone();
-        let code = family::build(&name)?;
+        let mut code = family::build(&name)?;
+        if !self.file_puncturing {
+            code = code.unpunctured();
+        }
         let mut notes = Vec::new();
         if base.join(&name).is_file() {
             notes.push(format!(

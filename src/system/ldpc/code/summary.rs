@@ -49,7 +49,7 @@ impl Summary {
         } = loaded;
         let rank = code.rank().map_err(|error| warnings.push(error.cause)).ok();
         let unknown = code.bits() - code.shortened().len();
-        let transmitted = code.sent_bits().len();
+        let transmitted = code.transmitted();
         let dimension = rank.map(|rank| unknown - rank);
         if dimension == Some(0) {
             warnings.push("the checks fix every bit, so the code carries no information".into());
