@@ -1,4 +1,4 @@
-//! Reading users' files: encodings, size limits, and errors that name the file, the line and the cure.
+//! Reading users' files: encodings, compression, size limits, and errors that name the file, the line and the cure.
 
 use std::fmt;
 use std::fs::File;
@@ -6,8 +6,15 @@ use std::io::{self, Read};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use flate2::read::MultiGzDecoder;
+
 /// The largest input file, in bytes.
 pub(crate) const MAX_FILE_BYTES: u64 = 1 << 30;
+/// The most that the compressed parts of one file may unpack to, in bytes.
+const MAX_UNPACKED_BYTES: u64 = 256 << 20;
+/// The most lines in one such part. A line takes more memory than its bytes do.
+const MAX_UNPACKED_LINES: usize = 25_000_000;
+pub(crate) const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 /// A fault in something that the user supplied, with where it is and how to mend it.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -172,6 +179,75 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, InputError> {
     }
 }
 
+/// How much more a file may unpack to.
+pub(crate) struct Allowance {
+    limit: u64,
+    spent: u64,
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self::of(MAX_UNPACKED_BYTES)
+    }
+}
+
+impl Allowance {
+    pub fn of(limit: u64) -> Self {
+        Self { limit, spent: 0 }
+    }
+
+    pub fn spend(&mut self, bytes: u64) -> Result<(), InputError> {
+        self.spent = self.spent.saturating_add(bytes);
+        if self.is_spent() {
+            let cause = format!(
+                "it unpacks to more than the limit of {} MiB",
+                self.limit >> 20
+            );
+            return Err(InputError::new(cause, TOO_MUCH));
+        }
+        Ok(())
+    }
+
+    /// Whether the limit was passed.
+    pub fn is_spent(&self) -> bool {
+        self.spent > self.limit
+    }
+
+    /// All that a decompressor gives. It runs twice, so that nothing is held before the size is known.
+    pub fn unpack<R: Read>(&mut self, open: impl Fn() -> R) -> Result<Vec<u8>, InputError> {
+        let mut measured = open().take(self.limit.saturating_sub(self.spent) + 1);
+        let size = io::copy(&mut measured, &mut io::sink()).map_err(damaged_packing)?;
+        self.spend(size)?;
+        let mut bytes = Vec::with_capacity(size as usize);
+        open().read_to_end(&mut bytes).map_err(damaged_packing)?;
+        Ok(bytes)
+    }
+
+    pub fn gunzip(&mut self, bytes: &[u8]) -> Result<Vec<u8>, InputError> {
+        few_lines(self.unpack(|| MultiGzDecoder::new(bytes))?)
+    }
+}
+
+const TOO_MUCH: &str =
+    "check that this is the file you meant; if so, unpack it or save it in a sparse form";
+
+/// Refuses unpacked text with more lines than any matrix has.
+pub(crate) fn few_lines(bytes: Vec<u8>) -> Result<Vec<u8>, InputError> {
+    let count = |end: u8| bytes.iter().filter(|&&byte| byte == end).count();
+    if count(b'\n').max(count(b'\r')) > MAX_UNPACKED_LINES {
+        let cause = format!("it unpacks to more than the limit of {MAX_UNPACKED_LINES} lines");
+        return Err(InputError::new(cause, TOO_MUCH));
+    }
+    Ok(bytes)
+}
+
+pub(crate) fn damaged_packing(fault: impl fmt::Display) -> InputError {
+    InputError::new(
+        format!("the compressed data is damaged: {fault}"),
+        "copy it again in binary mode, or save it again",
+    )
+}
+
 /// A text file, decoded by [`decode_text`].
 pub(crate) fn read_text(path: &Path) -> Result<String, InputError> {
     decode_text(&read_bytes(path)?).map_err(|error| error.in_file(path))
@@ -192,7 +268,34 @@ pub(crate) fn decode_text(bytes: &[u8]) -> Result<String, InputError> {
             SAVE_AS_UTF8,
         ));
     }
+    if !text.contains('\r') {
+        return Ok(text);
+    }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// As [`decode_text`], but takes Windows' 8-bit encodings too: their letters matter to no number.
+pub(crate) fn decode_numbers(bytes: &[u8]) -> Result<String, InputError> {
+    decode_text(bytes).or_else(|error| {
+        if bytes.iter().any(|&byte| byte < b'\t') {
+            let cure = "check that this is the file you meant, and save it as text";
+            return Err(InputError::new(
+                "this is binary data of no known format",
+                cure,
+            ));
+        }
+        if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+            return Err(error);
+        }
+        let letter = |&byte: &u8| {
+            if byte == 0x96 {
+                '–'
+            } else {
+                char::from(byte)
+            }
+        };
+        decode_text(bytes.iter().map(letter).collect::<String>().as_bytes())
+    })
 }
 
 const SAVE_AS_UTF8: &str = "save the file as UTF-8 text";

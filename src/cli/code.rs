@@ -35,7 +35,9 @@ enum Command {
 #[command(after_help = "Examples:
   instanton code info tanner
   instanton code info my.alist --punctured 0-47 --json
-  instanton code info shifts.txt --lifting 27")]
+  instanton code info shifts.txt --lifting 27
+  instanton code info saved.mat --name H
+  instanton code info addresses.csv --length 16200")]
 struct Info {
     #[command(flatten)]
     source: Source,
@@ -58,9 +60,13 @@ struct Convert {
     source: Source,
     /// The file to write. .qc, .mtx, .npy, .npz and .csv (dense) choose the format; any other is an alist
     file: PathBuf,
-    /// The format to write, whatever the file's name: any of --format's but 5g-csv
+    /// The format to write, whatever the file's name: alist, alist-rows-first, qc, exponent-table, dense,
+    /// row-lists, column-lists, mtx, npy or npz
     #[arg(long, value_name = "FORMAT", hide_possible_values = true)]
     to: Option<Format>,
+    /// Write an alist with no filler zeros, as GNU Radio needs it
+    #[arg(long)]
+    no_filler: bool,
     /// Put the bits and the checks in a random order
     #[arg(long, value_name = "SEED")]
     shuffle: Option<u64>,
@@ -76,6 +82,12 @@ struct Source {
     /// The block size, for a table of shifts that does not state it
     #[arg(long, value_name = "Z")]
     lifting: Option<u32>,
+    /// The number of bits, for an address table of DVB
+    #[arg(long, value_name = "N")]
+    length: Option<u32>,
+    /// The variable, sheet or array to read, in a file that holds several
+    #[arg(long)]
+    name: Option<String>,
     /// The format of SOURCE, where the guess from its content is wrong
     #[arg(long)]
     format: Option<Format>,
@@ -96,6 +108,8 @@ impl Source {
             source: self.source,
             format: self.format,
             lifting: self.lifting,
+            length: self.length,
+            name: self.name,
             punctured: self.punctured,
             counted: self.counted.as_deref().map(str::parse).transpose()?,
             file_puncturing: !self.no_file_puncturing,
@@ -228,6 +242,7 @@ fn convert(args: Convert) -> Result<(), Failure> {
         source,
         file,
         to,
+        no_filler,
         shuffle,
         force,
     } = args;
@@ -271,7 +286,7 @@ fn convert(args: Convert) -> Result<(), Failure> {
     let code = shuffle
         .map(|seed| shuffled(&loaded.code, seed))
         .unwrap_or(loaded.code);
-    let (mut bytes, notes) = format.write(&code)?;
+    let (mut bytes, notes) = format.write(&code, !no_filler)?;
     if extension == "csv" && matches!(format, Format::Dense | Format::ExponentTable) {
         bytes
             .iter_mut()

@@ -161,3 +161,17 @@ fn the_way_a_text_file_was_saved_does_not_matter() {
         }
     }
 }
+
+#[test]
+fn information_bits_that_a_file_names_count_only_on_request() {
+    let file =
+        format!("{SMALL_ALIST}# Positions of the information bits in the codewords:\n1\n2\n");
+    let counted = |file: &str, options: &[&str]| info_on(file, options).json()["counted"].clone();
+    assert_eq!(counted(&file, &[]), json!(null));
+    assert_eq!(counted(&file, &["--counted", "information"]), json!([2]));
+    assert_eq!(
+        counted(SMALL_ALIST, &["--counted", "information"]),
+        json!([0])
+    );
+    assert_eq!(counted(&file, &["--counted", "0-1"]), json!([0, 1]));
+}

@@ -118,3 +118,57 @@ fn every_file_in_codes_has_its_dimension_and_no_warning() {
         );
     }
 }
+
+/// Each row of an index: a file, its options, its bits, checks, edges and rank, and what is right for it.
+fn indexed(dir: &Path) -> Vec<Vec<String>> {
+    let index = std::fs::read_to_string(dir.join("INDEX.tsv")).unwrap();
+    let cells = |line: &str| line.split('\t').map(String::from).collect();
+    index.lines().skip(1).map(cells).collect()
+}
+
+#[test]
+fn files_in_other_dialects_load_or_name_their_doubt() {
+    for dir in ["inputs", "codes/more"].into_iter().filter_map(shared) {
+        for row in indexed(&dir).iter().filter(|row| !row[0].contains('*')) {
+            let (file, sizes, right) = (&row[0], &row[2..6], row[6].as_str());
+            let out = tempfile::tempdir().unwrap();
+            let copy = out.path().join("h.npz");
+            let mut args = vec!["code", "convert", file, copy.to_str().unwrap()];
+            args.extend(row[1].split_whitespace());
+            let outcome = instanton(&dir, &args);
+            if outcome.status != Some(0) {
+                assert!(right == "ask" || sizes[0].is_empty(), "{}", outcome.stderr);
+                outcome.refused(&[file, "help:"]);
+            } else if sizes[0].is_empty() {
+                assert!(
+                    right == "ask" && outcome.stderr.contains("warning"),
+                    "{file}"
+                );
+            } else {
+                let code = load(&copy);
+                let found = [
+                    code.bits(),
+                    code.checks().len(),
+                    code.edges(),
+                    code.rank().unwrap(),
+                ];
+                assert_eq!(found.map(|size| size.to_string()), sizes, "{file}");
+            }
+        }
+    }
+}
+
+#[test]
+fn an_address_table_asks_for_its_length_and_then_loads() {
+    let Some(dir) = shared("codes/dvb-s2") else {
+        return;
+    };
+    let table = "ldpc_table_FECFRAME_SHORT_C8_9.csv";
+    instanton(&dir, &["code", "info", table]).refused(&["--length", "16200"]);
+    let info = instanton(
+        &dir,
+        &["code", "info", table, "--length", "16200", "--json"],
+    )
+    .json();
+    assert_eq!(pick(&info, &["dimension", "edges"]), json!([14400, 48599]));
+}

@@ -23,6 +23,27 @@ impl BitRange {
         })
     }
 
+    /// The bits in the ranges of the setting `key`, ascending, for a code of `bits` bits.
+    pub(crate) fn listed(key: &str, ranges: &[Self], bits: usize) -> Result<Vec<u32>, InputError> {
+        let mut named = vec![false; bits];
+        for range in ranges {
+            let beyond = || {
+                let cure = format!("the bits of this code are numbered from 0 to {}", bits - 1);
+                InputError::new(
+                    format!("{key} names bit {}, which does not exist", range.last),
+                    cure,
+                )
+            };
+            named
+                .get_mut(range.first as usize..=range.last as usize)
+                .ok_or_else(beyond)?
+                .fill(true);
+        }
+        Ok((0..bits as u32)
+            .filter(|&bit| named[bit as usize])
+            .collect())
+    }
+
     /// Ascending bits as text, such as `0-47, 50`, cut off after the first few runs.
     pub(crate) fn summary(bits: &[u32]) -> String {
         const SHOWN: usize = 8;

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::format;
-use super::format::Format;
+use super::format::{Format, Request};
 use super::range::Counted;
 use super::{BitRange, Code, GraphError, family, held, warnings};
 use crate::base::input;
@@ -24,6 +24,12 @@ pub struct CodeSettings {
     /// The size Z of a block, for tables of shifts that do not state it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lifting: Option<u32>,
+    /// The number of bits, for an address table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length: Option<u32>,
+    /// The variable, sheet or array to read, in a file that holds several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// Bits that are not sent, besides those that the file marks.
     pub punctured: Vec<BitRange>,
     /// Bits that are not sent, and that the decoder knows.
@@ -41,6 +47,8 @@ impl Default for CodeSettings {
             source: "tanner".into(),
             format: None,
             lifting: None,
+            length: None,
+            name: None,
             punctured: Vec::new(),
             shortened: Vec::new(),
             counted: None,
@@ -80,8 +88,8 @@ impl CodeSettings {
             self.read(base)?
         };
         let bits = loaded.code.bits();
-        let punctured = listed("code.punctured", &self.punctured, bits)?;
-        let shortened = listed("code.shortened", &self.shortened, bits)?;
+        let punctured = BitRange::listed("code.punctured", &self.punctured, bits)?;
+        let shortened = BitRange::listed("code.shortened", &self.shortened, bits)?;
         let mend = |error: GraphError| {
             InputError::new(error.to_string(), "mend code.punctured or code.shortened")
         };
@@ -119,6 +127,9 @@ impl CodeSettings {
         if self.format.is_some() || self.lifting.is_some() {
             notes.push("format and lifting have no effect on a built-in code".into());
         }
+        if self.length.is_some() || self.name.is_some() {
+            notes.push("length and name have no effect on a built-in code".into());
+        }
         Ok(Loaded {
             code,
             name,
@@ -133,11 +144,21 @@ impl CodeSettings {
             return Err(family::unknown(&self.source));
         }
         let bytes = input::read_bytes(&path)?;
-        let (format, matrix) =
-            format::read(&bytes, self.format, self.lifting).map_err(|e| e.in_file(&path))?;
-        let (code, notes) = matrix
+        let request = Request {
+            format: self.format,
+            lifting: self.lifting,
+            length: self.length,
+            name: self.name.as_deref(),
+        };
+        let mut matrix = format::read(&bytes, request).map_err(|e| e.in_file(&path))?;
+        let format = matrix.format;
+        let information = matrix.information.take();
+        let (mut code, notes) = matrix
             .into_code(self.file_puncturing)
             .map_err(|e| e.in_file(&path))?;
+        if let (Some(bits), Some(Counted::Information)) = (information, &self.counted) {
+            code = count_only(code, &bits)?;
+        }
         let name = printable(&path.file_name().unwrap_or_default().to_string_lossy());
         Ok(Loaded {
             code,
@@ -161,40 +182,25 @@ impl Code {
 
 /// The code with these bits counted. A source that names its information bits has counted them already.
 fn count(code: Code, counted: &Counted) -> Result<Code, InputError> {
-    const CURE: &str = "list the bits to count in code.counted, or set it to \"all\"";
     let bits = match counted {
         Counted::Information if code.counted().is_some() => return Ok(code),
         Counted::Information => code.first_information_bits().ok_or_else(|| {
             InputError::new(
                 "finding the information bits is past the limit of work",
-                CURE,
+                LIST_THEM,
             )
         })?,
         Counted::All => (0..code.bits() as u32).collect(),
-        Counted::Bits(ranges) => listed("code.counted", ranges, code.bits())?,
+        Counted::Bits(ranges) => BitRange::listed("code.counted", ranges, code.bits())?,
     };
-    code.count_only(&bits)
-        .map_err(|error| InputError::new(error.to_string(), CURE))
+    count_only(code, &bits)
 }
 
-fn listed(key: &str, ranges: &[BitRange], bits: usize) -> Result<Vec<u32>, InputError> {
-    let mut named = vec![false; bits];
-    for range in ranges {
-        let beyond = || {
-            let cure = format!("the bits of this code are numbered from 0 to {}", bits - 1);
-            InputError::new(
-                format!("{key} names bit {}, which does not exist", range.last),
-                cure,
-            )
-        };
-        named
-            .get_mut(range.first as usize..=range.last as usize)
-            .ok_or_else(beyond)?
-            .fill(true);
-    }
-    Ok((0..bits as u32)
-        .filter(|&bit| named[bit as usize])
-        .collect())
+const LIST_THEM: &str = "list the bits to count in code.counted, or set it to \"all\"";
+
+fn count_only(code: Code, bits: &[u32]) -> Result<Code, InputError> {
+    code.count_only(bits)
+        .map_err(|error| InputError::new(error.to_string(), LIST_THEM))
 }
 
 #[cfg(test)]

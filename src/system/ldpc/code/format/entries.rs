@@ -1,5 +1,6 @@
 //! A matrix that arrives one entry at a time.
 
+use super::kind::Format;
 use super::matrix::{Matrix, within_limits};
 use crate::base::input::InputError;
 
@@ -51,7 +52,7 @@ impl Entries {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<Matrix, InputError> {
+    pub fn finish(mut self, format: Format) -> Result<Matrix, InputError> {
         for (check, row) in self.checks.iter_mut().zip(self.origin..) {
             check.sort_unstable();
             if let Some(pair) = check.windows(2).find(|pair| pair[0] == pair[1]) {
@@ -65,6 +66,6 @@ impl Entries {
                 ));
             }
         }
-        Ok(Matrix::new(self.bits, self.checks))
+        Ok(Matrix::new(format, self.bits, self.checks))
     }
 }

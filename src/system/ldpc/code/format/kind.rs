@@ -28,8 +28,36 @@ pub enum Format {
     Mtx,
     /// A dense NumPy array.
     Npy,
-    /// A SciPy sparse matrix, or one NumPy array, in a zip.
+    /// A SciPy sparse matrix, or NumPy arrays, in a zip.
     Npz,
+    /// A bare table in which 0 is an empty block and s is the shift s − 1.
+    #[serde(rename = "exponent-table-from-1")]
+    #[cfg_attr(feature = "cli", value(name = "exponent-table-from-1"))]
+    ExponentTableFrom1,
+    /// A line for each check, with its bits.
+    RowLists,
+    /// A line for each bit, with its checks.
+    ColumnLists,
+    /// A line for each 1, with its row and column.
+    Triplets,
+    /// DVB's table of addresses, which needs a length.
+    AddressTable,
+    /// Radford Neal's binary form.
+    Pchk,
+    /// A MAT-file of version 5, 6 or 7.
+    Mat,
+    /// Octave's text form.
+    Octave,
+    /// An Excel workbook.
+    Xlsx,
+}
+
+impl Format {
+    /// Whether it says how numbers are stored, and not what they mean.
+    pub(super) fn is_container(self) -> bool {
+        use Format::{Mat, Npy, Npz, Octave, Pchk, Xlsx};
+        matches!(self, Npy | Npz | Pchk | Mat | Octave | Xlsx)
+    }
 }
 
 impl Display for Format {
@@ -44,6 +72,15 @@ impl Display for Format {
             Self::Mtx => "mtx",
             Self::Npy => "npy",
             Self::Npz => "npz",
+            Self::ExponentTableFrom1 => "exponent-table-from-1",
+            Self::RowLists => "row-lists",
+            Self::ColumnLists => "column-lists",
+            Self::Triplets => "triplets",
+            Self::AddressTable => "address-table",
+            Self::Pchk => "pchk",
+            Self::Mat => "mat",
+            Self::Octave => "octave",
+            Self::Xlsx => "xlsx",
         })
     }
 }

@@ -1,6 +1,7 @@
 //! MatrixMarket: a banner, a size line, then entries counted from 1.
 
 use super::entries::Entries;
+use super::kind::Format;
 use super::matrix::{Matrix, joined, within_limits};
 use super::text::Text;
 use crate::base::input::InputError;
@@ -10,13 +11,14 @@ pub(super) fn read(text: &Text) -> Result<Matrix, InputError> {
     let mut words = Vec::new();
     if let Some(banner) = text.banner {
         words.extend(banner.words().skip(1).map(str::to_lowercase));
-        const KNOWN: [&str; 9] = [
+        const KNOWN: [&str; 10] = [
             "matrix",
             "coordinate",
             "array",
             "integer",
             "unsigned-integer",
             "real",
+            "double",
             "pattern",
             "general",
             "symmetric",
@@ -87,7 +89,7 @@ pub(super) fn read(text: &Text) -> Result<Matrix, InputError> {
         let cause = format!("expected the end of the file after {count} entries");
         return Err(extra.error(cause, "mend the size line, or start this one with %"));
     }
-    entries.finish()
+    entries.finish(Format::Mtx)
 }
 
 pub(super) fn write(code: &Code) -> String {

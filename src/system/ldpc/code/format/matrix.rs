@@ -2,29 +2,61 @@
 
 use std::fmt::Display;
 
+use super::kind::Format;
 use crate::base::input::{self, InputError};
 use crate::system::ldpc::code::graph::{MAX_EDGES, MAX_NODES};
 use crate::system::ldpc::code::{BitRange, Code, GraphError};
 
 /// What a file holds.
 pub(crate) struct Matrix {
+    /// What it was read as.
+    pub format: Format,
     pub(super) bits: usize,
     pub(super) checks: Vec<Vec<u32>>,
     pub(super) punctured: Vec<u32>,
-    /// Whether it was expanded from a table of shifts.
+    /// The information bits, if the file names them.
+    pub information: Option<Vec<u32>>,
+    /// Whether it was expanded by a lifting.
     pub(super) lifted: bool,
+    /// Whether its length is the one that the user gave.
+    pub(super) has_given_length: bool,
+    /// Whether index lists or triplets agreed with sizes that the file states.
+    pub(super) has_stated_size: bool,
+    /// The largest shift, if it is a table with the shape of a 5G base graph.
+    pub(super) base_graph_shift: Option<u64>,
     pub(super) notes: Vec<String>,
 }
 
 impl Matrix {
-    pub(super) fn new(bits: usize, checks: Vec<Vec<u32>>) -> Self {
+    pub(super) fn new(format: Format, bits: usize, checks: Vec<Vec<u32>>) -> Self {
         Self {
+            format,
             bits,
             checks,
             punctured: Vec::new(),
+            information: None,
             lifted: false,
+            has_given_length: false,
+            has_stated_size: false,
+            base_graph_shift: None,
             notes: Vec::new(),
         }
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        self.bits == other.bits && self.checks == other.checks && self.punctured == other.punctured
+    }
+
+    /// Whether it has no more checks than bits, every check joins bits, and every bit is checked, some twice.
+    pub(super) fn is_sensible(&self) -> bool {
+        let mut degrees = vec![0_u32; self.bits];
+        for &bit in self.checks.iter().flatten() {
+            degrees[bit as usize] += 1;
+        }
+        self.checks.len() <= self.bits
+            && self.checks.iter().all(|check| check.len() > 1)
+            && !degrees.contains(&0)
+            && degrees.iter().any(|&degree| degree > 1)
     }
 
     /// The code, and the notes on how it was read.

@@ -1,5 +1,7 @@
 //! One NumPy array: a header that spells a Python dictionary, then the raw items.
 
+use std::borrow::Cow;
+
 use crate::base::input::InputError;
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -11,7 +13,7 @@ pub(crate) struct Array<'a> {
     kind: char,
     item_size: usize,
     big_endian: bool,
-    data: &'a [u8],
+    data: Cow<'a, [u8]>,
 }
 
 pub(super) fn damaged(what: impl std::fmt::Display) -> InputError {
@@ -77,8 +79,49 @@ impl<'a> Array<'a> {
             kind,
             item_size,
             big_endian: descr.starts_with('>'),
-            data,
+            data: data.into(),
         })
+    }
+
+    /// A vector of raw items, of the type that NumPy spells with this letter and size.
+    pub(super) fn of_items(
+        kind: char,
+        item_size: usize,
+        big_endian: bool,
+        data: &'a [u8],
+    ) -> Option<Self> {
+        data.len().is_multiple_of(item_size).then(|| Self {
+            shape: vec![data.len() / item_size],
+            by_columns: false,
+            kind,
+            item_size,
+            big_endian,
+            data: data.into(),
+        })
+    }
+
+    /// The same items in this shape, filled column by column.
+    pub(super) fn by_columns(self, shape: Vec<usize>) -> Option<Self> {
+        let count = shape
+            .iter()
+            .try_fold(1_usize, |count, &size| count.checked_mul(size))?;
+        let fits = count == self.numbers().len();
+        fits.then_some(Self {
+            shape,
+            by_columns: true,
+            ..self
+        })
+    }
+
+    pub(super) fn into_owned(self) -> Array<'static> {
+        Array {
+            shape: self.shape,
+            by_columns: self.by_columns,
+            kind: self.kind,
+            item_size: self.item_size,
+            big_endian: self.big_endian,
+            data: self.data.into_owned().into(),
+        }
     }
 
     pub fn text(&self) -> String {
@@ -92,21 +135,48 @@ impl<'a> Array<'a> {
 
     /// The items in the order stored. A string is NaN.
     pub fn numbers(&self) -> impl ExactSizeIterator<Item = f64> {
-        self.data.chunks(self.item_size).map(|item| {
-            let push = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
-            let word = if self.big_endian {
-                item.iter().fold(0, push)
-            } else {
-                item.iter().rfold(0, push)
-            };
-            match (self.kind, item.len()) {
-                ('S', _) => f64::NAN,
-                ('f', 4) => f32::from_bits(word as u32).into(),
-                ('f', _) => f64::from_bits(word),
-                ('i', size) => ((word << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
-                _ => word as f64,
+        self.data
+            .chunks(self.item_size)
+            .map(|item| self.number(item))
+    }
+
+    /// The items with the last index running fastest, however they are stored.
+    pub fn by_rows(&self) -> impl ExactSizeIterator<Item = f64> {
+        (0..self.numbers().len()).map(|index| self.item(index))
+    }
+
+    /// An entry of an array of two dimensions.
+    pub(super) fn entry(&self, row: usize, column: usize) -> f64 {
+        self.item(row * self.shape[1] + column)
+    }
+
+    fn item(&self, index: usize) -> f64 {
+        let mut stored = index;
+        if self.by_columns {
+            let mut rest = index;
+            stored = 0;
+            for &size in self.shape.iter().rev() {
+                stored = stored * size + rest % size;
+                rest /= size;
             }
-        })
+        }
+        self.number(&self.data[stored * self.item_size..][..self.item_size])
+    }
+
+    fn number(&self, item: &[u8]) -> f64 {
+        let push = |word: u64, &byte: &u8| word << 8 | u64::from(byte);
+        let word = if self.big_endian {
+            item.iter().fold(0, push)
+        } else {
+            item.iter().rfold(0, push)
+        };
+        match (self.kind, item.len()) {
+            ('S', _) => f64::NAN,
+            ('f', 4) => f32::from_bits(word as u32).into(),
+            ('f', _) => f64::from_bits(word),
+            ('i', size) => ((word << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
+            _ => word as f64,
+        }
     }
 }
 

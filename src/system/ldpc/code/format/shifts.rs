@@ -1,9 +1,14 @@
 //! Quasi-cyclic matrices as tables of shifts, bare or under AFF3CT's header.
 
+use super::grid::Grid;
+use super::kind::Format;
 use super::matrix::{Matrix, circulant_checks, fits_a_file, joined, within_limits};
-use super::text::{Row, Text, integer};
+use super::text::{Row, Text, shifts};
 use crate::base::input::InputError;
 use crate::system::ldpc::code::Code;
+
+/// The rows, columns and entries of 5G's base graphs 1 and 2.
+const BASE_GRAPHS: [(usize, usize, usize); 2] = [(46, 68, 316), (42, 52, 197)];
 
 /// A matrix of circulants.
 pub(super) struct Table {
@@ -31,21 +36,19 @@ impl Table {
         })
     }
 
-    pub fn read(lines: &[Row], columns: usize, size: usize) -> Result<Self, InputError> {
+    /// A blank cell is an empty block.
+    pub fn read(
+        lines: &[Row],
+        grid: &Grid,
+        columns: usize,
+        size: usize,
+    ) -> Result<Self, InputError> {
         let mut table = Self::new(lines.len(), columns, size)?;
-        for (row, line) in lines.iter().enumerate() {
-            line.one_separator()?;
-            line.has_width(line.width(), columns)?;
-            for (column, word) in line.words().enumerate() {
-                let shifts = match integer(word) {
-                    Some(shift) => Some(vec![shift]),
-                    None => word
-                        .split('+')
-                        .map(|shift| shift.parse::<u32>().ok().map(i64::from))
-                        .collect(),
-                };
-                let refuse = || line.error(format!("expected a shift, found {word:.24}"), SHIFTS);
-                for shift in shifts.ok_or_else(refuse)? {
+        for (row, &line) in lines.iter().enumerate() {
+            let cells = grid.whole_row(line, columns)?.into_iter().enumerate();
+            for (column, cell) in cells.filter(|(_, cell)| !cell.is_empty()) {
+                let refuse = || line.error(format!("expected a shift, found {cell:.24}"), SHIFTS);
+                for shift in shifts(cell).ok_or_else(refuse)? {
                     table
                         .set(row, column, shift)
                         .map_err(|error| error.at_line(line.line))?;
@@ -53,6 +56,31 @@ impl Table {
             }
         }
         Ok(table)
+    }
+
+    /// Takes 0 for an empty block, and s for the shift s − 1.
+    pub fn count_from_one(&mut self) {
+        self.blocks.retain(|block| block.2 > 0);
+        for block in &mut self.blocks {
+            block.2 -= 1;
+        }
+    }
+
+    /// Whether no block is empty.
+    pub fn is_full(&self) -> bool {
+        self.blocks.len() >= self.rows * self.columns
+    }
+
+    pub fn largest(&self) -> u64 {
+        self.blocks.iter().map(|block| block.2).max().unwrap_or(0)
+    }
+
+    pub fn zeros(&self) -> usize {
+        self.blocks.iter().filter(|block| block.2 == 0).count()
+    }
+
+    pub fn is_base_graph(&self) -> bool {
+        BASE_GRAPHS.contains(&(self.rows, self.columns, self.blocks.len()))
     }
 
     /// Adds a circulant to a block. A shift of −1 adds nothing.
@@ -68,7 +96,7 @@ impl Table {
         within_limits(1, 1, self.blocks.len() * self.size)
     }
 
-    pub fn expand(&self) -> Matrix {
+    pub fn expand(&self, format: Format) -> Matrix {
         let size = self.size as u64;
         let blocks = self
             .blocks
@@ -77,19 +105,15 @@ impl Table {
         let checks = circulant_checks(self.rows as u32, size as u32, blocks);
         let mut matrix = Matrix {
             lifted: true,
-            ..Matrix::new(self.columns * self.size, checks)
+            ..Matrix::new(format, self.columns * self.size, checks)
         };
-        if let Some(largest) = self
-            .blocks
-            .iter()
-            .map(|block| block.2)
-            .max()
-            .filter(|&shift| shift >= size)
-        {
+        let largest = self.largest();
+        if largest >= size {
             matrix.notes.push(format!(
                 "the shifts go up to {largest}, and are taken mod {size}"
             ));
         }
+        matrix.base_graph_shift = self.is_base_graph().then_some(largest);
         matrix
     }
 
@@ -132,8 +156,15 @@ const SHIFTS: &str =
 pub(super) fn read_qc(text: &Text, lifting: Option<u32>) -> Result<Matrix, InputError> {
     let header = text.rows[0];
     let lines = &text.rows[1..];
-    let [mut columns, mut rows, size] =
-        header.counts("block columns, block rows and the block size")?;
+    let grid = Grid::of(lines, true)?;
+    let (
+        Shape {
+            rows,
+            columns,
+            size,
+        },
+        note,
+    ) = Shape::of(header, lines, &grid)?;
     Table::new(rows, columns, size).map_err(|error| error.at_line(header.line))?;
     if let Some(lifting) = lifting.filter(|&lifting| lifting as usize != size) {
         let cause =
@@ -143,22 +174,30 @@ pub(super) fn read_qc(text: &Text, lifting: Option<u32>) -> Result<Matrix, Input
             "leave the lifting out, or remove the header to choose another",
         ));
     }
-    let swapped =
-        rows != columns && lines.len() == columns && lines.iter().all(|line| line.width() == rows);
-    if swapped {
-        (rows, columns) = (columns, rows);
-    }
-    let (table, rest) = lines.split_at(rows.min(lines.len()));
-    if table.len() < rows {
-        for line in table.iter() {
-            line.has_width(line.width(), columns)?;
+    let (lines, rest) = lines.split_at(rows.min(lines.len()));
+    if lines.len() < rows {
+        for &line in lines {
+            grid.whole_row(line, columns)?;
         }
-        return Err(text.cut_short(&format!("block row {} of {rows}", table.len() + 1)));
+        return Err(text.cut_short(&format!("block row {} of {rows}", lines.len() + 1)));
     }
-    let mut matrix = Table::read(table, columns, size)?.expand();
+    let table = Table::read(lines, &grid, columns, size)?;
+    if header.width() == 1 && table.largest() >= size as u64 {
+        return Err(header.error(
+            format!("if this line gives the block size, the entries past {size} are no shifts; they may be bit masks"),
+            "write each block as its shift, as a sum of shifts such as 0+7, or as -1 if it is empty",
+        ));
+    }
+    let mut matrix = table.expand(Format::Qc);
     matrix
         .notes
-        .extend(swapped.then(|| "the header gives the block rows before the block columns".into()));
+        .extend(note.map(|note| format!("the header gives {note}")));
+    if table.is_full() && table.largest() == size as u64 && table.zeros() > 0 {
+        matrix
+            .notes
+            .push("0 was read as a shift; if it is an empty block, lower every entry by 1".into());
+    }
+    matrix.notes.extend(grid.notes);
     if let Some(line) = rest.first() {
         let flags = line.integers()?;
         if flags.len() != columns || flags.iter().any(|flag| !(0..=1).contains(flag)) {
@@ -181,6 +220,72 @@ pub(super) fn read_qc(text: &Text, lifting: Option<u32>) -> Result<Matrix, Input
         )),
         None => Ok(matrix),
     }
+}
+
+/// The sizes that a header gives, in blocks.
+#[derive(Clone, Copy)]
+struct Shape {
+    rows: usize,
+    columns: usize,
+    size: usize,
+}
+
+impl Shape {
+    /// AFF3CT's order, unless the table fits another. Then also what the header was taken to give.
+    fn of(
+        header: Row,
+        lines: &[Row],
+        grid: &Grid,
+    ) -> Result<(Self, Option<&'static str>), InputError> {
+        let rows = lines.len();
+        let columns = lines.first().map_or(0, |&line| grid.cells(line).len());
+        if let Ok([size]) = header.counts("") {
+            return Ok((
+                Self {
+                    rows,
+                    columns,
+                    size,
+                },
+                Some("the block size alone"),
+            ));
+        }
+        let [a, b, c] = header.counts("block columns, block rows and the block size")?;
+        let usual = Self {
+            columns: a,
+            rows: b,
+            size: c,
+        };
+        let is_table = lines.iter().all(|&line| grid.cells(line).len() == columns);
+        if !is_table || columns == a && (b..=b.saturating_add(1)).contains(&rows) {
+            return Ok((usual, None));
+        }
+        let is_wide = rows < columns;
+        let in_bits = [columns, rows].map(|count| count.saturating_mul(c));
+        let (size, meaning) = if [a, b] == [rows, columns] {
+            (c, "the block rows before the block columns")
+        } else if is_wide && ([b, c] == [rows, columns] || [c, b] == [rows, columns]) {
+            (a, "the block size first")
+        } else if is_wide && ([a, b] == in_bits || [b, a] == in_bits) {
+            (c, "the numbers of bits and checks, not of blocks")
+        } else {
+            return Ok((usual, None));
+        };
+        Ok((
+            Self {
+                rows,
+                columns,
+                size,
+            },
+            Some(meaning),
+        ))
+    }
+}
+
+/// Whether the second row is as wide as the header says, so that a fault is one of a `qc` file.
+pub(super) fn has_width_of_header(text: &Text) -> bool {
+    let header = text.rows[0].integers().unwrap_or_default();
+    let width = text.rows.get(1).map_or(0, |row| row.width());
+    header.len() == 1 || text.rows.len() <= width + 1 && header.contains(&(width as i64))
 }
 
 /// Uses the largest circulants that fit, and returns their size too.

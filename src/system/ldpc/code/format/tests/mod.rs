@@ -1,7 +1,14 @@
+mod containers;
+mod dialects;
+mod doubts;
+mod fuzz;
+
 use clap::ValueEnum;
 use proptest::prelude::*;
 
 use super::*;
+use crate::base::input::InputError;
+use crate::system::ldpc::code::Code;
 use crate::system::ldpc::code::testing::{config, small_code};
 
 fn load(
@@ -9,7 +16,12 @@ fn load(
     format: Option<Format>,
     lifting: Option<u32>,
 ) -> Result<Code, InputError> {
-    Ok(read(bytes.as_ref(), format, lifting)?.1.into_code(true)?.0)
+    let request = Request {
+        format,
+        lifting,
+        ..Request::default()
+    };
+    Ok(read(bytes.as_ref(), request)?.into_code(true)?.0)
 }
 
 fn small() -> Code {
@@ -45,7 +57,7 @@ proptest! {
     #[test]
     fn every_format_gives_back_what_was_written(code in small_code(9, 7)) {
         for format in GENERAL {
-            let (bytes, notes) = format.write(&code).unwrap();
+            let (bytes, notes) = format.write(&code, true).unwrap();
             let named = Some(format).filter(|_| !notes.is_empty());
             prop_assert_eq!(load(&bytes, named, None), Ok(code.clone()), "{}", format);
         }
@@ -53,7 +65,7 @@ proptest! {
 
     #[test]
     fn circulants_are_found_and_read_back(code in quasi_cyclic()) {
-        prop_assert_eq!(load(Format::Qc.write(&code).unwrap().0, None, None), Ok(code.clone()));
+        prop_assert_eq!(load(Format::Qc.write(&code, true).unwrap().0, None, None), Ok(code.clone()));
         let (table, size) = shifts::write(&code, false).unwrap();
         prop_assert_eq!(load(table, Some(Format::ExponentTable), Some(size as u32)), Ok(code));
     }
@@ -65,7 +77,7 @@ proptest! {
         lifting in proptest::option::weighted(0.2, 0..9_u32),
     ) {
         for format in GENERAL.into_iter().chain([Format::Qc, Format::ExponentTable]) {
-            let mut bytes = format.write(&code).unwrap().0;
+            let mut bytes = format.write(&code, true).unwrap().0;
             for &(place, byte, kind) in &edits {
                 let place = place.index(bytes.len());
                 match kind {

@@ -1,0 +1,127 @@
+//! A line for each 1 of the matrix: its row, its column, and perhaps the value. The sizes may come first.
+
+use super::entries::Entries;
+use super::kind::Format;
+use super::lists::transpose;
+use super::matrix::{Matrix, within_limits};
+use super::request::{Request, option_for};
+use super::text::{Row, Text, counts_up};
+use crate::base::input::InputError;
+
+struct Triplet {
+    line: usize,
+    place: [i64; 2],
+    value: i64,
+}
+
+/// Unless the request names this format, the entries must make a sensible code.
+pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> {
+    let is_guess = request.format.is_none();
+    let width = text.rows[text.rows.len() - 1].width().clamp(2, 3);
+    let first = text.rows[0].integers()?;
+    let rest = parse(&text.rows[1..], width)?;
+    let stated =
+        stated_size(&first, &rest, width).map_err(|error| error.at_line(text.rows[0].line))?;
+    let is_heading = width == 3 && first.len() == 3 && counts_up(&first);
+    let mut triplets = match stated.is_some() || is_heading {
+        true => Vec::new(),
+        false => parse(&text.rows[..1], width)?,
+    };
+    triplets.extend(rest);
+
+    let origin = origin(&triplets);
+    let [rows, columns] = stated.unwrap_or(extents(&triplets));
+    let mut entries = Entries::new(rows.max(0) as usize, columns.max(0) as usize, origin)?;
+    for Triplet { line, place, value } in triplets {
+        entries
+            .set(place[0], place[1], value as f64)
+            .map_err(|error| error.at_line(line))?;
+    }
+    let mut matrix = entries.finish(Format::Triplets)?;
+    let mut order = "row and column";
+    if is_guess && rows > columns {
+        matrix = Matrix::new(
+            Format::Triplets,
+            rows as usize,
+            transpose(&matrix.checks, matrix.bits),
+        );
+        order = "column and row";
+    }
+    matrix.has_stated_size = stated.is_some() && (width == 3 || first.len() == 3);
+    if is_guess && !matrix.has_stated_size && !matrix.is_sensible() {
+        return Err(InputError::new(
+            "as pairs of a row and a column, these lines leave a check or a bit that joins nothing",
+            format!(
+                "if the file is whole, give {}",
+                option_for(Format::Triplets)
+            ),
+        ));
+    }
+    matrix.notes = text.skipped();
+    if is_guess {
+        matrix.notes.push(format!(
+            "each line was read as the {order} of a 1, counted from {origin}"
+        ));
+    }
+    Ok(matrix)
+}
+
+fn parse(rows: &[Row], width: usize) -> Result<Vec<Triplet>, InputError> {
+    within_limits(1, 1, rows.len())?;
+    let triplet = |row: &Row| {
+        let numbers = row.integers()?;
+        row.has_width(numbers.len(), width)?;
+        Ok(Triplet {
+            line: row.line,
+            place: [numbers[0], numbers[1]],
+            value: numbers.get(2).copied().unwrap_or(1),
+        })
+    };
+    rows.iter().map(triplet).collect()
+}
+
+fn origin(triplets: &[Triplet]) -> i64 {
+    i64::from(!triplets.iter().any(|triplet| triplet.place.contains(&0)))
+}
+
+/// The fewest rows and columns that hold every entry.
+fn extents(triplets: &[Triplet]) -> [i64; 2] {
+    let origin = origin(triplets);
+    [0, 1].map(|axis| {
+        let last = triplets.iter().map(|triplet| triplet.place[axis]).max();
+        last.unwrap_or(0).saturating_add(1 - origin)
+    })
+}
+
+/// The rows and columns, if the first line gives them in either order, perhaps with the number of entries.
+fn stated_size(
+    first: &[i64],
+    rest: &[Triplet],
+    width: usize,
+) -> Result<Option<[i64; 2]>, InputError> {
+    let ([a, b] | [a, b, _]) = *first else {
+        return Ok(None);
+    };
+    let [rows, columns] = extents(rest);
+    let holds_all = |size: &[i64; 2]| size[0] >= rows && size[1] >= columns;
+    let size = [[a, b], [b, a]].into_iter().find(holds_all);
+    match first.get(2) {
+        Some(&count) if count <= 1 => Ok(None),
+        Some(&count) if size.is_some() && count != rest.len() as i64 => Err(InputError::new(
+            format!(
+                "this line promises {count} entries, but {} follow",
+                rest.len()
+            ),
+            "the file is cut short, or its header is wrong: export it again",
+        )),
+        None if width == 2 => Ok(size.filter(|&size| size == [rows, columns])),
+        _ => Ok(size),
+    }
+}
+
+/// Whether most rows are two numbers and a 1.
+pub(super) fn resembles(text: &Text) -> bool {
+    let is_triplet = |row: &&Row| matches!(row.integers().as_deref(), Ok([row, column, 1]) if *row.max(column) > 1);
+    let count = text.rows.iter().filter(is_triplet).count();
+    count > 3 && 3 * count > 2 * text.rows.len()
+}
