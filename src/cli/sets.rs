@@ -6,8 +6,6 @@ use super::files;
 use super::live::supervise;
 use super::options::{ConfigArgs, MachineArgs, seconds};
 use super::output::{Failure, note, print, print_json};
-use crate::base::input::InputError;
-use crate::store::Config;
 use crate::study::{self, Listed, SetKind, SetsOptions};
 use crate::ui::sets::{Live, text};
 use crate::ui::signals;
@@ -62,7 +60,6 @@ enum Kind {
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     let config = args.machine.apply(args.config.load()?);
     files::check(&[&args.out])?;
-    spare_inputs(&config, &args.out)?;
     let options = SetsOptions {
         kind: match args.kind {
             Kind::Leafless => SetKind::Leafless,
@@ -86,16 +83,4 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         note(format_args!("note: the count is incomplete: {reason}"));
     }
     files::write(&args.out, || report.csv()).and(printed)
-}
-
-fn spare_inputs(config: &Config, out: &Option<PathBuf>) -> Result<(), InputError> {
-    let Some(out) = out.as_ref().and_then(|out| out.canonicalize().ok()) else {
-        return Ok(());
-    };
-    let is_out = |input: &PathBuf| input.canonicalize().is_ok_and(|input| input == out);
-    if config.inputs().iter().any(is_out) {
-        let cause = "this file is an input, and the list would replace it";
-        return Err(InputError::new(cause, "name another file").in_file(&out));
-    }
-    Ok(())
 }

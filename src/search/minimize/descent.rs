@@ -4,10 +4,12 @@
 //! toward the lightest point behind those planes. A probe that fails becomes the anchor, and one
 //! that is corrected gives a new plane.
 
+use std::borrow::Cow;
+
 use super::bundle::{Bundle, Cut, LAPLACE_RANGE};
 use super::first_failure::FirstFailure;
 use super::projection::dot;
-use crate::surface::{ChannelKind, Margin, Surface, Terrain};
+use crate::surface::{ChannelKind, Margin, Surface, Terrain, Tracer};
 
 /// Probes lie this far behind the planes, so that they fail in spite of rounding.
 const BEHIND: f64 = 1e-9;
@@ -29,6 +31,9 @@ const CURVED_TOLERANCE: f64 = 1e-8;
 const CURVED_STEP: f64 = 0.7;
 /// A minimum differs from its witness by less than this in every coordinate.
 const BESIDE: f64 = 1e-4;
+
+/// After this many corrected probes that gave no plane, the anchor's own failure must give one.
+const BLIND_PROBES: u32 = 4;
 
 /// Where a descent begins.
 pub(in crate::search) struct Start {
@@ -98,6 +103,22 @@ impl Geometry {
     }
 }
 
+/// What the tracer saw on one probe.
+#[derive(Clone, Copy)]
+pub(super) struct Decoded<'a> {
+    margins: &'a [Margin],
+    least_wrong: Option<Margin>,
+}
+
+impl<'a> Decoded<'a> {
+    pub fn of(tracer: &'a dyn Tracer, lane: usize) -> Self {
+        Self {
+            margins: tracer.margins(lane),
+            least_wrong: tracer.least_wrong(lane),
+        }
+    }
+}
+
 enum Phase {
     Corrected(FirstFailure),
     Descending,
@@ -119,6 +140,10 @@ pub(super) struct Descent {
     reach: f64,
     step: f64,
     probes: u32,
+    /// Whether the decoder stopped early at the anchor, on a wrong codeword.
+    on_codeword: bool,
+    /// The corrected probes that gave no plane, since the anchor came onto a codeword.
+    blind_probes: u32,
     /// The weight when this lap began, and the fall for each probe in the last lap.
     lap_weight: f64,
     pace: f64,
@@ -144,6 +169,8 @@ impl Descent {
             reach: 0.0,
             step: 0.0,
             probes: 0,
+            on_codeword: false,
+            blind_probes: 0,
             lap_weight: f64::INFINITY,
             pace: f64::INFINITY,
         }
@@ -174,9 +201,21 @@ impl Descent {
         self.weight - self.pace * f64::from(probes + 1) < bar
     }
 
+    /// The margins to go by. A stop on a wrong codeword may be all that keeps the decoder from
+    /// recovering. That failure ends when any bit of the word turns right, which no corrected probe shows.
+    fn heeded<'a>(&self, decoded: Decoded<'a>) -> Cow<'a, [Margin]> {
+        match (decoded.least_wrong, decoded.margins.split_last()) {
+            (Some(last), Some((_, earlier))) if self.blind_probes >= BLIND_PROBES => {
+                Cow::Owned([earlier, &[last]].concat())
+            }
+            _ => Cow::Borrowed(decoded.margins),
+        }
+    }
+
     /// The magnetization whose gradient it wants: the most wrong bit at the reading nearest to
     /// success.
-    pub fn question(&self, margins: &[Margin]) -> Option<(usize, u32)> {
+    pub fn question(&self, decoded: Decoded) -> Option<(usize, u32)> {
+        let margins = self.heeded(decoded);
         let (reading, margin) = margins
             .iter()
             .enumerate()
@@ -188,7 +227,8 @@ impl Descent {
 
     /// Takes in the verdict on the probe and the answer to the question, and chooses the next
     /// probe. True if this one failed.
-    pub fn learn(&mut self, margins: &[Margin], answer: Option<(usize, &[(u32, f64)])>) -> bool {
+    pub fn learn(&mut self, decoded: Decoded, answer: Option<(usize, &[(u32, f64)])>) -> bool {
+        let margins = &*self.heeded(decoded);
         let cut = answer.and_then(|(reading, gradient)| {
             Cut::new(reading, margins[reading].value, gradient, &self.probe)
         });
@@ -207,6 +247,10 @@ impl Descent {
         }
         if fails {
             self.anchor.clone_from(&self.probe);
+            self.on_codeword = decoded.least_wrong.is_some();
+            if !self.on_codeword {
+                self.blind_probes = 0;
+            }
             self.weight = self.geometry.weigh(&self.anchor);
             self.reach = self.reach.max(2.0 * self.step);
             self.bundle
@@ -220,6 +264,7 @@ impl Descent {
                 Some(cut) if cut.miss(&self.anchor) < TOUCHING => self.bundle.add(cut),
                 _ => false,
             };
+            self.blind_probes += u32::from(self.on_codeword && !learned);
             self.reach = if learned {
                 self.step.max(LEAST_REACH)
             } else {
@@ -296,5 +341,31 @@ impl Descent {
             witness,
             minimum: Some(minimum),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{AnnealSettings, Code, Problem, SearchSettings};
+
+    /// With a on the bit of degree 3 and b on the three bits of degree 2, those three form a codeword
+    /// after one iteration once 2a + b ≥ 3. The least a² + 3b² is then 27/13.
+    #[test]
+    fn a_failure_that_rests_on_an_early_stop_converges() {
+        let checks = vec![vec![0, 2, 4, 6], vec![1, 2, 5, 6], vec![3, 4, 5, 6]];
+        let hamming = Code::new(7, checks).unwrap();
+        let problem = Problem::new(hamming, Default::default(), Default::default()).unwrap();
+        for seed in 1..=4 {
+            let settings = SearchSettings {
+                seed,
+                threads: 1,
+                restarts: Some(2000),
+                ..SearchSettings::default()
+            };
+            let found = crate::search(&problem, &settings, &AnnealSettings::default()).unwrap();
+            let best = &found.instantons[0];
+            assert!(best.converged, "{seed}: {best:?}");
+            assert!((best.weight - 27.0 / 13.0).abs() < 1e-9, "{seed}: {best:?}");
+        }
     }
 }

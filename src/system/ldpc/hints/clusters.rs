@@ -43,7 +43,7 @@ struct Visit {
 
 pub(super) struct Clusters<'a> {
     code: &'a Code,
-    /// One bit of each symmetry class.
+    /// One counted bit of each symmetry class. A set with no counted bit fails no frame.
     roots: Vec<u32>,
     visits: Vec<Visit>,
     search: u32,
@@ -60,12 +60,17 @@ struct Cluster {
     odd: BTreeSet<u32>,
 }
 
+fn is_counted(code: &Code, bit: u32) -> bool {
+    code.counted()
+        .is_none_or(|counted| counted.binary_search(&bit).is_ok())
+}
+
 impl<'a> Clusters<'a> {
     pub fn new(code: &'a Code, bit_classes: &[u32]) -> Self {
-        let roots = (0..)
-            .zip(bit_classes)
-            .filter(|(bit, class)| bit == *class)
-            .map(|(bit, _)| bit)
+        let mut met = vec![false; code.bits()];
+        let roots = (0..code.bits() as u32)
+            .filter(|&bit| is_counted(code, bit))
+            .filter(|&bit| !std::mem::replace(&mut met[bit_classes[bit as usize] as usize], true))
             .collect();
         let unvisited = Visit {
             search: 0,
@@ -100,7 +105,12 @@ impl<'a> Clusters<'a> {
             bits.shuffle(rng);
         }
         bits.truncate(rng.random_range(bits.len().div_ceil(2)..=bits.len()));
-        self.grow(&bits, size, rng)
+        let pattern = self.grow(&bits, size, rng);
+        let is_harmless = |&bit: &u32| !is_counted(self.code, bit);
+        if self.code.counted().is_some() && pattern.bits.iter().all(is_harmless) {
+            return self.fresh(rng);
+        }
+        pattern
     }
 
     /// The edges walked so far.

@@ -2,5 +2,7 @@
 
 mod clusters;
 mod graph;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use graph::GraphHints;
