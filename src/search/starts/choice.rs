@@ -150,7 +150,8 @@ impl<'a> Starts<'a> {
         let size =
             kick * TUNING.nudge_size * 10f64.powf(-TUNING.nudge_decades * rng.random::<f64>());
         if same_rung && (parent.converged || rng.random()) {
-            for value in point.iter_mut().filter(|value| **value != 0.0) {
+            let weighed = point.len() - self.surface.hidden();
+            for value in point[..weighed].iter_mut().filter(|value| **value != 0.0) {
                 *value += TUNING.dislodge_size * size * gauss(rng) * mobility(*value);
             }
         }
