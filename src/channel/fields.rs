@@ -266,6 +266,10 @@ impl<D: Tracer + ?Sized> Tracer for OnPoints<'_, D, f64> {
         self.decoder.margins(lane)
     }
 
+    fn least_wrong(&self, lane: usize) -> Option<Margin> {
+        self.decoder.least_wrong(lane)
+    }
+
     fn gradients(&mut self, asked: &[Option<(usize, u32)>; TRACED_LANES], slopes: &mut [Sparse]) {
         self.decoder.gradients(asked, slopes);
         slopes

@@ -21,6 +21,11 @@ pub(crate) trait Tracer {
     /// after the last alone. The decoder failed if the last margin, and so every one, is not positive.
     fn margins(&self, lane: usize) -> &[Margin];
 
+    /// If the decoder stopped early on a wrong codeword, the magnetization of that word's least wrong bit.
+    fn least_wrong(&self, _lane: usize) -> Option<Margin> {
+        None
+    }
+
     /// For each lane that asks for a reading and a bit, fills in the nonzero slopes of that magnetization.
     fn gradients(
         &mut self,

@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::descent::{Descent, Geometry, Landing, Start};
+use super::descent::{Decoded, Descent, Geometry, Landing, Start};
 use super::watch::{Stopped, Watch};
 use crate::base::lanes::{LaneSet, TRACED_LANES};
 use crate::surface::{Sparse, Surface, Tracer, take_signs};
@@ -106,12 +106,13 @@ impl<'a> Descents<'a> {
             }
             self.tracer.run((1 << lanes.len()) as LaneSet - 1, depth);
             let asked = std::array::from_fn(|lane| {
-                descents[*lanes.get(lane)?].question(self.tracer.margins(lane))
+                descents[*lanes.get(lane)?].question(Decoded::of(&*self.tracer, lane))
             });
             self.tracer.gradients(&asked, &mut self.gradients);
             for (lane, &index) in lanes.iter().enumerate() {
                 let answer = asked[lane].map(|(reading, _)| (reading, &self.gradients[lane][..]));
-                if descents[index].learn(self.tracer.margins(lane), answer) && index == followed {
+                let decoded = Decoded::of(&*self.tracer, lane);
+                if descents[index].learn(decoded, answer) && index == followed {
                     watch.show(
                         descents[index].weight(),
                         &signed(descents[index].anchor(), &signs[index]),

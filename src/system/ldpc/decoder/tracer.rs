@@ -32,6 +32,7 @@ pub(super) struct Tape<'a, R: Differentiable> {
     /// By iteration, then by edge.
     marks: Vec<R::Mark>,
     margins: [Vec<Margin>; TRACED_LANES],
+    least_wrong: [Option<Margin>; TRACED_LANES],
     wrong: Vec<LaneSet>,
     slopes: Slopes,
 }
@@ -71,6 +72,7 @@ impl<'a, R: Differentiable> Tape<'a, R> {
             first_reading: 0,
             marks,
             margins,
+            least_wrong: [None; TRACED_LANES],
             wrong,
             slopes,
         }
@@ -113,12 +115,24 @@ impl<'a, R: Differentiable> Tape<'a, R> {
                     of_all
                 };
                 self.margins[lane].push(margin);
+                let stops_early = is_output && iteration + 1 < depth && margin.value <= 0.0;
+                self.least_wrong[lane] = stops_early.then(|| self.highest_wrong(lane)).flatten();
             }
             going = erring & !ending;
             if going == 0 {
                 break;
             }
         }
+    }
+
+    fn highest_wrong(&self, lane: usize) -> Option<Margin> {
+        let totals = (0..).zip(self.messages.magnetizations());
+        let margins = totals.map(|(bit, totals)| Margin {
+            value: totals.0[lane],
+            bit,
+        });
+        let wrong = margins.filter(|margin| margin.value <= 0.0);
+        wrong.max_by(|a, b| a.value.total_cmp(&b.value))
     }
 
     /// The least magnetization of a counted bit.
@@ -243,6 +257,10 @@ impl<R: Differentiable> Tracer for Tape<'_, R> {
 
     fn margins(&self, lane: usize) -> &[Margin] {
         &self.margins[lane]
+    }
+
+    fn least_wrong(&self, lane: usize) -> Option<Margin> {
+        self.least_wrong[lane]
     }
 
     fn gradients(
