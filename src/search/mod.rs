@@ -12,6 +12,7 @@ mod tuning;
 mod view;
 
 pub(crate) use leaderboard::{Density, WELL_SEEN};
+pub(crate) use minimize::Projection;
 pub(crate) use schedule::Search;
 pub use settings::{AnnealSettings, Method, SearchSettings};
 pub(crate) use single::descend_until;

@@ -16,7 +16,7 @@ const LEAST_SHARE: f64 = 1e-11;
 const STEPS_PER_PLANE: usize = 4;
 
 #[derive(Default)]
-pub(super) struct Projection {
+pub(crate) struct Projection {
     gram: Vec<Vec<f64>>,
     active: Vec<usize>,
     multipliers: Vec<f64>,
