@@ -138,6 +138,12 @@ impl Document {
         self.table.get(section)?.get(key)
     }
 
+    /// The keys that are set in a section.
+    pub(crate) fn keys(&self, section: &str) -> impl Iterator<Item = &str> {
+        let table = self.table.get(section).and_then(Value::as_table);
+        table.into_iter().flat_map(Table::keys).map(String::as_str)
+    }
+
     pub(crate) fn sections(&self) -> impl Iterator<Item = &str> {
         self.table.keys().map(String::as_str)
     }

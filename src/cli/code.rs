@@ -131,6 +131,13 @@ fn info(args: Info) -> Result<(), Failure> {
         shortened: args.shortened,
         ..args.source.settings()?
     };
+    if let Some(summary) = crate::system::turbo::Summary::of(&settings)? {
+        warn(&summary.warnings);
+        return match args.json {
+            true => print_json(&summary),
+            false => print(summary.text()),
+        };
+    }
     let summary = Summary::of(settings.load(Path::new(""))?);
     if args.json {
         print_json(&summary)?;

@@ -10,6 +10,7 @@ mod recipe;
 pub(crate) mod registry;
 #[cfg(test)]
 mod toy;
+pub(crate) mod turbo;
 mod verify;
 
 pub(crate) use account::Account;

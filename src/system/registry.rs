@@ -18,6 +18,7 @@ const DEFAULT: &Kind = &super::ldpc::KIND;
 const KINDS: &[&Kind] = &[
     #[cfg(test)]
     &super::toy::KIND,
+    &super::turbo::KIND,
     &super::plugin::KIND,
     DEFAULT,
 ];

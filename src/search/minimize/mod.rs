@@ -18,4 +18,5 @@ pub(super) use certify::{certify, clean_noise};
 pub(super) use descent::{Landing, Start};
 pub(super) use first_failure::{FirstFailure, mobility};
 pub(super) use minimizer::{Effort, Minimizer};
+pub(crate) use projection::Projection;
 pub(super) use watch::{Stopped, Until, Watch};
