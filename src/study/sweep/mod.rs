@@ -16,7 +16,7 @@ use super::runs::{Workplace, warn};
 use crate::base::control::{Activity, Control};
 use crate::base::input::{InputError, printable};
 use crate::store::{Config, Run, RunDir, Saved};
-use crate::surface::Sparse;
+use crate::surface::{Sparse, with_signs};
 use crate::system::AnySystem;
 use grid::Grid;
 pub use grid::Over;
@@ -209,5 +209,8 @@ fn seeds(dir: &Path, system: &AnySystem) -> Vec<Sparse> {
         .ok()
         .filter(|saved| saved.system.is_akin_to(&**system));
     let rows = akin.into_iter().flat_map(|saved| saved.rows);
-    rows.take(SEEDS).map(|row| row.instanton.witness).collect()
+    let surface = system.surface();
+    rows.take(SEEDS)
+        .map(|row| with_signs(&*surface, &row.instanton.witness, &row.instanton.sent))
+        .collect()
 }

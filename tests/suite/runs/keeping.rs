@@ -139,18 +139,17 @@ fn an_export_keeps_the_sent_signs() {
         20,
         "--set code.source=uncoded-8 --set channel.taps=[1,1]",
     );
-    let sent = board["instantons"][0]["sent"].as_array().unwrap();
+    let rows = rows(&board);
+    let rank = rows.iter().position(|row| row["sent"].is_array()).unwrap();
+    let sent = rows[rank]["sent"].as_array().unwrap();
     let listed = Vec::from_iter(sent.iter().map(ToString::to_string)).join(" ");
     desk.run("export run rows.csv rows.mat").ok();
     let table = desk.text("rows.csv");
     let last_cells = Vec::from_iter(table.lines().filter_map(|line| line.rsplit(',').next()));
-    assert_eq!(last_cells[..2], ["sent", &listed]);
+    assert_eq!([last_cells[0], last_cells[1 + rank]], ["sent", &listed]);
 
     // The last matrix ends the file, and is stored by column.
-    let (mat, count) = (
-        std::fs::read(desk.path("rows.mat")).unwrap(),
-        rows(&board).len(),
-    );
+    let (mat, count) = (std::fs::read(desk.path("rows.mat")).unwrap(), rows.len());
     let values = Vec::from_iter(mat[mat.len() - 8 * 8 * count..].chunks(8));
     for bit in 0..8 {
         let sign: f64 = if sent.contains(&bit.into()) {
@@ -158,6 +157,6 @@ fn an_export_keeps_the_sent_signs() {
         } else {
             1.0
         };
-        assert_eq!(values[bit * count], sign.to_le_bytes());
+        assert_eq!(values[bit * count + rank], sign.to_le_bytes());
     }
 }
