@@ -137,7 +137,7 @@ fn an_export_keeps_the_sent_signs() {
     let board = desk.search(
         "run",
         20,
-        "--set code.source=uncoded-8 --set channel.taps=[1,1]",
+        "--set code.source=uncoded-8 --set channel.taps=[1,2,1]",
     );
     let rows = rows(&board);
     let rank = rows.iter().position(|row| row["sent"].is_array()).unwrap();
