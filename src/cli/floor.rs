@@ -14,15 +14,15 @@ use crate::ui::signals;
 
 /// Estimate error rates beyond Monte Carlo's reach
 ///
-/// Three methods run side by side: the instanton sum, importance sampling around the leaderboard, and
-/// population annealing. The result is one FER and BER for each point, with an interval from independent
-/// replicas, and a warning wherever the methods disagree or the budget was too small.
+/// It lists the code's weak sets, screens them at the real noise, samples round them and grows the list, with
+/// Monte Carlo and population annealing for the failures that lie on no set. Each point gets an FER and a BER,
+/// the sets that cause them, and a verdict: confirmed, a lower bound, or unreliable.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   instanton search --out tanner && instanton floor tanner --s2 4:10:2
-  instanton floor my.toml --ebn0 3:6:0.5 --seconds 300 --svg floor.svg --csv floor.csv")]
+  instanton floor my.toml --ebn0 3:6:0.5 --seconds 300 --out mine --svg floor.svg")]
 pub(super) struct Args {
-    /// A run's directory or leaderboard.json, or a .toml config to search briefly first. Each gives a curve
+    /// A .toml config, a search's directory or leaderboard.json, or an earlier --out. Each gives a curve
     #[arg(value_name = "DIR", required = true)]
     sources: Vec<PathBuf>,
     #[command(flatten)]
@@ -34,6 +34,9 @@ pub(super) struct Args {
     /// the result; 1e8 will do
     #[arg(long, value_name = "N", value_parser = count, conflicts_with = "seconds")]
     work: Option<u64>,
+    /// Save the work here as it goes. The same directory carries on, and `merge` joins several
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
     #[command(flatten)]
     machine: MachineArgs,
     /// Override one setting of a config; may repeat
@@ -74,7 +77,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         );
     }
     let options = options(&args)?;
-    let outlasts = [&args.found, &args.results.csv, &args.results.svg]
+    let outlasts = [&args.out, &args.found, &args.results.csv, &args.results.svg]
         .iter()
         .any(|path| path.is_some());
     let work = || study::floor(&sources, &options, signals::control());
@@ -127,22 +130,21 @@ fn options(args: &Args) -> Result<FloorOptions, InputError> {
             .map(usize::from)
             .or(is_set("threads").then_some(set.threads)),
         simulated: args.simulated.clone(),
+        out: args.out.clone(),
     })
 }
 
-fn print_report(args: &Args, estimated: &FloorReport) -> Result<(), Failure> {
-    let printed = if args.results.json {
+pub(super) fn print_estimates(estimated: &FloorReport, json: bool) -> Result<(), Failure> {
+    if json {
         estimated.curves().flat_map(warnings).for_each(note);
-        print_json(estimated)
-    } else {
-        print(
-            estimated
-                .curves()
-                .map(text)
-                .collect::<Vec<_>>()
-                .join("\n\n\n"),
-        )
-    };
+        return print_json(estimated);
+    }
+    let curves: Vec<String> = estimated.curves().map(text).collect();
+    print(curves.join("\n\n\n"))
+}
+
+fn print_report(args: &Args, estimated: &FloorReport) -> Result<(), Failure> {
+    let printed = print_estimates(estimated, args.results.json);
     if estimated.interrupted {
         note("Stopped. The results are those of the replicas that had finished.");
     }
@@ -156,11 +158,7 @@ fn print_report(args: &Args, estimated: &FloorReport) -> Result<(), Failure> {
 }
 
 fn text(own: &FloorCurve) -> String {
-    let body = report::floor(
-        &own.curve.floor,
-        own.unit,
-        &own.system.surface().bit_classes(),
-    );
+    let body = report::floor(&own.curve.floor, own.unit);
     [vec![own.setup.lines().join("\n"), body], warnings(own)]
         .concat()
         .join("\n\n")

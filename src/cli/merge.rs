@@ -2,22 +2,23 @@
 
 use std::path::PathBuf;
 
+use super::floor::print_estimates;
 use super::output::{Failure, pass_on_notes};
 use super::results;
 use super::simulate::print_counts;
 use crate::study::merge::{Merged, merge_any};
 use crate::ui::signals;
 
-/// Join searches, or simulations, of one problem into one directory, which can be resumed
+/// Join searches, simulations or floors of one problem into one directory, which can be resumed
 ///
 /// Work that two of the runs share counts once, so a run may be merged again, or while it is going on.
-/// Simulations add up where their seeds differ.
+/// Simulations and floors add up where their seeds differ.
 #[derive(clap::Args)]
 #[command(
     after_long_help = "Example:\n  instanton merge runs/array/task-* --out runs/array/merged"
 )]
 pub(super) struct Args {
-    /// The runs' directories, or their leaderboard.json or simulation.json files
+    /// The runs' directories, or their leaderboard.json, simulation.json or estimate.json files
     #[arg(value_name = "DIR", required = true)]
     dirs: Vec<PathBuf>,
     /// Where the result goes. A run of the same problem that is there already is merged in too
@@ -41,6 +42,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     pass_on_notes();
     match merged {
         Merged::Search(run) => results::print(&run, args.json),
+        Merged::Floor(estimated) => print_estimates(&estimated, args.json),
         Merged::Counts(counted) => print_counts(&counted, args.json),
     }
 }

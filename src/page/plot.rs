@@ -191,6 +191,8 @@ pub(crate) enum Mark<'a> {
     Line(Paint<'a>),
     Circle(Paint<'a>),
     Square(Paint<'a>),
+    /// A triangle that points up.
+    Up(Paint<'a>),
 }
 
 impl Mark<'_> {
@@ -199,6 +201,10 @@ impl Mark<'_> {
             Self::Line(paint) => svg.line(&[(x - 10.0, y), (x + 10.0, y)], paint),
             Self::Circle(paint) => svg.circle((x, y), 4.5, paint),
             Self::Square(paint) => svg.square((x, y), 8.0, paint),
+            Self::Up(paint) => svg.polygon(
+                &[(x, y - 6.0), (x + 5.5, y + 4.0), (x - 5.5, y + 4.0)],
+                paint,
+            ),
         }
     }
 }

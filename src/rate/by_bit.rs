@@ -121,6 +121,11 @@ impl BitErrors {
         self.by_bit.len() <= bits && self.by_bit.iter().all(possible) && possible(&self.spare_only)
     }
 
+    /// The weight of the failures in which a bit is wrong.
+    pub fn weight_of(&self, bit: usize) -> f64 {
+        self.by_bit.get(bit).copied().unwrap_or(0.0)
+    }
+
     /// Adds a failure. Wrong bits that are not counted are left out.
     pub fn add(&mut self, roles: &BitRoles, weight: f64, wrong: &[u32]) {
         self.by_bit.resize(roles.counted.len(), 0.0);
@@ -174,7 +179,7 @@ impl BitErrors {
         let bits: Vec<u32> = (0..roles.counted.len() as u32)
             .filter(|&bit| roles.counts(bit))
             .collect();
-        let weight = |&bit: &u32| self.by_bit.get(bit as usize).copied().unwrap_or(0.0);
+        let weight = |&bit: &u32| self.weight_of(bit as usize);
         let total: f64 = bits.iter().map(weight).sum();
         if total == 0.0 || self.norms[1] == 0.0 {
             return Vec::new();

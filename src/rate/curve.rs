@@ -1,6 +1,6 @@
 //! All that is known of one problem's error rates, for a screen or a figure to draw.
 
-use super::{Estimate, Floor, Measured};
+use super::{Estimate, Floor, Measured, Trust};
 use crate::surface::ChannelKind;
 use crate::surface::Law;
 use crate::surface::Scale;
@@ -19,13 +19,16 @@ pub(crate) struct Curve {
 }
 
 impl Curve {
-    /// The points that have an estimate, ascending in s², each with its FER.
+    /// The points that have an estimate, ascending in s², each with its FER, or its bound if it is one.
     pub fn estimates(&self) -> Vec<(&Estimate, f64)> {
         let mut points: Vec<_> = self
             .floor
             .points
             .iter()
-            .filter_map(|point| Some((point, point.fer?)))
+            .filter_map(|point| match point.trust {
+                Trust::LowerBound => Some((point, point.fer_low)),
+                _ => Some((point, point.fer?)),
+            })
             .collect();
         points.sort_by(|a, b| a.0.snr.s2.total_cmp(&b.0.snr.s2));
         points

@@ -64,6 +64,10 @@ impl<'a> Feeder<'a> {
         }
     }
 
+    pub fn halt(&self) -> Halt<'a> {
+        self.halt
+    }
+
     pub fn dimension(&self) -> usize {
         self.staged.len()
     }

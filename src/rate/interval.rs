@@ -93,6 +93,7 @@ impl Mean {
     }
 
     /// The sum with an independent mean, with Welch and Satterthwaite's degrees of freedom.
+    #[allow(dead_code)]
     pub fn plus(self, other: Self) -> Self {
         let error = self.error.hypot(other.error);
         let share = |part: Self| (part.error / error).powi(4) / part.freedom;

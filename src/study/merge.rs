@@ -3,18 +3,20 @@
 use std::path::{Path, PathBuf};
 
 use super::error::Error;
+use super::floor::{FloorReport, merge_floors};
 use super::levels::Points;
 use super::runs::merge_runs;
 use super::simulate::SimulationReport;
 use crate::base::control::Control;
 use crate::base::input::{InputError, printable};
-use crate::store::{Counts, CountsFile, RunDir, Snapshot};
+use crate::store::{Counts, CountsFile, Estimates, RunDir, Snapshot};
 use crate::surface::Unit;
 
 /// The result of a merge.
 pub(crate) enum Merged {
     Search(Box<Snapshot>),
     Counts(Box<SimulationReport>),
+    Floor(Box<FloorReport>),
 }
 
 /// The kinds of work that a directory may hold.
@@ -22,17 +24,19 @@ pub(crate) enum Merged {
 enum Work {
     Search,
     Counts,
+    Floor,
 }
 
 impl Work {
     /// Of those that every input holds, the first is merged.
-    const ALL: [Self; 2] = [Self::Search, Self::Counts];
+    const ALL: [Self; 3] = [Self::Search, Self::Counts, Self::Floor];
 
     fn is_at(self, path: &Path) -> bool {
         match self {
             Self::Search if path.is_dir() => RunDir::at(path).holds_a_run(),
             // A leaderboard may have any name.
-            Self::Search => path.exists() && !Counts::are_at(path),
+            Self::Search => path.exists() && !Counts::are_at(path) && !Estimates::are_at(path),
+            Self::Floor => Estimates::are_at(path),
             Self::Counts => Counts::are_at(path),
         }
     }
@@ -41,6 +45,7 @@ impl Work {
         match self {
             Self::Search => "a search",
             Self::Counts => "the counts of a simulation",
+            Self::Floor => "an estimate of a floor",
         }
     }
 
@@ -76,12 +81,18 @@ pub(crate) fn merge_any(
             "note: the inputs also hold counts; name their simulation.json files to merge those",
         );
     }
+    if work != Work::Floor && inputs.iter().all(|path| Work::Floor.is_at(path)) {
+        control.note(
+            "note: the inputs also hold floors; name their estimate.json files to merge those",
+        );
+    }
     if work != Work::Search && keep.is_some() {
         let cause = format!("--keep has no meaning for {}", work.name());
         return Err(InputError::new(cause, "leave it out").into());
     }
     Ok(match work {
         Work::Search => Merged::Search(merge_runs(inputs, out, keep, control)?.into()),
+        Work::Floor => Merged::Floor(merge_floors(inputs, out, control)?.into()),
         Work::Counts => Merged::Counts(merge_counts(inputs, out, control)?.into()),
     })
 }

@@ -23,13 +23,15 @@ mod tests;
 mod watching;
 
 pub use crate::base::control::{Activity, Control};
-pub use crate::rate::{BitShare, Budget, Estimate, Family, Measured, Methods, Warning};
+pub use crate::rate::{
+    BitShare, Budget, ClassShare, Estimate, Family, Measured, Methods, Trust, Warning,
+};
 pub use crate::store::vectors::Values;
 pub use crate::store::{Config, Row, RunState};
 pub use crate::surface::{Snr, Unit};
 pub use error::Error;
 pub use explain::{Explanation, Target, explain};
-pub use floor::{FloorCurve, FloorOptions, FloorReport, Source, floor};
+pub use floor::{FloorCurve, FloorOptions, FloorReport, Source, floor, merge_floors};
 pub use levels::Levels;
 pub use merge::merge_counts;
 pub use own_decoder::admit_library;

@@ -128,7 +128,6 @@ pub(crate) trait Surface: Send + Sync {
     }
 
     /// All the weak places, for a floor to add up. It may take a while, and does not depend on s².
-    #[allow(dead_code)]
     fn survey(&self) -> Option<Arc<dyn Survey>> {
         None
     }

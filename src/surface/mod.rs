@@ -8,9 +8,9 @@ mod noise;
 mod prober;
 mod signs;
 mod snr;
-#[allow(dead_code)]
 mod survey;
 mod tracer;
+mod turns;
 
 pub(crate) use contract::{Failure, Level, Orbit, Surface, Terrain};
 pub(crate) use hints::{Hints, Pattern};
@@ -23,6 +23,6 @@ pub(crate) use prober::Prober;
 pub(crate) use signs::{MINUS, split_signs, take_signs, with_signs};
 pub(crate) use snr::{Scale, s2_range};
 pub use snr::{Snr, Unit};
-#[allow(unused_imports)]
-pub(crate) use survey::{Survey, Turn};
+pub(crate) use survey::Survey;
 pub(crate) use tracer::{Margin, Tracer};
+pub(crate) use turns::{Rooted, Turns};

@@ -3,8 +3,11 @@
 //! A survey may be poor. Only the decoder gives verdicts, so a pattern that is harmless costs time, and one
 //! that is missing leaves a lower bound.
 
+use std::sync::Arc;
+
 use super::hints::Pattern;
 use super::noise::Sparse;
+use super::turns::Turns;
 use crate::base::control::Halt;
 
 /// Lists the patterns that a decoder may get wrong, and tells which noise points at each.
@@ -24,24 +27,28 @@ pub(crate) trait Survey: Send + Sync {
     }
 
     /// Points at which the pattern is about as likely as what was sent: for a codeword on the plain channel,
-    /// 1 on each of its bits. There are several where the sent signs matter. A hidden coordinate is 1 or −1
+    /// 1 on each of its bits. There are several where the sent signs matter, and they must be equally harmful. A hidden coordinate is 1 or −1
     /// where its sign is needed, and is left out elsewhere.
     fn centres(&self, pattern: &Pattern) -> Vec<Sparse>;
 
-    /// Permutations that map the problem onto itself, or nearly. They generate a group.
-    fn turns(&self) -> Vec<Turn> {
-        Vec::new()
+    /// Permutations of the bits that map the problem onto itself, or nearly. A copy of a centre under any of
+    /// them is a fair place to sample, so one that is no true symmetry costs time and never truth.
+    fn turns(&self) -> Option<Arc<Turns>> {
+        None
+    }
+
+    /// For each coordinate of a point, the bit that it moves with. A bit may carry several.
+    fn carriers(&self) -> Option<Vec<u32>> {
+        None
+    }
+
+    /// A color for each bit. A turned pattern is a copy only where each of its bits keeps its color.
+    fn colors(&self) -> Option<Vec<u32>> {
+        None
     }
 
     /// Where the pattern lies, in the words of the problem's own structure.
     fn locate(&self, _pattern: &Pattern) -> Option<String> {
         None
     }
-}
-
-/// A symmetry, or a near one: the image of each bit, and of each coordinate of a point.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Turn {
-    pub bits: Vec<u32>,
-    pub coordinates: Vec<u32>,
 }

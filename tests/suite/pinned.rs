@@ -8,6 +8,8 @@ use crate::support::{instanton, project};
 
 /// Fields that depend on the clock.
 const TIMES: [&str; 3] = ["seconds", "found_at", "decodes"];
+/// Estimates improve from release to release. Their fields stay, and their rates stay within this factor.
+const ESTIMATES: (&str, f64) = ("floor.", 2.0);
 /// Leaves room for another system's `exp` and `ln`.
 const TOLERANCE: f64 = 1e-9;
 
@@ -23,7 +25,10 @@ fn every_command_still_gives_its_released_output() {
         let printed = instanton(dir.path(), &words[1..]).ok();
         let output = fs::read_to_string(dir.path().join(name)).unwrap_or(printed);
         let (old, new) = (parse(name, &pinned(name)), parse(name, &output));
-        compare(name, &old, &new, &mut differences);
+        match name.starts_with(ESTIMATES.0) {
+            true => compare_estimates(name, &old, &new, &mut differences),
+            false => compare(name, &old, &new, &mut differences),
+        }
     }
     assert!(differences.is_empty(), "{}", differences.join("\n"));
 }
@@ -70,5 +75,42 @@ fn compare(place: &str, old: &Value, new: &Value, differences: &mut Vec<String>)
                 differences.push(format!("{place} was {old:.60}, and is {new:.60}"));
             }
         }
+    }
+}
+
+/// As [`compare`], but of what sampling decides, only the fields and the rates.
+fn compare_estimates(place: &str, old: &Value, new: &Value, differences: &mut Vec<String>) {
+    let key = place.rsplit('.').next().unwrap();
+    let is_sampled = ["points", "new_instantons", "floor.csv"]
+        .iter()
+        .any(|part| place.contains(part));
+    match (old, new) {
+        (Value::Object(old), Value::Object(new)) => {
+            for (key, value) in old {
+                match new.get(key) {
+                    None => differences.push(format!("{place}.{key} is gone")),
+                    Some(now) => {
+                        compare_estimates(&format!("{place}.{key}"), value, now, differences)
+                    }
+                }
+            }
+        }
+        (Value::Array(old), Value::Array(new)) if is_sampled || key == "families" => {
+            for (index, (old, new)) in old.iter().zip(new).enumerate() {
+                compare_estimates(&format!("{place}[{index}]"), old, new, differences);
+            }
+        }
+        _ if ["fer", "ber"].contains(&key) && !place.contains("monte_carlo") => {
+            let ratio = new.as_f64().unwrap() / old.as_f64().unwrap();
+            if ratio.max(ratio.recip()) > ESTIMATES.1 {
+                differences.push(format!("{place} was {old}, and is {new}"));
+            }
+        }
+        _ if is_sampled && !key.starts_with("column") => {
+            if std::mem::discriminant(old) != std::mem::discriminant(new) {
+                differences.push(format!("{place} was {old:.60}, and is {new:.60}"));
+            }
+        }
+        _ => compare(place, old, new, differences),
     }
 }

@@ -1,8 +1,8 @@
 //! Frame error rate against noise: Monte Carlo points, predicted floors and slopes (the paper's Fig. S2).
 
 use crate::page::plot::{Axis, Mark, Plot, legend, legend_size};
-use crate::page::svg::{Font, GREY, INK, Paint, Point, SERIES, Svg, WHITE};
-use crate::rate::{Curve, Warning};
+use crate::page::svg::{Font, GREY, Paint, Point, SERIES, Svg, WHITE};
+use crate::rate::{Curve, Estimate, Trust};
 use crate::surface::{Snr, Unit};
 
 const PLOT_SIZE: (f64, f64) = (520.0, 460.0);
@@ -147,8 +147,51 @@ impl Layers {
         self.name(Mark::Line(paint), name);
     }
 
+    /// A solid line with a band joins confirmed points, and a thin one joins the others.
+    fn estimates(&mut self, estimates: &[(&Estimate, f64)], color: &'static str, prefix: &str) {
+        let (thin, thick) = (Paint::stroke(color, 0.7), Paint::stroke(color, 1.8));
+        for pair in estimates.windows(2) {
+            let ends = [pair[0].0, pair[1].0];
+            let is_confirmed = ends.iter().all(|point| point.trust == Trust::Confirmed);
+            if is_confirmed {
+                let highs = ends.map(|point| self.at(&point.snr, point.fer_high));
+                let lows = ends.map(|point| self.at(&point.snr, point.fer_low));
+                let band = vec![highs[0], highs[1], lows[1], lows[0]];
+                self.shapes
+                    .push(Shape::Area(band, Paint::fill(color).opacity(0.2)));
+            }
+            let line = pair
+                .iter()
+                .map(|(point, fer)| self.at(&point.snr, *fer))
+                .collect();
+            self.shapes
+                .push(Shape::Line(line, if is_confirmed { thick } else { thin }));
+        }
+        for (point, fer) in estimates {
+            let (x, y) = self.at(&point.snr, *fer);
+            let hollow = Paint::fill(WHITE).outlined(color, 1.4);
+            let (mark, name) = match point.trust {
+                Trust::Confirmed => {
+                    let ends = [point.fer_low, point.fer_high].map(|end| self.at(&point.snr, end));
+                    self.shapes.push(Shape::Line(ends.into(), thin));
+                    (
+                        Mark::Square(Paint::fill(color)),
+                        "confirmed, with its 95% interval",
+                    )
+                }
+                Trust::LowerBound => (Mark::Up(hollow), "lower bound"),
+                _ => (
+                    Mark::Square(Paint::fill(WHITE).outlined(GREY, 1.0)),
+                    "unreliable",
+                ),
+            };
+            self.shapes.push(Shape::Mark((x, y), mark));
+            self.name(mark, format!("{prefix}{name}"));
+        }
+    }
+
     fn curve(&mut self, curve: &Curve, color: &'static str, filled: bool, prefix: &str) {
-        let (thin, thick) = (Paint::stroke(color, 1.0), Paint::stroke(color, 1.8));
+        let thin = Paint::stroke(color, 1.0);
         let circle =
             Mark::Circle(Paint::fill(if filled { color } else { WHITE }).outlined(color, 1.4));
         for point in curve.measurements() {
@@ -174,42 +217,7 @@ impl Layers {
         }
 
         let estimates = curve.estimates();
-        if estimates.is_empty() {
-            return;
-        }
-        let highs = estimates
-            .iter()
-            .map(|(point, _)| self.at(&point.snr, point.fer_high));
-        let lows = estimates
-            .iter()
-            .rev()
-            .map(|(point, _)| self.at(&point.snr, point.fer_low));
-        self.shapes.push(Shape::Area(
-            highs.chain(lows).collect(),
-            Paint::fill(color).opacity(0.2),
-        ));
-        let line: Vec<Point> = estimates
-            .iter()
-            .map(|(point, fer)| self.at(&point.snr, *fer))
-            .collect();
-        self.name(
-            Mark::Line(thick),
-            format!("{prefix}estimate, with its 95% interval"),
-        );
-        for ((point, _), &(x, y)) in estimates.iter().zip(&line) {
-            self.shapes
-                .push(Shape::Line(vec![(x - 3.0, y), (x + 3.0, y)], thick));
-            if point
-                .warnings
-                .iter()
-                .any(|&warning| warning != Warning::Waterfall)
-            {
-                let doubt = Mark::Square(Paint::stroke(INK, 0.9));
-                self.shapes.push(Shape::Mark((x, y), doubt));
-                self.name(doubt, "estimate with a warning".into());
-            }
-        }
-        self.shapes.push(Shape::Line(line, thick));
+        self.estimates(&estimates, color, prefix);
         if let Some((weight, slope)) = curve.instanton_slope().filter(|_| estimates.len() > 1) {
             self.slope(
                 &slope,

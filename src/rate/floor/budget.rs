@@ -3,6 +3,13 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
+/// What an iteration of one frame is taken to last for each coordinate, where nothing is measured.
+const SECONDS_PER_COORDINATE: f64 = 1e-9;
+/// Fewer coordinates than this make it no quicker.
+const LEAST_COORDINATES: usize = 64;
+/// The tasks of a stage under a budget of work.
+const TASKS: usize = 4;
+
 /// The budget for a whole estimate.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
@@ -18,15 +25,21 @@ pub(super) struct Account {
     pub budget: Budget,
     pub threads: usize,
     opened: Instant,
+    seconds_per_work: f64,
     work: AtomicU64,
 }
 
+/// The cost at which a stage must end.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Deadline(f64);
+
 impl Account {
-    pub fn open(budget: Budget, threads: usize) -> Self {
+    pub fn open(budget: Budget, threads: usize, dimension: usize) -> Self {
         Self {
             budget,
             threads,
             opened: Instant::now(),
+            seconds_per_work: SECONDS_PER_COORDINATE * dimension.max(LEAST_COORDINATES) as f64,
             work: AtomicU64::new(0),
         }
     }
@@ -47,6 +60,19 @@ impl Account {
         self.work.fetch_add(work, Ordering::Relaxed);
     }
 
+    /// Charges for something other than decoding, which usually takes one thread this long.
+    pub fn charge_seconds(&self, seconds: f64) {
+        self.charge((seconds / self.seconds_per_work) as u64);
+    }
+
+    /// About the seconds of one thread that a cost comes to.
+    pub fn in_seconds(&self, cost: f64) -> f64 {
+        match self.budget {
+            Budget::Seconds(_) => cost,
+            Budget::Work(_) => cost * self.seconds_per_work,
+        }
+    }
+
     pub fn is_timed(&self) -> bool {
         matches!(self.budget, Budget::Seconds(_))
     }
@@ -56,25 +82,51 @@ impl Account {
         if self.is_timed() { self.threads } else { 1 }
     }
 
-    /// What all threads together may still spend. Ask only while no task runs, or the answer is a race.
+    /// The tasks that a stage is cut into. Under a budget of work they must not depend on the threads.
+    pub fn tasks(&self) -> usize {
+        if self.is_timed() { self.threads } else { TASKS }
+    }
+
+    /// What all threads together have spent. Ask only while no task runs, or the answer is a race.
+    pub fn used(&self) -> f64 {
+        match self.budget {
+            Budget::Seconds(_) => self.seconds() * self.threads as f64,
+            Budget::Work(_) => self.work.load(Ordering::Relaxed) as f64,
+        }
+    }
+
+    fn whole(&self) -> f64 {
+        match self.budget {
+            Budget::Seconds(seconds) => seconds * self.threads as f64,
+            Budget::Work(work) => work,
+        }
+    }
+
+    /// It may be infinite.
     pub fn left(&self) -> f64 {
-        let left = match self.budget {
-            Budget::Seconds(seconds) => (seconds - self.seconds()) * self.threads as f64,
-            Budget::Work(work) => work - self.work.load(Ordering::Relaxed) as f64,
-        };
-        left.clamp(0.0, 1e15)
+        (self.whole() - self.used()).max(0.0)
+    }
+
+    /// The end of a stage that starts now and may spend `cost`.
+    pub fn after(&self, cost: f64) -> Deadline {
+        Deadline(self.used() + cost.min(self.left()))
+    }
+
+    pub fn until(&self, deadline: Deadline) -> f64 {
+        (deadline.0 - self.used()).max(0.0)
+    }
+
+    /// Whether a deadline has come on the clock. Tasks may ask while they run.
+    pub fn is_late(&self, deadline: Deadline) -> bool {
+        self.is_timed() && self.used() >= deadline.0
     }
 
     /// The share of the budget that is gone.
     pub fn spent(&self) -> f64 {
-        match self.budget {
-            Budget::Seconds(seconds) => self.seconds() / seconds,
-            Budget::Work(work) => self.work.load(Ordering::Relaxed) as f64 / work,
-        }
+        self.used() / self.whole()
     }
 
-    /// Whether this share of a budget of time has passed.
-    pub fn is_past(&self, share: f64) -> bool {
-        matches!(self.budget, Budget::Seconds(seconds) if self.seconds() >= share * seconds)
+    pub fn is_out_of_time(&self) -> bool {
+        self.is_late(Deadline(self.whole()))
     }
 }

@@ -1,34 +1,28 @@
 //! What no stage of an estimate changes, and how a stage runs its replicas.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::budget::Account;
+use super::budget::{Account, Deadline};
 use super::request::{Descend, Request};
 use crate::base::control::{Halt, Halted};
 use crate::base::input::SettingError;
 use crate::rate::feeder::Feeder;
 use crate::rate::random::Stream;
 use crate::surface::Law;
-use crate::surface::Snr;
 use crate::surface::Surface;
 
-/// The replicas that a stage plans for. Under a budget of time it makes more if they turn out cheap.
-const REPLICAS: usize = 20;
-const MOST_REPLICAS: usize = 10_000;
-/// Bounds on the time of one stage and of one replica, so that a run without end still shows results.
-const LONGEST_STAGE: f64 = 3600.0;
-const LONGEST_REPLICA: f64 = 600.0;
+/// The replicas that a stage plans for, in at least two waves. Under a budget of time it makes more if they
+/// turn out cheap.
+const REPLICAS: usize = 16;
+const WAVES: usize = 2;
 
 /// Weights leave the range of floats soon after rates pass this.
 const DEEPEST: f64 = 1e-250;
 
+#[derive(Clone)]
 pub(super) struct Point {
-    /// Its place in the request.
-    pub place: usize,
-    pub snr: Snr,
     pub law: Law,
     pub surface: Arc<dyn Surface>,
 }
@@ -41,6 +35,8 @@ pub(super) struct Job<'a> {
     pub decoders_differ: bool,
     pub descend: Descend<'a>,
     pub seed: u64,
+    /// The number of the pass in hand. Each has random numbers of its own.
+    pub pass: u64,
     pub account: &'a Account,
     pub halt: Halt<'a>,
 }
@@ -49,10 +45,13 @@ pub(super) struct Job<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Purpose {
     Pilot = 1,
-    Discovery,
+    Descend,
     Trial,
-    Shift,
-    Anneal,
+    Measure,
+    Scout,
+    Count,
+    Screen,
+    Grow,
 }
 
 impl<'a> Job<'a> {
@@ -68,7 +67,7 @@ impl<'a> Job<'a> {
             ..
         } = *request;
         let (mut points, mut decoders_differ) = (Vec::new(), false);
-        for (place, &snr) in request.points.iter().enumerate() {
+        for snr in request.points {
             let (own, law) = (
                 surface.at_s2(snr.s2)?,
                 Law {
@@ -78,8 +77,6 @@ impl<'a> Job<'a> {
             );
             decoders_differ |= own.is_some();
             points.push(Point {
-                place,
-                snr,
                 law,
                 surface: own.unwrap_or_else(|| surface.clone()),
             });
@@ -115,6 +112,7 @@ impl<'a> Job<'a> {
             decoders_differ,
             descend,
             seed: settings.seed,
+            pass: 0,
             account,
             halt,
         })
@@ -123,11 +121,8 @@ impl<'a> Job<'a> {
     pub fn stream(&self, purpose: Purpose, index: usize) -> Stream {
         Stream::new(self.seed)
             .branch(purpose as u64)
+            .branch(self.pass)
             .branch(index as u64)
-    }
-
-    pub fn deepest(&self) -> Law {
-        self.points[self.points.len() - 1].law
     }
 
     /// Runs a task on the decoder of a point, and charges its work.
@@ -138,63 +133,39 @@ impl<'a> Job<'a> {
         result
     }
 
-    /// What a stage may spend if it wants `cost`. It leaves something for the later ones.
-    pub fn allowance(&self, cost: f64) -> f64 {
-        let most = if self.account.is_timed() {
-            LONGEST_STAGE * self.account.threads as f64
-        } else {
-            f64::MAX
-        };
-        cost.min(0.8 * self.account.left()).min(most)
+    pub fn check_halt(&self) -> Result<(), Halted> {
+        if (self.halt)() { Err(Halted) } else { Ok(()) }
     }
 
-    /// The replicas to plan for, and the cost of each.
-    pub fn plan(&self, allowance: f64) -> (usize, f64) {
-        let count = REPLICAS.next_multiple_of(self.account.parallelism());
-        let most = if self.account.is_timed() {
-            LONGEST_REPLICA
-        } else {
-            f64::MAX
-        };
-        (count, (allowance / count as f64).min(most))
+    /// The replicas to plan for.
+    pub fn replicas(&self) -> usize {
+        let parallelism = self.account.parallelism();
+        REPLICAS
+            .next_multiple_of(parallelism)
+            .max(WAVES * parallelism)
     }
 
-    /// The numbers of the replicas from `first` on: up to `count` under a budget of work, and otherwise as
-    /// many as there may be time for.
-    pub fn replicas(&self, first: usize, count: usize) -> Range<usize> {
-        first..if self.account.is_timed() {
-            MOST_REPLICAS
-        } else {
-            count
-        }
-    }
-
-    /// Makes the numbered replicas, a wave at a time, and hands them over in order. Under a budget of time it
-    /// ends before a wave that would pass `allowance`.
+    /// Makes up to `count` replicas, a wave at a time, and hands them over in order. Under a budget of time
+    /// it ends before a wave that would pass the deadline.
     pub fn repeat<T: Send>(
         &self,
-        (purpose, numbers): (Purpose, Range<usize>),
-        allowance: f64,
+        (purpose, count): (Purpose, usize),
+        deadline: Deadline,
         make: impl Fn(Stream) -> Result<T, Halted> + Sync,
         mut take: impl FnMut(T),
     ) -> Result<(), Halted> {
-        let (threads, start) = (self.account.threads, self.account.seconds());
-        for (waves, first) in (0..).zip(numbers.clone().step_by(threads)) {
-            // A replica that the deadline cuts off is wasted, and its loss would favour the cheap ones.
-            let spent = (self.account.seconds() - start) * threads as f64;
-            if self.account.is_timed() && waves > 0 && spent + spent / f64::from(waves) > allowance
-            {
+        let (threads, start) = (self.account.threads, self.account.used());
+        for (waves, first) in (0..).zip((0..count).step_by(threads)) {
+            let each = (self.account.used() - start) / f64::from(waves);
+            if self.account.is_timed() && waves > 0 && each > self.account.until(deadline) {
                 break;
             }
-            let wave = (first..numbers.end.min(first + threads)).into_par_iter();
-            let wave: Vec<_> = wave
-                .map(|number| make(self.stream(purpose, number)))
-                .collect();
-            let halted = wave.iter().any(Result::is_err);
-            wave.into_iter().flatten().for_each(&mut take);
-            if halted {
-                return Err(Halted);
-            }
+            // A wave that is cut short is lost whole. Its survivors would be the cheap replicas.
+            let wave = (first..count.min(first + threads)).into_par_iter();
+            let wave = wave.map(|number| make(self.stream(purpose, number)));
+            wave.collect::<Result<Vec<T>, Halted>>()?
+                .into_iter()
+                .for_each(&mut take);
         }
         Ok(())
     }

@@ -1,72 +1,85 @@
-//! The results so far, which are a valid estimate at every moment.
+//! The results so far, which are a valid estimate at every moment, and those who are told of them.
 
 use std::time::{Duration, Instant};
 
-use super::family::{Catalogue, Family};
-use super::job::Job;
-use super::report::{Evidence, Floor, Stage};
+use super::budget::Account;
+use super::progress::{Floor, Pass, Progress, Reader};
+use crate::surface::Snr;
 
 const PUBLISH_EVERY: Duration = Duration::from_millis(250);
+const SAVE_EVERY: Duration = Duration::from_secs(5);
+/// Publishing and saving each take at most one part in this many of the time.
+const THRIFT: u32 = 30;
+
+/// Those who follow an estimate.
+#[derive(Clone, Copy)]
+pub(crate) struct Listeners<'a> {
+    pub publish: &'a (dyn Fn(Floor) + Sync),
+    pub save: &'a (dyn Fn(&Progress) + Sync),
+}
 
 pub(super) struct Ledger<'a> {
-    job: &'a Job<'a>,
-    /// For each of the job's points.
-    pub evidence: Vec<Evidence>,
-    families: Vec<Family>,
-    known: usize,
-    bit_classes: Vec<u32>,
-    stage: Stage,
-    publish: &'a (dyn Fn(Floor) + Sync),
-    published: Instant,
+    pub progress: Progress,
+    reader: &'a Reader,
+    points: &'a [Snr],
+    account: &'a Account,
+    listeners: Listeners<'a>,
+    doing: &'static str,
+    next_publishing: Instant,
+    next_saving: Instant,
 }
 
 impl<'a> Ledger<'a> {
-    /// `known` is the number of the leaderboard's families.
-    pub fn new(job: &'a Job<'a>, known: usize, publish: &'a (dyn Fn(Floor) + Sync)) -> Self {
+    pub fn new(
+        progress: Progress,
+        (reader, points): (&'a Reader, &'a [Snr]),
+        account: &'a Account,
+        listeners: Listeners<'a>,
+    ) -> Self {
         Self {
-            job,
-            evidence: vec![Evidence::default(); job.points.len()],
-            families: Vec::new(),
-            known,
-            bit_classes: job.surface.bit_classes(),
-            stage: Stage::default(),
-            publish,
-            published: Instant::now(),
+            progress,
+            reader,
+            points,
+            account,
+            listeners,
+            doing: "",
+            next_publishing: Instant::now(),
+            next_saving: Instant::now() + SAVE_EVERY,
         }
     }
 
-    /// Takes the families and their instanton sums from the catalogue.
-    pub fn adopt(&mut self, catalogue: &Catalogue) {
-        self.families.clone_from(&catalogue.families);
-        for (evidence, point) in self.evidence.iter_mut().zip(&self.job.points) {
-            evidence.instanton_sum = catalogue.sum(point.law);
+    pub fn begin(&mut self, doing: &'static str) {
+        self.doing = doing;
+        self.next_publishing = Instant::now();
+        self.update(|_| ());
+    }
+
+    /// Changes the pass in hand.
+    pub fn update(&mut self, change: impl FnOnce(&mut Pass)) {
+        if let Some(pass) = self.progress.passes.last_mut() {
+            change(pass);
+        }
+        let start = Instant::now();
+        if start >= self.next_publishing {
+            (self.listeners.publish)(self.report());
+            self.next_publishing = start + PUBLISH_EVERY.max(THRIFT * start.elapsed());
+        }
+        if start >= self.next_saving {
+            self.save();
         }
     }
 
-    pub fn begin(&mut self, stage: Stage) {
-        self.stage = stage;
-        (self.publish)(self.report());
-        self.published = Instant::now();
-    }
-
-    pub fn changed(&mut self) {
-        if self.published.elapsed() >= PUBLISH_EVERY {
-            self.begin(self.stage);
-        }
+    pub fn save(&mut self) {
+        let start = Instant::now();
+        (self.listeners.save)(&self.progress);
+        self.next_saving = start + SAVE_EVERY.max(THRIFT * start.elapsed());
     }
 
     pub fn report(&self) -> Floor {
-        let mut points: Vec<_> = self.job.points.iter().zip(&self.evidence).collect();
-        points.sort_by_key(|(point, _)| point.place);
         Floor {
-            points: points
-                .iter()
-                .map(|(point, evidence)| evidence.estimate(point.snr, &self.bit_classes))
-                .collect(),
-            families: self.families.clone(),
-            known: self.known,
-            stage: self.stage,
-            spent: self.job.account.spent(),
+            doing: self.doing,
+            spent: self.account.spent(),
+            ..self.reader.read(&self.progress, self.points)
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Points of noise, stored sixteen abreast as the decoder takes them.
 
+use crate::base::control::Halted;
 use crate::base::lanes::{Block, LANES, Pack};
+use crate::rate::feeder::Feeder;
 use crate::rate::random::Stream;
 use crate::surface::Law;
 
@@ -28,8 +30,13 @@ impl Population {
         ((wanted as usize).min(MAX_VALUES / dimension) / LANES).max(1) * LANES
     }
 
-    /// The noise of these frames of a stream.
-    pub fn drawn(dimension: usize, stream: Stream, law: Law, frames: &[u64]) -> Self {
+    /// The noise of these frames of a stream, with this many coordinates and hidden signs among them.
+    pub fn drawn(
+        (dimension, hidden): (usize, usize),
+        stream: Stream,
+        law: Law,
+        frames: &[u64],
+    ) -> Self {
         let (mut population, mut drawn) = (
             Self::zeros(dimension, frames.len()),
             Self::zeros(dimension, LANES),
@@ -38,7 +45,7 @@ impl Population {
         for (index, &frame) in frames.iter().enumerate() {
             if !held.contains(&frame) {
                 held = frame..frame + LANES as u64;
-                stream.fill(law, frame, &mut drawn.packs);
+                stream.fill_points(law, hidden, frame, &mut drawn.packs);
             }
             population.copy(index, &drawn, (frame - held.start) as usize);
         }
@@ -90,6 +97,22 @@ impl Population {
             .enumerate()
             .for_each(|(index, &source)| picked.copy(index, self, source));
         picked
+    }
+
+    /// Decodes the points, and returns the place and the wrong bits of each that fails, in order.
+    pub fn failures(&self, feeder: &mut Feeder) -> Result<Vec<(usize, Vec<u32>)>, Halted> {
+        let mut failures = Vec::new();
+        feeder.decode(
+            0..self.size as u64,
+            |first, points| points.copy_from_slice(self.group(first as usize / LANES)),
+            |frame, verdict| {
+                if verdict.failed {
+                    failures.push((frame as usize, verdict.wrong_bits().collect()));
+                }
+            },
+        )?;
+        failures.sort_unstable();
+        Ok(failures)
     }
 
     /// Turns failures under one law into failures under the next, by weighting and resampling. Returns the

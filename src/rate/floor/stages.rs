@@ -1,451 +1,482 @@
-//! The order of the stages of an estimate, and each one's share of the budget.
+//! The stages of one pass, and each one's share of its budget.
 //!
-//! A pilot tunes the annealing, and its first replicas scout. Descents from their failures complete the
-//! instantons. Then come importance sampling, plain Monte Carlo as a check, and the rest of the annealing.
+//! Monte Carlo follows the waterfall down. Sets are listed, screened and grown. Where failures on no set may
+//! matter, annealing is tuned and scouts, and descents from failures add instantons. Then all is frozen, and
+//! fresh replicas measure.
 
-use rayon::prelude::*;
-
-use super::Request;
-use super::anneal::{Arrival, Effort, Path};
-use super::budget::Budget;
-use super::discover::{Pool, discover};
-use super::family::Catalogue;
+use super::annealing::{Arrival, LEAST_MIXING, Plan, Pool, Routes, pools};
+use super::breakdown::groups;
+use super::budget::Deadline;
+use super::catalogue::Extent;
+use super::counting::{Counts, rate};
+use super::discovery::{Knowledge, descend_from_failures, grow, lengthen, list, screen};
 use super::job::{Job, Purpose};
 use super::ledger::Ledger;
-use super::pilot::Pilot;
-use super::population::Population;
-use super::proposal::{Proposal, SIZE_PER_ITERATION};
-use super::replica;
-use super::replica::{Division, Replicas};
-use super::report::{Floor, Stage};
-use crate::base::control::{Halt, Halted};
-use crate::rate::monte_carlo::{Limits, MAX_FRAMES, Simulation, Tally};
-use crate::rate::random::Stream;
-use crate::surface::Law;
+use super::measure::{Measurement, Scouted, Target};
+use super::sampling::{Costs, Mixture, Proposal, Tuning};
+use super::sums::{Conditions, Sums};
+use super::verdict::CONVINCING;
+use super::waterfall::{self, Rung, Waterfall};
+use crate::base::control::Halted;
+use crate::rate::by_bit::BitRoles;
+use crate::rate::interval::Mean;
+use crate::surface::ChannelKind;
 
-const PILOT_SHARE: f64 = 0.1;
-/// Shares of what the pilot leaves.
-const ANNEALING_SHARE: f64 = 0.6;
-const DISCOVERY_SHARE: f64 = 0.1;
-const SHIFT_SHARE: f64 = 0.2;
-const SIMULATION_SHARE: f64 = 0.07;
-/// The shares of the whole time at which the pilot and the scouts are cut short, for the others' sake.
-const PILOT_DEADLINE: f64 = 0.4;
-const SCOUT_DEADLINE: f64 = 0.8;
-const SCOUTS: usize = 7;
-/// The most failures that a replica of annealing keeps at a point.
-const KEPT: usize = 96;
-/// Shifted samples that measure a point's cost and its rough FER.
-const TRIAL_SAMPLES: usize = 256;
-/// What a slow core weighs in a second, in points times the size of the mixture.
-const SIZE_PER_SECOND: f64 = 7e9;
-const MOST_SAMPLES: f64 = 4e6;
-/// Plain Monte Carlo checks each point that it can reach, to this many errors.
-const CHECK_ERRORS: u64 = 400;
-
-pub(super) fn run(job: &Job, request: &Request, publish: &(dyn Fn(Floor) + Sync)) -> Floor {
-    let mut ledger = Ledger::new(job, request.families.len(), publish);
-    // After a halt the report tells what is missing.
-    let _ = run_stages(job, request, &mut ledger);
-    ledger.report()
+/// Shares of a pass. A stage that ends early leaves the rest to the measurement.
+struct Shares {
+    ladder: f64,
+    list: f64,
+    screen: f64,
+    growth: f64,
+    descents: f64,
 }
 
-fn run_stages(job: &Job, request: &Request, ledger: &mut Ledger) -> Result<(), Halted> {
-    let surface = &**job.surface;
-    let mut catalogue = Catalogue::new(
-        surface,
-        job.deepest(),
-        request.families,
-        request.members,
-        affordable(job),
-        job.halt,
-    );
-    ledger.adopt(&catalogue);
-    ledger.begin(Stage::Tuning);
-    let mut pilots = fly_pilots(job);
-    let budget = job.account.left();
-    let annealing = Annealing::plan(job, &pilots, ANNEALING_SHARE * budget, ledger);
+/// Up to this many coordinates, annealing mixes and instantons are cheap to find, so they get the most.
+const SHORT: usize = 400;
+const SHORT_SHARES: Shares = Shares {
+    ladder: 0.03,
+    list: 0.02,
+    screen: 0.03,
+    growth: 0.05,
+    descents: 0.07,
+};
+const LONG_SHARES: Shares = Shares {
+    ladder: 0.09,
+    list: 0.05,
+    screen: 0.1,
+    growth: 0.2,
+    descents: 0.04,
+};
+/// Up to this many coordinates annealing is always tried, and up to the next, descents.
+const ALWAYS_ANNEALED: usize = 1000;
+const DESCENDED: usize = 4000;
+const PILOT_SHARE: f64 = 0.06;
+/// Of what is left: annealing's share with its scouts, and the scouts' share of that.
+const ANNEALING_SHARE: f64 = 0.68;
+const SCOUT_SHARE: f64 = 0.1;
+const SCOUTS: usize = 4;
+/// A scout is cut short at this multiple of its allowance.
+const SCOUT_OVERRUN: f64 = 4.0;
+/// The rounds of growth before the waterfall is examined, and after.
+const EARLY_ROUNDS: usize = 4;
+const LATE_ROUNDS: usize = 4;
+/// A list is settled once its last part adds less than this share. Until then, up to this many longer ones
+/// may each take this many times the first one's share.
+const SETTLED_EDGE: f64 = 0.12;
+const MOST_LONGER_LISTS: usize = 2;
+const LONGER_LIST: f64 = 4.5;
+/// Growth and screening visit at most this many of the points.
+const VISITED: usize = 3;
+/// Monte Carlo counts each point that it can reach up to this many errors, and at least the few.
+const SETTLED: u64 = 400;
+const FEW_ERRORS: f64 = 3.0;
+/// Of what is left: its share for checks, and for a point that nothing else can confirm.
+const CHECK_SHARE: f64 = 0.06;
+const RESCUE_SHARE: f64 = 0.55;
+/// What a thread compares in a second, and the failures at each point that there should be time to weigh.
+const COMPARED_PER_SECOND: f64 = 3e9;
+const WEIGHED: f64 = 5e4;
+const AFFORDABLE: (f64, f64) = (2e4, 4e6);
+/// Comparing this many bits, for each coordinate and iteration, costs little beside decoding.
+const CHEAP_SHARE: f64 = 0.025;
 
-    ledger.begin(Stage::Annealing);
-    let scouts = annealing.scout(&divisions(job, &Catalogue::default()), ledger);
-
-    ledger.begin(Stage::Descending);
-    let outcome = discover(
-        job,
-        &mut catalogue,
-        pools(job, &scouts, &mut pilots),
-        job.allowance(DISCOVERY_SHARE * budget),
-    );
-    ledger.adopt(&catalogue);
-    outcome?;
-
-    ledger.begin(Stage::Shifting);
-    let mut divisions = divisions(job, &catalogue);
-    if !catalogue.mixture.orbits.is_empty() {
-        let allowance = job.allowance(if scouts.is_empty() {
-            budget
-        } else {
-            SHIFT_SHARE * budget
-        });
-        let count = divide(job, &mut divisions, allowance, ledger)?;
-        // The scouts' part has to follow the new caps before importance sampling adds its own.
-        let weighed = scouts
-            .par_iter()
-            .map(|scout| weigh(job, &divisions, scout, job.halt))
-            .collect::<Result<Vec<_>, _>>()?;
-        ledger
-            .evidence
-            .iter_mut()
-            .for_each(|evidence| evidence.annealed = Replicas::default());
-        weighed
-            .into_iter()
-            .for_each(|replicas| record_annealed(ledger, replicas));
-        shift(job, &divisions, (count, allowance), ledger)?;
-    }
-
-    ledger.begin(Stage::Simulating);
-    simulate(
-        job,
-        &pilots,
-        job.allowance(SIMULATION_SHARE * budget),
-        ledger,
-    );
-
-    ledger.begin(Stage::Annealing);
-    annealing.finish(&divisions, ledger)
-}
-
-/// The size of mixture at which importance sampling can still weigh 20,000 failures at each point.
-fn affordable(job: &Job) -> usize {
-    let sizes_per_cost = if job.account.is_timed() {
-        SIZE_PER_SECOND
-    } else {
-        (SIZE_PER_ITERATION * job.surface.dimension()) as f64
-    };
-    let size = SHIFT_SHARE * job.account.left() * sizes_per_cost / (2e4 * job.points.len() as f64);
-    size.clamp(1e5, 2e6) as usize
-}
-
-/// Each pilot, with a point that has its decoder.
-fn fly_pilots(job: &Job) -> Vec<(usize, Pilot)> {
-    let points: Vec<(usize, Law)> = job
-        .points
-        .iter()
-        .map(|point| point.law)
-        .enumerate()
-        .collect();
-    let groups: Vec<_> = points
-        .chunks(if job.decoders_differ { 1 } else { points.len() })
-        .collect();
-    let allowance =
-        PILOT_SHARE * job.account.left() / groups.len().max(job.account.parallelism()) as f64;
-    let halt = || (job.halt)() || job.account.is_past(PILOT_DEADLINE);
-    let fly = |points: &&[(usize, Law)]| {
-        let (last, _) = points[points.len() - 1];
-        let stream = job.stream(Purpose::Pilot, last);
-        (
-            last,
-            job.decoding(last, &halt, |feeder| {
-                Pilot::fly(feeder, points, stream, job.account, allowance)
-            }),
-        )
-    };
-    groups.par_iter().map(fly).collect()
-}
-
-/// The plan that every replica of annealing follows.
-struct Annealing<'a> {
+pub(super) struct Stages<'a, 'b> {
     job: &'a Job<'a>,
-    /// Each with a point that has its decoder.
-    paths: Vec<(usize, Path)>,
-    effort: Effort,
-    replicas: usize,
-    scouts: usize,
+    roles: &'a BitRoles,
+    knowledge: &'a mut Knowledge,
+    ledger: &'a mut Ledger<'b>,
+    cost: f64,
+    end: Deadline,
+    shares: Shares,
+    counts: Counts,
+    rungs: Vec<Rung>,
 }
 
-impl<'a> Annealing<'a> {
-    fn plan(job: &'a Job, pilots: &[(usize, Pilot)], allowance: f64, ledger: &mut Ledger) -> Self {
-        let own = |(last, pilot): &(usize, Pilot)| std::iter::repeat(*last).zip(pilot.paths());
-        let paths: Vec<(usize, Path)> = pilots.iter().flat_map(own).collect();
-        let (replicas, cost) = job.plan(allowance);
-        let effort = Effort::affordable(
-            paths.iter().map(|(_, path)| path),
-            cost,
-            job.surface.dimension(),
-        );
-        for point in paths
-            .iter()
-            .flat_map(|(_, path)| &path.steps)
-            .filter_map(|step| step.point)
-        {
-            ledger.evidence[point].patience = Some(effort.patience);
-        }
-        let scouts = if paths.is_empty() {
-            0
-        } else {
-            SCOUTS.next_multiple_of(job.account.parallelism())
+/// Annealing, ready for the measurement.
+struct Annealing {
+    routes: Routes,
+    /// The deepest point that it goes to.
+    last: usize,
+    scouts: Vec<Arrival>,
+    /// The size of a scout's population.
+    size: usize,
+}
+
+impl<'a, 'b> Stages<'a, 'b> {
+    pub fn new(
+        job: &'a Job,
+        roles: &'a BitRoles,
+        knowledge: &'a mut Knowledge,
+        ledger: &'a mut Ledger<'b>,
+        cost: f64,
+    ) -> Self {
+        let affordable = COMPARED_PER_SECOND * job.account.in_seconds(cost)
+            / (WEIGHED * job.points.len() as f64);
+        let decoding = job.surface.dimension() as f64 * f64::from(job.surface.depth());
+        let cheap = (CHEAP_SHARE * decoding).max(AFFORDABLE.0);
+        knowledge.costs = Costs {
+            cheap,
+            most: affordable.min(AFFORDABLE.1).max(cheap),
         };
         Self {
             job,
-            paths,
-            effort,
-            replicas,
-            scouts,
-        }
-    }
-
-    fn replica(&self, stream: Stream, halt: Halt) -> Result<Vec<Arrival>, Halted> {
-        let kept = Population::fitting(
-            self.job.surface.dimension() * self.job.points.len(),
-            KEPT as f64,
-        );
-        let mut arrivals = Vec::new();
-        for (index, (point, path)) in (0..).zip(&self.paths) {
-            let stream = stream.branch(index);
-            arrivals.extend(self.job.decoding(*point, halt, |feeder| {
-                path.anneal(feeder, self.effort, kept, stream)
-            })?);
-        }
-        Ok(arrivals)
-    }
-
-    /// The first replicas, whose failures are kept.
-    fn scout(&self, divisions: &[Division], ledger: &mut Ledger) -> Vec<Vec<Arrival>> {
-        let (job, mut scouts) = (self.job, Vec::new());
-        let halt = || (job.halt)() || job.account.is_past(SCOUT_DEADLINE);
-        let make = |stream| {
-            let arrivals = self.replica(stream, &halt)?;
-            Ok((weigh(job, divisions, &arrivals, &halt)?, arrivals))
-        };
-        let _ = job.repeat(
-            (Purpose::Anneal, 0..self.scouts),
-            ANNEALING_SHARE * job.account.left(),
-            make,
-            |(replicas, arrivals)| {
-                record_annealed(ledger, replicas);
-                scouts.push(arrivals);
+            roles,
+            knowledge,
+            ledger,
+            cost,
+            end: job.account.after(cost),
+            shares: if job.surface.dimension() <= SHORT {
+                SHORT_SHARES
+            } else {
+                LONG_SHARES
             },
-        );
-        scouts
+            counts: Counts::new(job),
+            rungs: Vec::new(),
+        }
     }
 
-    fn finish(&self, divisions: &[Division], ledger: &mut Ledger) -> Result<(), Halted> {
+    pub fn run(mut self) -> Result<(), Halted> {
         let job = self.job;
-        let numbers = if self.paths.is_empty() {
-            0..0
-        } else {
-            job.replicas(self.scouts, self.replicas)
-        };
-        let make = |stream| weigh(job, divisions, &self.replica(stream, job.halt)?, job.halt);
-        job.repeat(
-            (Purpose::Anneal, numbers),
-            job.account.left(),
-            make,
-            |replicas| record_annealed(ledger, replicas),
+        self.ledger
+            .update(|pass| pass.counts.clone_from(&self.counts.points));
+        self.ledger.begin("following the waterfall");
+        self.counts.climb(job, self.shares.ladder * self.cost);
+        self.ledger
+            .update(|pass| pass.counts.clone_from(&self.counts.points));
+
+        self.ledger.begin("listing sets");
+        list(
+            job,
+            &mut self.knowledge.catalogue,
+            self.shares.list * self.cost,
+        )?;
+        self.screen(0)?;
+        self.grow(EARLY_ROUNDS / 2)?;
+        self.lengthen_list()?;
+        self.grow(EARLY_ROUNDS / 2)?;
+        self.examine_waterfall()?;
+
+        let mut annealing = self.prepare_annealing()?;
+        self.descend(annealing.as_mut())?;
+        self.grow(LATE_ROUNDS)?;
+        self.count(annealing.as_ref());
+        self.measure(annealing.as_ref())
+    }
+
+    fn left(&self) -> f64 {
+        self.job.account.until(self.end)
+    }
+
+    /// A few of the points that Monte Carlo has not reached, from the deepest up.
+    fn visited(&self) -> Vec<usize> {
+        let is_counted = |&point: &usize| self.counts.points[point].frame_errors >= CONVINCING;
+        let last = self.job.points.len() - 1;
+        let first = (0..last)
+            .rev()
+            .find(is_counted)
+            .map_or(0, |point| point + 1);
+        let spread = |step: usize| last - (last - first) * step / (VISITED - 1);
+        let mut points: Vec<usize> = (0..VISITED).map(spread).collect();
+        points.dedup();
+        points
+    }
+
+    fn screen(&mut self, turn: usize) -> Result<(), Halted> {
+        self.ledger.begin("screening sets");
+        let (points, stream) = (self.visited(), self.job.stream(Purpose::Screen, turn));
+        let allowance = self.shares.screen * self.cost;
+        screen(
+            self.job,
+            &mut self.knowledge.catalogue,
+            &points,
+            allowance,
+            stream,
         )
     }
-}
 
-fn weigh(
-    job: &Job,
-    divisions: &[Division],
-    arrivals: &[Arrival],
-    halt: Halt,
-) -> Result<Vec<(usize, Replicas)>, Halted> {
-    let weighed = |arrival: &Arrival| {
-        let (point, mut replica) = (arrival.point, Replicas::one(job.surface.bits(), 0));
-        job.decoding(point, halt, |feeder| {
-            replica::weigh(feeder, &divisions[point], arrival, &mut replica)
-        })?;
-        Ok((point, replica))
-    };
-    arrivals.iter().map(weighed).collect()
-}
-
-fn record_annealed(ledger: &mut Ledger, replicas: Vec<(usize, Replicas)>) {
-    replicas
-        .into_iter()
-        .for_each(|(point, replica)| ledger.evidence[point].annealed.join(replica));
-    ledger.changed();
-}
-
-/// Failures to descend from. A scout that met a rare kind of failure has a high FER, so those come first.
-fn pools(job: &Job, scouts: &[Vec<Arrival>], pilots: &mut [(usize, Pilot)]) -> Vec<Pool> {
-    let mut pools = Vec::new();
-    for point in (0..job.points.len())
-        .rev()
-        .step_by(job.points.len().div_ceil(3))
-    {
-        let mut arrivals: Vec<&Arrival> = scouts
-            .iter()
-            .flatten()
-            .filter(|arrival| arrival.point == point)
-            .collect();
-        arrivals.sort_by(|a, b| b.fer.total_cmp(&a.fer));
-        let pool = |arrival: &Arrival| Pool {
-            point,
-            law: job.points[point].law,
-            fer: arrival.fer,
-            failures: arrival.failures.clone(),
-        };
-        pools.extend(arrivals.into_iter().take(3).map(pool).enumerate());
-    }
-    let (point, pilot) = &mut pilots[pilots.len() - 1];
-    pools.extend(pilot.failures.take().map(|(law, fer, failures)| {
-        (
-            1,
-            Pool {
-                point: *point,
-                law,
-                fer,
-                failures,
-            },
-        )
-    }));
-    pools.sort_by_key(|&(rank, _)| rank);
-    pools.into_iter().map(|(_, pool)| pool).collect()
-}
-
-/// Divisions that leave every failure to importance sampling.
-fn divisions<'a>(job: &Job, catalogue: &'a Catalogue) -> Vec<Division<'a>> {
-    let proposals = job
-        .points
-        .iter()
-        .map(|point| Proposal::new(&catalogue.mixture, point.law));
-    let families = catalogue.families.len();
-    proposals
-        .map(|proposal| Division {
-            proposal,
-            families,
-            cap: f64::INFINITY,
-            family_cap: f64::INFINITY,
-            samples: TRIAL_SAMPLES,
-        })
-        .collect()
-}
-
-/// One replica of importance sampling at one point, and its cost.
-fn shifted(
-    job: &Job,
-    point: usize,
-    division: &Division,
-    stream: Stream,
-) -> Result<(Replicas, f64), Halted> {
-    job.decoding(point, job.halt, |feeder| {
-        let (start, mut replica) = (
-            job.account.reading(0),
-            Replicas::one(job.surface.bits(), division.families),
-        );
-        replica::shift(feeder, division, stream.branch(point as u64), &mut replica)?;
-        Ok((replica, job.account.reading(feeder.work) - start))
-    })
-}
-
-/// Sets the samples and the caps from a trial, and returns the replicas to plan for.
-fn divide(
-    job: &Job,
-    divisions: &mut [Division],
-    allowance: f64,
-    ledger: &Ledger,
-) -> Result<usize, Halted> {
-    let trial = |(point, division)| {
-        let (trial, cost) = shifted(job, point, division, job.stream(Purpose::Trial, 0))?;
-        Ok((trial.alone().map_or(0.0, |mean| mean.value), cost))
-    };
-    let trials: Vec<(f64, f64)> = divisions
-        .par_iter()
-        .enumerate()
-        .map(trial)
-        .collect::<Result<_, Halted>>()?;
-    let (count, cost) = job.plan(allowance);
-    let samples = TRIAL_SAMPLES as f64 * cost / trials.iter().map(|trial| trial.1).sum::<f64>();
-    let samples = samples.clamp(32.0, MOST_SAMPLES);
-    for ((division, (trial, _)), evidence) in divisions.iter_mut().zip(trials).zip(&ledger.evidence)
-    {
-        division.samples = samples as usize;
-        let Some(annealed) = evidence.annealed.alone() else {
-            continue;
-        };
-        // The larger guess, since a cap too low would hand annealing the very failures that it misses.
-        let (fer, all) = (annealed.value.max(trial), samples * count as f64);
-        // At best, one sample at the cap moves the estimate by the variance that annealing will end with.
-        let variance = annealed.relative_error().powi(2) * evidence.annealed.outcomes.len() as f64
-            / count as f64;
-        let (least, most) = (all.sqrt() / 4.0, all.sqrt() * 2.0);
-        (division.cap, division.family_cap) =
-            (fer * (all * variance).clamp(least, most), fer * most);
-    }
-    Ok(count)
-}
-
-fn shift(
-    job: &Job,
-    divisions: &[Division],
-    (count, allowance): (usize, f64),
-    ledger: &mut Ledger,
-) -> Result<(), Halted> {
-    let make = |stream| -> Result<Vec<Replicas>, Halted> {
-        divisions
-            .iter()
-            .enumerate()
-            .map(|(point, division)| Ok(shifted(job, point, division, stream)?.0))
-            .collect()
-    };
-    job.repeat(
-        (Purpose::Shift, job.replicas(0, count)),
-        allowance,
-        make,
-        |replicas| {
-            ledger
-                .evidence
-                .iter_mut()
-                .zip(replicas)
-                .for_each(|(evidence, replica)| evidence.shifted.join(replica));
-            ledger.changed();
-        },
-    )
-}
-
-/// Plain Monte Carlo at the points that it can reach, as a check that shares no assumption.
-fn simulate(job: &Job, pilots: &[(usize, Pilot)], allowance: f64, ledger: &mut Ledger) {
-    let reserve = job.account.left() - allowance;
-    for (index, point) in job.points.iter().enumerate() {
-        let Some(fer) = ledger.evidence[index]
-            .annealed
-            .alone()
-            .map(|annealed| annealed.value.min(1.0))
-        else {
-            continue;
-        };
-        let (allowance, frame_cost) = (
-            job.account.left() - reserve,
-            pilots[index.min(pilots.len() - 1)].1.frame_cost(fer),
-        );
-        let (frames, seconds) = match job.account.budget {
-            Budget::Seconds(_) => (MAX_FRAMES, allowance / job.account.threads as f64),
-            Budget::Work(_) => ((allowance / frame_cost) as u64, f64::INFINITY),
-        };
-        if fer * allowance / frame_cost >= 3.0
-            && let limits = (Limits {
-                errors: CHECK_ERRORS,
-                frames,
-                seconds,
-            })
-            && let Ok(simulation) = Simulation::new(
-                job.surface,
-                vec![Tally::new(point.law.s2)],
-                job.seed,
-                limits,
-            )
-        {
-            simulation.run(job.account.threads, job.halt);
-            let measured = simulation.tallies()[0].measured(point.snr, job.surface.bits());
-            job.account.charge(
-                (measured.frames as f64 * (measured.mean_iterations.unwrap_or(0.0) + 1.0)) as u64,
-            );
-            ledger.evidence[index].simulated =
-                Some(measured).filter(|measured| measured.frames > 0);
-            ledger.changed();
+    /// Takes longer lists for as long as the last one has added much.
+    fn lengthen_list(&mut self) -> Result<(), Halted> {
+        let allowance = LONGER_LIST * self.shares.list * self.cost;
+        for turn in 1.. {
+            let at_the_edge =
+                |point: usize| self.knowledge.share_at_the_edge(self.job.points[point].law);
+            if self
+                .visited()
+                .into_iter()
+                .map(at_the_edge)
+                .all(|share| share < SETTLED_EDGE)
+            {
+                break;
+            }
+            self.ledger.begin("listing more sets");
+            if !lengthen(self.job, &mut self.knowledge.catalogue, allowance)? {
+                break;
+            }
+            self.screen(turn)?;
+            if turn == MOST_LONGER_LISTS {
+                break;
+            }
         }
+        Ok(())
+    }
+
+    fn grow(&mut self, rounds: usize) -> Result<(), Halted> {
+        self.ledger.begin("growing the list");
+        let allowance = self.shares.growth * self.cost / (EARLY_ROUNDS + LATE_ROUNDS) as f64;
+        let points = self.visited();
+        for _ in 0..rounds {
+            let point = points[self.knowledge.catalogue.extent.rounds % points.len()];
+            grow(self.job, self.knowledge, point, allowance)?;
+            let guess = |point: usize| {
+                Some((
+                    self.job.points[point].law.s2,
+                    self.knowledge.fer(point)?.min(1.0),
+                ))
+            };
+            let guesses = (0..self.job.points.len()).filter_map(guess).collect();
+            self.ledger.progress.remember(&self.knowledge.catalogue);
+            self.ledger.update(|pass| pass.guesses = guesses);
+        }
+        Ok(())
+    }
+
+    fn examine_waterfall(&mut self) -> Result<(), Halted> {
+        let (rungs, endings) = waterfall::examine(self.job, self.knowledge, &self.counts)?;
+        self.rungs = rungs;
+        let catalogue = &mut self.knowledge.catalogue;
+        let origin = Extent {
+            listed: 0,
+            ..catalogue.extent
+        };
+        for pattern in endings {
+            self.job.check_halt()?;
+            catalogue.add_set(pattern, origin);
+        }
+        Ok(())
+    }
+
+    fn conditions(&self, point: usize) -> Conditions {
+        Conditions {
+            extent: self.knowledge.catalogue.extent,
+            waterfall: Waterfall::at(self.job.points[point].law.s2, &self.rungs),
+            ..Conditions::default()
+        }
+    }
+
+    /// The rate on known sets at a point: from its trial samples, or from those of the points beside it.
+    fn guess(&self, point: usize) -> Option<f64> {
+        let s2 = |point: usize| self.job.points[point].law.s2;
+        let known = |point: usize| Some((s2(point), self.knowledge.fer(point)?.ln()));
+        let (before, low) = (0..=point).rev().find_map(known)?;
+        let (after, high) = (point..self.job.points.len()).find_map(known)?;
+        let share = if after > before {
+            (s2(point) - before) / (after - before)
+        } else {
+            0.0
+        };
+        Some((low + share * (high - low)).exp().min(1.0))
+    }
+
+    /// Whether neither a count nor the list can confirm a point.
+    fn is_open(&self, point: usize) -> bool {
+        let is_past = |fer: f64| self.conditions(point).is_past_the_waterfall(fer);
+        self.counts.points[point].frame_errors < CONVINCING
+            && !self.guess(point).is_some_and(is_past)
+    }
+
+    /// The cost of one replica of annealing in the measurement.
+    fn annealing_cost(&self) -> f64 {
+        ANNEALING_SHARE * (1.0 - SCOUT_SHARE) * self.left() / self.job.replicas() as f64
+    }
+
+    fn prepare_annealing(&mut self) -> Result<Option<Annealing>, Halted> {
+        let (job, points) = (self.job, self.job.points.len());
+        let is_short = job.surface.dimension() <= ALWAYS_ANNEALED;
+        let is_wanted = |&point: &usize| is_short || self.is_open(point);
+        let wanted: Vec<usize> = (0..points).filter(is_wanted).collect();
+        // Its moves on the binary symmetric channel are flips, which hidden signs are not.
+        let can_move = job.surface.hidden() == 0 || job.surface.channel() != ChannelKind::Bsc;
+        let Some(&deepest) = wanted.last().filter(|_| can_move) else {
+            return Ok(None);
+        };
+        self.ledger.begin("tuning the annealing");
+        let routes = Routes::explore(job, deepest, PILOT_SHARE * self.cost);
+        job.check_halt()?;
+        // The later stages take their shares first.
+        let cost = (1.0 - self.shares.descents - self.shares.growth) * self.annealing_cost();
+        let mixes = |&last: &usize| {
+            let mixing = routes
+                .plan(job, last, cost)
+                .and_then(|plan| plan.mixing(last));
+            mixing.is_some_and(|mixing| mixing >= LEAST_MIXING)
+        };
+        let reached = wanted.iter().copied().rev().find(mixes);
+        // Annealing in a hurry is still the only method that needs no list, where a code is short enough.
+        let is_needed =
+            |last: &usize| job.surface.dimension() <= SHORT || self.knowledge.fer(*last).is_none();
+        let Some(last) = Some(deepest).filter(is_needed).or(reached) else {
+            return Ok(None);
+        };
+        self.ledger.begin("scouting by annealing");
+        let count = SCOUTS.next_multiple_of(job.account.parallelism());
+        let allowance = SCOUT_SHARE * ANNEALING_SHARE * self.left();
+        let Some(plan) = routes.plan(job, last, allowance / count as f64) else {
+            return Ok(None);
+        };
+        let (mut scouts, late) = (Vec::new(), job.account.after(SCOUT_OVERRUN * allowance));
+        let halt = || (job.halt)() || job.account.is_late(late);
+        let make = |stream| plan.replica(job, stream, &halt);
+        let outcome = job.repeat((Purpose::Scout, count), late, make, |arrivals| {
+            scouts.extend(arrivals)
+        });
+        job.check_halt()?;
+        let size = plan.size();
+        Ok(
+            (outcome.is_ok() || !scouts.is_empty()).then_some(Annealing {
+                routes,
+                last,
+                scouts,
+                size,
+            }),
+        )
+    }
+
+    fn descend(&mut self, annealing: Option<&mut Annealing>) -> Result<(), Halted> {
+        let mut failures: Vec<Pool> = Vec::new();
+        if let Some(annealing) = annealing {
+            failures = pools(self.job, &annealing.scouts);
+            let place = failures.len().min(VISITED);
+            failures.splice(place..place, annealing.routes.pool.take());
+        }
+        if self.job.surface.dimension() > DESCENDED && self.knowledge.catalogue.survey.is_some() {
+            return Ok(());
+        }
+        self.ledger.begin("looking for missing instantons");
+        descend_from_failures(
+            self.job,
+            self.knowledge,
+            failures,
+            self.shares.descents * self.cost,
+        )
+    }
+
+    /// Plain Monte Carlo at the points that it can reach, as a check that shares no assumption.
+    fn count(&mut self, annealing: Option<&Annealing>) {
+        self.ledger.begin("plain Monte Carlo");
+        let (account, left) = (self.job.account, self.left());
+        let (checks, rescues) = (
+            account.after(CHECK_SHARE * left),
+            account.after(RESCUE_SHARE * left),
+        );
+        for point in 0..self.job.points.len() {
+            let scouted = annealing.and_then(|annealing| annealing.scouted(point, 1));
+            let expected = self.counts.expected(self.job.points[point].law.s2);
+            let guesses = [self.guess(point), scouted.map(|scouted| scouted.fer)];
+            let fer = guesses.into_iter().flatten().fold(expected, f64::max);
+            let errors = |end: Deadline| fer * account.until(end) / self.counts.frame_cost;
+            let enough = 2 * CONVINCING;
+            if self.is_open(point)
+                && errors(rescues) >= 1.2 * CONVINCING as f64
+                && errors(checks) < enough as f64
+            {
+                self.counts
+                    .top_up(self.job, point, enough, account.until(rescues));
+            } else if errors(checks) >= FEW_ERRORS {
+                self.counts
+                    .top_up(self.job, point, SETTLED, account.until(checks));
+            }
+            self.ledger
+                .update(|pass| pass.counts.clone_from(&self.counts.points));
+        }
+    }
+
+    fn measure(&mut self, annealing: Option<&Annealing>) -> Result<(), Halted> {
+        let job = self.job;
+        self.ledger.progress.remember(&self.knowledge.catalogue);
+        self.ledger.begin("measuring");
+        let tunings = job
+            .points
+            .iter()
+            .map(|point| self.knowledge.tuning(point.law));
+        let tunings: Vec<Tuning> = tunings.collect();
+        let catalogue = &self.knowledge.catalogue;
+        let mixture = Mixture::new(catalogue, &Vec::from_iter(&tunings), self.knowledge.costs);
+        let plan = annealing.and_then(|own| own.routes.plan(job, own.last, self.annealing_cost()));
+        let target = |(point, tuning)| {
+            self.target(
+                point,
+                Proposal::new(&mixture, tuning),
+                annealing.zip(plan.as_ref()),
+            )
+        };
+        let targets: Vec<Target> = tunings.iter().enumerate().map(target).collect();
+
+        let blank = |(point, target): (usize, &Target)| Sums {
+            s2: job.points[point].law.s2,
+            conditions: Conditions {
+                mixing: plan
+                    .as_ref()
+                    .and_then(|plan| plan.mixing(point))
+                    .map(|mixing| mixing.min(f64::MAX)),
+                has_centres: !target.proposal.is_empty(),
+                left_out: target.proposal.left_out,
+                ..self.conditions(point)
+            },
+            groups: groups(catalogue, &tunings[point]),
+            ..Sums::default()
+        };
+        let blanks = targets.iter().enumerate().map(blank).collect();
+        self.ledger.update(|pass| pass.sums = blanks);
+        let left = self.left();
+        let share = if plan.is_some() {
+            1.0 - ANNEALING_SHARE
+        } else {
+            1.0
+        };
+        let measurement = Measurement::plan(
+            job,
+            self.roles,
+            &targets,
+            plan.as_ref(),
+            (share * left, left),
+        )?;
+        measurement.run(self.end, |replica: Vec<Sums>| {
+            self.ledger.update(|pass| {
+                for (sums, more) in pass.sums.iter_mut().zip(&replica) {
+                    sums.join(more);
+                }
+            });
+        })
+    }
+
+    fn target<'p>(
+        &self,
+        point: usize,
+        mut proposal: Proposal<'p>,
+        annealing: Option<(&Annealing, &Plan)>,
+    ) -> Target<'p> {
+        let tally = &self.counts.points[point];
+        let counted = (tally.frame_errors >= CONVINCING).then(|| rate(tally));
+        let fer = counted.or(self.guess(point));
+        proposal.fer = fer.unwrap_or(proposal.fer);
+        Target {
+            proposal,
+            fer,
+            scouted: annealing.and_then(|(annealing, plan)| annealing.scouted(point, plan.size())),
+            is_settled: tally.frame_errors >= SETTLED,
+        }
+    }
+}
+
+impl Annealing {
+    /// What the scouts gave at a point, with the variance of a replica of this size.
+    fn scouted(&self, point: usize, size: usize) -> Option<Scouted> {
+        let arrivals = self.scouts.iter().filter(|arrival| arrival.point == point);
+        let mean = Mean::of(arrivals.clone().map(|arrival| arrival.fer))?;
+        let variance = mean.relative_error().powi(2) * arrivals.count() as f64;
+        Some(Scouted {
+            fer: mean.value,
+            variance: variance * self.size as f64 / size as f64,
+        })
     }
 }

@@ -241,7 +241,7 @@ impl Simulation {
 }
 
 /// Each s² has its own noise, so the points of a curve are independent.
-fn noise_stream(seed: u64, s2: f64) -> Stream {
+pub(super) fn noise_stream(seed: u64, s2: f64) -> Stream {
     Stream::new(seed).branch(s2.to_bits())
 }
 

@@ -1,20 +1,21 @@
 //! `floor`: error rates beyond Monte Carlo's reach.
 
+mod merge;
 mod report;
 mod source;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use super::error::Error;
 use super::levels::Levels;
 use super::rates::{Rates, title};
-use super::setup::Setup;
 use crate::base::control::{Activity, Control};
 use crate::base::input::InputError;
-use crate::rate::{Budget, Curve, Floor};
-use crate::store::Counts;
+use crate::rate::{BitRoles, Budget, Curve, Floor};
+use crate::store::{Counts, Estimates, EstimatesFile};
+pub use merge::merge_floors;
 pub use report::{FloorCurve, FloorReport};
 pub(crate) use source::Opened;
 pub use source::Source;
@@ -33,6 +34,9 @@ pub struct FloorOptions {
     pub threads: Option<usize>,
     /// Directories of `simulate`, whose points are drawn beside the estimates.
     pub simulated: Vec<PathBuf>,
+    /// A directory that the work is saved in as it goes, and carried on from. Each later curve has a folder
+    /// in it.
+    pub out: Option<PathBuf>,
 }
 
 impl Default for FloorOptions {
@@ -43,6 +47,7 @@ impl Default for FloorOptions {
             seed: None,
             threads: None,
             simulated: Vec::new(),
+            out: None,
         }
     }
 }
@@ -58,7 +63,11 @@ pub fn floor(
         let opened = Opened::new(source, options.levels.as_ref(), control)?;
         Ok::<_, InputError>(opened.with_machine(options.seed, options.threads))
     };
-    let sources: Vec<Opened> = sources.iter().map(open).collect::<Result<_, _>>()?;
+    let mut sources: Vec<Opened> = sources.iter().map(open).collect::<Result<_, _>>()?;
+    let files = match &options.out {
+        Some(out) => claim(&mut sources, out, control)?,
+        None => Vec::new(),
+    };
     let curves = Mutex::new(blank_curves(&sources, &options.simulated)?);
     let mut finished = Vec::new();
     for (index, source) in sources.iter().enumerate() {
@@ -72,7 +81,7 @@ pub fn floor(
                 }
             };
             let activity = Activity {
-                doing: floor.stage.name().into(),
+                doing: floor.doing.into(),
                 seconds,
                 seconds_left,
             };
@@ -90,26 +99,46 @@ pub fn floor(
             ),
             work => work,
         };
-        publish(Floor::default());
-        publish(source.estimate(budget, control, &publish)?);
+        publish(source.blank_curve().floor);
+        publish(source.estimate_into(files.get(index), budget, control, &publish)?);
         let curve = curves.lock().unwrap_or_else(PoisonError::into_inner)[index].clone();
-        let setup = Setup::new(&source.subject, source.points.scale.code_rate, source.seed);
-        finished.push(FloorCurve::new(source, setup, curve));
+        finished.push(FloorCurve::new(source, curve));
     }
     let no_source =
         || InputError::new("there is nothing to estimate", "name a config or a run").into();
     FloorReport::new(finished, control.is_stopped()).ok_or_else(no_source)
 }
 
+/// Takes a directory for each source, and gives the source the progress that is there.
+fn claim(
+    sources: &mut [Opened],
+    out: &Path,
+    control: &Control,
+) -> Result<Vec<EstimatesFile>, InputError> {
+    let mut files = Vec::new();
+    for (place, source) in (1..).zip(sources) {
+        let dir = if place == 1 {
+            out.to_owned()
+        } else {
+            out.join(format!("curve-{place}"))
+        };
+        let (file, present) = EstimatesFile::claim(&dir, &source.subject.system, control)?;
+        if let Some(present) = present {
+            source.progress.join(present.progress);
+        }
+        file.save(&Estimates::new(
+            &source.subject,
+            source.seed,
+            source.progress.clone(),
+        ))?;
+        files.push(file);
+    }
+    Ok(files)
+}
+
 /// A curve for each source, with the Monte Carlo points that belong to its problem.
 fn blank_curves(sources: &[Opened], simulated: &[PathBuf]) -> Result<Vec<Curve>, InputError> {
-    let blank = |source: &Opened| Curve {
-        name: source.subject.name.clone(),
-        scale: source.points.scale,
-        simulated: Vec::new(),
-        floor: Floor::default(),
-    };
-    let mut curves: Vec<Curve> = sources.iter().map(blank).collect();
+    let mut curves: Vec<Curve> = sources.iter().map(Opened::blank_curve).collect();
     for path in simulated.iter().filter(|_| !sources.is_empty()) {
         let mut readings: Vec<_> = sources
             .iter()
@@ -117,7 +146,7 @@ fn blank_curves(sources: &[Opened], simulated: &[PathBuf]) -> Result<Vec<Curve>,
             .collect();
         let index = readings.iter().position(Result::is_ok).unwrap_or(0);
         let curve = &mut curves[index];
-        let bits = sources[index].subject.system.surface().bits();
+        let bits = BitRoles::of(&*sources[index].subject.system.surface()).counted();
         for tally in readings.swap_remove(index)?.points {
             curve
                 .simulated

@@ -44,20 +44,20 @@ pub struct FloorCurve {
     #[serde(skip)]
     pub(crate) system: AnySystem,
     #[serde(skip)]
-    unsearched: bool,
+    has_leaderboard: bool,
 }
 
 impl FloorCurve {
-    pub(super) fn new(source: &Opened, setup: Setup, curve: Curve) -> Self {
+    pub(super) fn new(source: &Opened, curve: Curve) -> Self {
         let (families, new_instantons) = curve.floor.families.split_at(curve.floor.known);
         Self {
-            setup,
+            setup: Setup::new(&source.subject, source.points.scale.code_rate, source.seed),
             unit: source.points.unit,
             points: curve.floor.points.clone(),
             families: families.to_vec(),
             new_instantons: new_instantons.to_vec(),
             system: source.subject.system.clone(),
-            unsearched: source.unsearched.is_some(),
+            has_leaderboard: source.unsearched.is_none() && !source.progress.has_begun(),
             curve,
         }
     }
@@ -74,13 +74,9 @@ impl FloorCurve {
             .iter()
             .filter(|family| family.s2.is_none() || family.s2 == self.system.s2());
         let weight = comparable.map(|family| family.weight).reduce(f64::min)?;
-        let advice = match self.unsearched {
-            true => "Raise --seconds, or run `search` for longer and name its directory.",
-            false => {
-                "Search for longer; --found FILE saves the new instantons for `search --start-from`."
-            }
-        };
-        (weight < best * (1.0 - 1e-4)).then(|| {
+        let advice =
+            "Search for longer; --found FILE saves the new instantons for `search --start-from`.";
+        (self.has_leaderboard && weight < best * (1.0 - 1e-4)).then(|| {
             format!("warning: the leaderboard is incomplete: sampling found an instanton of weight {weight:.6}, lighter than any on it. {advice}")
         })
     }
@@ -125,6 +121,7 @@ impl FloorCurve {
         record.plain("agree", Some(point.agree));
         record.text("warnings", &warnings.join(" "));
         record.settings(&self.setup);
+        record.text("trust", point.trust.name());
         record
     }
 }

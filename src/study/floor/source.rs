@@ -1,24 +1,32 @@
 //! Where a curve's instantons come from: a saved leaderboard, or a short search on a config.
 
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::base::control::{Control, Halt};
 use crate::base::input::{InputError, SettingError};
 use crate::base::threads::granted_threads;
-use crate::rate::{self, Budget, Family, Floor, FloorSettings, Request};
+use crate::rate::{
+    self, Budget, Curve, Estimate, Family, Floor, FloorSettings, Listeners, Progress, Request,
+};
 use crate::search::{self, Search, SearchSettings, State};
-use crate::store::{Config, Saved};
+use crate::store::{Config, Estimates, EstimatesFile, RunDir, Saved};
 use crate::study::error::Error;
 use crate::study::levels::{Levels, Points};
 use crate::study::simulate;
 use crate::surface::{Instanton, Sparse, Surface, Unit};
 use crate::system::Subject;
 
-/// The share of a curve's time that goes to the search on a config.
-const SEARCH_SHARE: f64 = 0.2;
-/// The restarts of that search under a budget of work, unless the config sets them.
-const RESTARTS: u64 = 2000;
+/// The share of a curve's time that goes to the search on a config, by the most coordinates that get it.
+/// On a long code the floor is a sum over more classes than a search can meet.
+const SEARCH_SHARES: [(usize, f64); 3] = [(400, 0.15), (4000, 0.05), (usize::MAX, 0.02)];
+/// The longest that search takes, so that the first estimate comes early.
+const LONGEST_SEARCH: f64 = 6.0;
+/// Its most restarts under a budget of work, unless the config sets them, and about the work of one for each
+/// iteration of the decoder.
+const RESTARTS: f64 = 2000.0;
+const RESTART_WORK: f64 = 18.0;
 const GLANCE: Duration = Duration::from_millis(50);
 
 /// What a curve is estimated for.
@@ -27,7 +35,7 @@ const GLANCE: Duration = Duration::from_millis(50);
 pub enum Source {
     /// A problem that has not been searched.
     Config(Box<Config>),
-    /// A run's directory or its leaderboard.
+    /// A search's directory or its leaderboard, or the directory of an earlier estimate.
     Run(PathBuf),
 }
 
@@ -47,6 +55,8 @@ pub(crate) struct Opened {
     members: Vec<Sparse>,
     /// The settings of a problem that has yet to be searched.
     pub unsearched: Option<Config>,
+    /// What earlier calls have done.
+    pub progress: Progress,
 }
 
 impl Opened {
@@ -57,6 +67,9 @@ impl Opened {
     ) -> Result<Self, InputError> {
         match source {
             Source::Config(config) => Self::of_config(config, levels, control),
+            Source::Run(path) if Estimates::are_at(path) && !RunDir::at(path).holds_a_run() => {
+                Self::of_estimates(Estimates::open(path)?, levels)
+            }
             Source::Run(path) => Self::of_run(Saved::open(path)?, levels),
         }
     }
@@ -81,7 +94,41 @@ impl Opened {
             seed: defaults.seed,
             threads: defaults.threads,
             unsearched: None,
+            progress: Progress::default(),
         })
+    }
+
+    /// Without levels, those that it has worked at.
+    pub fn of_estimates(estimates: Estimates, levels: Option<&Levels>) -> Result<Self, InputError> {
+        let (subject, own) = (
+            estimates.subject(),
+            Levels::new(Unit::S2, estimates.progress.levels()),
+        );
+        Ok(Self {
+            points: Points::of(&subject.system, levels.or(Some(&own)), None)?,
+            subject,
+            seed: estimates.seed,
+            threads: SearchSettings::default().threads,
+            rows: Vec::new(),
+            members: Vec::new(),
+            unsearched: None,
+            progress: estimates.progress,
+        })
+    }
+
+    /// Its curve, with nothing on it yet.
+    pub fn blank_curve(&self) -> Curve {
+        let blanks = self.points.snrs.iter().map(|&snr| Estimate::blank(snr));
+        Curve {
+            name: self.subject.name.clone(),
+            scale: self.points.scale,
+            simulated: Vec::new(),
+            floor: Floor {
+                points: blanks.collect(),
+                doing: "searching for instantons",
+                ..Floor::default()
+            },
+        }
     }
 
     /// A decoder that depends on s², and has none in the config, is searched at the deepest point.
@@ -107,6 +154,7 @@ impl Opened {
             rows: Vec::new(),
             members: Vec::new(),
             unsearched: Some(config.clone()),
+            progress: Progress::default(),
         })
     }
 
@@ -125,10 +173,22 @@ impl Opened {
         control: &Control,
         publish: &(dyn Fn(Floor) + Sync),
     ) -> Result<Floor, Error> {
+        self.estimate_into(None, budget, control, publish)
+    }
+
+    /// The same, saved to a file as it goes.
+    pub fn estimate_into(
+        &self,
+        file: Option<&EstimatesFile>,
+        budget: Budget,
+        control: &Control,
+        publish: &(dyn Fn(Floor) + Sync),
+    ) -> Result<Floor, Error> {
         let start = Instant::now();
         let found = self
             .unsearched
             .as_ref()
+            .filter(|_| !self.progress.has_begun())
             .map(|config| self.search(config, budget, control))
             .transpose()?;
         let (rows, members) = found
@@ -159,11 +219,22 @@ impl Opened {
                 threads: granted_threads(self.threads),
             },
         };
-        let floor = rate::floor(
-            &request,
-            &|| control.is_stopped() || surface.fault().is_some(),
+        let unsaved = Mutex::new(Ok(()));
+        let save = |progress: &Progress| {
+            if let Some(file) = file {
+                let saved = file.save(&Estimates::new(&self.subject, self.seed, progress.clone()));
+                *unsaved.lock().unwrap_or_else(PoisonError::into_inner) = saved;
+            }
+        };
+        let halt = || control.is_stopped() || surface.fault().is_some();
+        let listeners = Listeners {
             publish,
-        )?;
+            save: &save,
+        };
+        let floor = rate::floor(&request, self.progress.clone(), &halt, listeners)?;
+        if let Err(error) = unsaved.into_inner().unwrap_or_else(PoisonError::into_inner) {
+            control.note(format!("warning: the estimate could not be saved: {error}"));
+        }
         Error::check_decoder(&self.subject.system)?;
         Ok(floor)
     }
@@ -176,11 +247,22 @@ impl Opened {
         control: &Control,
     ) -> Result<(Vec<Instanton>, Vec<Sparse>), SettingError> {
         let own = &config.search;
+        let surface = self.subject.system.surface();
+        let mut shares = SEARCH_SHARES.into_iter();
+        let share = shares
+            .find(|&(most, _)| surface.dimension() <= most)
+            .map_or(0.0, |(_, share)| share);
         let (seconds, restarts) = match budget {
             Budget::Seconds(seconds) => {
-                ((SEARCH_SHARE * seconds).clamp(0.001, 3600.0), own.restarts)
+                ((share * seconds).clamp(0.001, LONGEST_SEARCH), own.restarts)
             }
-            Budget::Work(_) => (f64::INFINITY, own.restarts.or(Some(RESTARTS))),
+            Budget::Work(work) => {
+                let depth = f64::from(surface.depth());
+                let affordable = (share * work
+                    / (RESTART_WORK * depth * depth.max(surface.dimension() as f64 / 100.0)))
+                .clamp(1.0, RESTARTS);
+                (f64::INFINITY, own.restarts.or(Some(affordable as u64)))
+            }
         };
         let settings = SearchSettings {
             seconds: Some(seconds),
@@ -190,12 +272,7 @@ impl Opened {
             threads: granted_threads(self.threads),
             ..own.clone()
         };
-        let search = Search::start(
-            self.subject.system.surface(),
-            &settings,
-            &config.anneal,
-            State::default(),
-        )?;
+        let search = Search::start(surface, &settings, &config.anneal, State::default())?;
         while search.wait(GLANCE).is_none() {
             if control.is_stopped() {
                 search.stop();
@@ -212,6 +289,7 @@ fn family(row: &Instanton, noise: &Sparse) -> Family {
         noise: noise.clone(),
         copies: row.copies,
         converged: row.converged,
-        s2: None,
+        sent: row.sent.clone(),
+        ..Family::default()
     }
 }

@@ -93,6 +93,7 @@ fn brief(estimate: &Estimate) -> FloorPoint {
         .collect();
     FloorPoint {
         s2: snr.s2,
+        trust: estimate.trust,
         ebn0_db: Some(snr.ebn0_db).filter(|level| level.is_finite()),
         fer,
         fer_low,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Grid;
+use crate::rate::Trust;
 use crate::store::{Row, RunState, Snapshot};
 
 /// One point's error rate at one level of noise.
@@ -13,6 +14,9 @@ pub struct FloorPoint {
     pub s2: f64,
     /// Eb/N0 in dB.
     pub ebn0_db: Option<f64>,
+    /// How far it can be trusted.
+    #[serde(default)]
+    pub trust: Trust,
     /// The frame error rate.
     pub fer: Option<f64>,
     /// The lower end of its 95% interval.

@@ -10,6 +10,7 @@ mod recipe;
 mod report;
 mod sets;
 mod spare;
+pub(crate) mod survey;
 mod system;
 pub(crate) mod theory;
 

@@ -7,6 +7,7 @@ use dashu_ratio::RBig;
 use serde::{Deserialize, Serialize};
 
 use super::hints::GraphHints;
+use super::survey::GraphSurvey;
 use crate::base::input::SettingError;
 use crate::base::lanes::{LANES, Pack};
 use crate::channel::ChannelSettings;
@@ -15,7 +16,7 @@ use crate::surface::ChannelKind;
 use crate::surface::Orbit;
 use crate::surface::{CERTAIN, Hints, exactly};
 use crate::surface::{Failure, Prober, Tracer};
-use crate::surface::{Level, Sparse, Surface, Terrain};
+use crate::surface::{Level, Sparse, Surface, Survey, Terrain};
 use crate::system::ldpc::code::{Code, Symmetry};
 use crate::system::ldpc::decoder::{
     Counted, Decoder, DecoderSettings, Engine, ExactUnits, Iteration, Rule, Schedule, Trace, layers,
@@ -309,6 +310,11 @@ impl Surface for Problem {
             self.code(),
             self.symmetry().bit_classes(),
         )))
+    }
+
+    fn survey(&self) -> Option<Arc<dyn Survey>> {
+        let code = self.engine.code().clone();
+        Some(Arc::new(GraphSurvey::new(code, self.channel().rho())))
     }
 
     fn failure(&self, noise: &[(u32, f64)]) -> Option<Failure> {

@@ -7,7 +7,7 @@ use ratatui::text::Line;
 use ratatui::widgets::Widget;
 use ratatui::widgets::canvas::{Canvas, Line as Segment};
 
-use crate::rate::Curve;
+use crate::rate::{Curve, Trust};
 use crate::surface::{Snr, Unit};
 use crate::ui::theme;
 use crate::ui::theme::{DIM, SERIES};
@@ -133,9 +133,14 @@ pub(super) fn draw(curves: &[Curve], unit: Unit, area: Rect, buffer: &mut Buffer
             style,
             buffer,
         );
-        estimates
-            .iter()
-            .for_each(|&(snr, fer)| axes.mark(snr, fer, "◇", style, buffer));
+        for (point, fer) in curve.estimates() {
+            let glyph = match point.trust {
+                Trust::Confirmed => "◇",
+                Trust::LowerBound => "△",
+                _ => "?",
+            };
+            axes.mark(&point.snr, fer, glyph, style, buffer);
+        }
         for point in measurements {
             let (rate, glyph) = point.fer.map_or((point.fer_high, "▼"), |fer| (fer, "●"));
             axes.mark(&point.snr, rate, glyph, style, buffer);

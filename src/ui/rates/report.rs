@@ -5,16 +5,21 @@ use std::collections::BTreeMap;
 use ratatui::text::Span;
 
 use super::tables;
-use super::tables::{rate, short};
+use super::tables::short;
 use crate::base::words;
-use crate::rate::{Estimate, Floor, Measured, Warning};
+use crate::rate::{ClassShare, Estimate, Family, Floor, Measured, Warning};
 use crate::surface::Unit;
-use crate::ui::table;
 use crate::ui::table::Column;
+use crate::ui::{by_bit, table};
 
 /// The most rows of each breakdown.
 const ROWS: usize = 8;
 const WRAP: usize = 100;
+const WIDEST_CELL: usize = 52;
+/// The kinds of set that are named for new instantons.
+const NAMED_SETS: usize = 3;
+/// The table by family is shown if the instantons have this share of the rate.
+const TELLING_FAMILIES: f64 = 0.2;
 
 fn text(columns: Vec<Column>) -> String {
     let lines = table::lines(columns, usize::MAX);
@@ -26,7 +31,7 @@ fn text(columns: Vec<Column>) -> String {
 }
 
 fn percent(share: f64) -> String {
-    format!("{:.1}%", 100.0 * share.clamp(0.0, 1.0))
+    format!("{:.1}%", 100.0 * share.clamp(0.0, 1.0) + 0.0)
 }
 
 pub(crate) fn simulation(points: &[Measured], unit: Unit) -> String {
@@ -40,16 +45,30 @@ pub(crate) fn simulation(points: &[Measured], unit: Unit) -> String {
         }
 }
 
-/// The points, what causes the deepest, and the instantons that the leaderboard lacked.
-pub(crate) fn floor(floor: &Floor, unit: Unit, bit_classes: &[u32]) -> String {
+/// The points with their evidence, what causes the deepest, and the instantons that the leaderboard lacked.
+pub(crate) fn floor(floor: &Floor, unit: Unit) -> String {
     let mut parts = vec![text(tables::estimated(&floor.points, unit))];
-    let estimated = floor
+    let evidence = |point: &Estimate| {
+        let (place, trust) = (places(&[point], unit), tables::verdict(point.trust));
+        let line = format!("{place}: {trust}: {}.", point.evidence.join("; "));
+        (!point.evidence.is_empty()).then(|| wrapped(&line))
+    };
+    let lines: Vec<String> = floor.points.iter().filter_map(evidence).collect();
+    parts.extend((!lines.is_empty()).then(|| lines.join("\n")));
+
+    let measured = floor
         .points
         .iter()
-        .filter_map(|point| Some((point, point.fer?)));
-    if let Some((deepest, _)) = estimated.max_by(|a, b| a.0.snr.s2.total_cmp(&b.0.snr.s2)) {
+        .filter(|point| !point.bit_rates.is_empty());
+    if let Some(deepest) = measured.max_by(|a, b| a.snr.s2.total_cmp(&b.snr.s2)) {
         let place = places(&[deepest], unit);
-        if !deepest.family_shares.is_empty() {
+        if !deepest.classes.is_empty() {
+            parts.push(format!(
+                "By class of set, at {place}:\n{}",
+                classes(&deepest.classes)
+            ));
+        }
+        if deepest.family_shares.iter().sum::<f64>() >= TELLING_FAMILIES {
             parts.push(format!(
                 "By family, at {place}:\n{}",
                 families(floor, deepest)
@@ -57,17 +76,84 @@ pub(crate) fn floor(floor: &Floor, unit: Unit, bit_classes: &[u32]) -> String {
         }
         parts.push(format!(
             "By bit, at {place}:\n{}",
-            bits(deepest, bit_classes)
+            by_bit::table(&deepest.bit_shares)
         ));
     }
-    let new = &floor.families[floor.known..];
-    if let Some(lightest) = new.iter().map(|family| family.weight).reduce(f64::min) {
-        parts.push(format!(
-            "Sampling led to {} that the leaderboard lacks, from weight {lightest:.6} up. The estimate uses them.",
-            words::plural(new.len(), "instanton"),
-        ));
-    }
+    parts.extend(new_instantons(&floor.families[floor.known..]));
     parts.join("\n\n")
+}
+
+fn classes(all: &[ClassShare]) -> String {
+    let rows = &all[..all.len().min(ROWS)];
+    let cells = |cell: fn(&ClassShare) -> String| rows.iter().map(move |row| Span::raw(cell(row)));
+    let interval =
+        |row: &ClassShare| format!("{} to {}", percent(row.share_low), percent(row.share_high));
+    let has_circulants = rows.iter().any(|row| row.circulants.is_some());
+    let place = match has_circulants {
+        true => Column::left(
+            "circulants of the worst (column:rows)",
+            0,
+            cells(|row| clipped(row.circulants.clone().unwrap_or_default())),
+        ),
+        false => Column::left(
+            "bits of the worst",
+            0,
+            cells(|row| {
+                let bits: Vec<String> = row.example.iter().map(u32::to_string).collect();
+                clipped(bits.join(" "))
+            }),
+        ),
+    };
+    let table = text(vec![
+        Column::right("size", 0, cells(|row| row.size.to_string())),
+        Column::right("odd", 0, cells(|row| row.odd.to_string())),
+        Column::right("sets", 0, cells(|row| row.sets.to_string())),
+        Column::right("share", 0, cells(|row| percent(row.share))),
+        Column::right("95% interval", 0, cells(interval)),
+        place,
+    ]);
+    let share = |classes: &[ClassShare]| classes.iter().map(|class| class.share).sum::<f64>();
+    format!(
+        "{table}\nother classes: {}; on no listed set: {}",
+        percent(share(&all[rows.len()..])),
+        percent(1.0 - share(all))
+    )
+}
+
+/// The words that fit in a cell.
+fn clipped(mut words: String) -> String {
+    if words.len() > WIDEST_CELL {
+        words.truncate(
+            words[..WIDEST_CELL]
+                .rfind([' ', ','])
+                .unwrap_or(WIDEST_CELL),
+        );
+        words += " ...";
+    }
+    words
+}
+
+/// The instantons that the leaderboard lacked, grouped by the sets that they lie on.
+fn new_instantons(new: &[Family]) -> Option<String> {
+    let lightest = new.iter().map(|family| family.weight).reduce(f64::min)?;
+    let mut sets: BTreeMap<(usize, usize), usize> = BTreeMap::new();
+    for set in new.iter().filter_map(|family| family.size.zip(family.odd)) {
+        *sets.entry(set).or_default() += 1;
+    }
+    let mut sets: Vec<_> = sets.into_iter().collect();
+    sets.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    let group =
+        |((size, odd), count): &((usize, usize), usize)| format!("{count} on ({size}, {odd}) sets");
+    let groups: Vec<String> = sets.iter().take(NAMED_SETS).map(group).collect();
+    let among = if groups.is_empty() {
+        String::new()
+    } else {
+        format!(", among them {}", groups.join(", "))
+    };
+    Some(wrapped(&format!(
+        "Sampling led to {} that the search had not met, from weight {lightest:.6} up{among}. The estimate uses them.",
+        words::plural(new.len(), "instanton"),
+    )))
 }
 
 fn families(floor: &Floor, point: &Estimate) -> String {
@@ -134,46 +220,6 @@ fn families(floor: &Floor, point: &Estimate) -> String {
         ),
     ]);
     format!("{table}\n{rest}")
-}
-
-/// Symmetric bits have one rate, and share a row.
-fn bits(point: &Estimate, bit_classes: &[u32]) -> String {
-    let mut classes: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
-    bit_classes
-        .iter()
-        .enumerate()
-        .for_each(|(bit, &class)| classes.entry(class).or_default().push(bit));
-    let mut rows: Vec<(f64, Vec<usize>)> = classes
-        .into_values()
-        .map(|bits| (point.bit_rates[bits[0]], bits))
-        .collect();
-    rows.retain(|&(rate, _)| rate > 0.0);
-    rows.sort_by(|a, b| b.0.total_cmp(&a.0));
-    rows.truncate(ROWS);
-    let all: f64 = point.bit_rates.iter().sum();
-    let named = |bits: &[usize]| match *bits {
-        [first, .., last] if last - first + 1 == bits.len() => format!("{first}-{last}"),
-        [first, _, ..] => format!("{first} and {} like it", bits.len() - 1),
-        _ => bits[0].to_string(),
-    };
-    text(vec![
-        Column::left(
-            "bits",
-            0,
-            rows.iter().map(|(_, bits)| Span::raw(named(bits))),
-        ),
-        Column::right(
-            "rate of each",
-            0,
-            rows.iter().map(|&(each, _)| rate(Some(each)).into()),
-        ),
-        Column::right(
-            "share of BER",
-            0,
-            rows.iter()
-                .map(|(each, bits)| percent(each * bits.len() as f64 / all).into()),
-        ),
-    ])
 }
 
 /// Each warning once, with the points that it is about.

@@ -3,7 +3,7 @@
 use ratatui::text::Span;
 
 use crate::base::words;
-use crate::rate::{Estimate, Measured, Warning};
+use crate::rate::{Estimate, Measured, Trust};
 use crate::surface::{Snr, Unit};
 use crate::ui::table::Column;
 use crate::ui::theme::{DIM, GOOD, STRONG, WARM};
@@ -35,6 +35,23 @@ fn bounded(value: Option<f64>, high: f64) -> String {
         rate(value)
     } else {
         format!("<{high:.2e}")
+    }
+}
+
+pub(super) fn verdict(trust: Trust) -> &'static str {
+    match trust {
+        Trust::LowerBound => "lower bound",
+        other => other.name(),
+    }
+}
+
+/// An estimate as far as its verdict supports it.
+fn claimed(trust: Trust, value: Option<f64>, low: f64) -> String {
+    match (trust, value) {
+        (_, None) => "-".into(),
+        (Trust::Confirmed, _) => rate(value),
+        (Trust::LowerBound, _) => format!(">{low:.2e}"),
+        (_, Some(value)) => format!("{value:.0e}?"),
     }
 }
 
@@ -118,19 +135,34 @@ pub(super) fn estimated(points: &[Estimate], unit: Unit) -> Vec<Column> {
         Column::right(title, spare, points.iter().map(cell))
     };
     let measured = |point: &Measured| bounded(point.fer, point.fer_high);
-    let mut columns = noise(points.iter().map(|point| &point.snr), unit);
+    let judged = |point: &Estimate| {
+        let style = if point.trust == Trust::Confirmed {
+            GOOD
+        } else {
+            WARM
+        };
+        Span::styled(
+            if point.fer.is_some() {
+                verdict(point.trust)
+            } else {
+                ""
+            },
+            style,
+        )
+    };
+    let mut columns = vec![Column::left("verdict", 0, points.iter().map(judged))];
+    columns.extend(noise(points.iter().map(|point| &point.snr), unit));
     columns.extend([
         column("FER", 0, &|point| {
-            Span::styled(point.fer.map_or("-".into(), |fer| rate(Some(fer))), STRONG)
+            Span::styled(claimed(point.trust, point.fer, point.fer_low), STRONG)
         }),
-        column("95% interval", 1, &|point| {
-            if point.fer_low > 0.0 {
-                interval(point.fer_low, point.fer_high)
-            } else {
-                "".into()
-            }
+        column("95% interval", 1, &|point| match point.trust {
+            Trust::Confirmed => interval(point.fer_low, point.fer_high),
+            _ => "".into(),
         }),
-        column("BER", 6, &|point| rate(point.ber).into()),
+        column("BER", 6, &|point| {
+            claimed(point.trust, point.ber, point.ber_low).into()
+        }),
         column("inst. sum", 5, &|point| {
             rate(point.estimates.instanton_sum).into()
         }),
@@ -147,22 +179,6 @@ pub(super) fn estimated(points: &[Estimate], unit: Unit) -> Vec<Column> {
                 .map_or(String::new(), measured)
                 .into()
         }),
-        column(
-            "agree",
-            2,
-            &|point| match point.estimates.population_annealing {
-                None => "".into(),
-                Some(_) if point.agree => Span::styled("yes", GOOD),
-                Some(_) => Span::styled(
-                    "no",
-                    if point.warnings == [Warning::Waterfall] {
-                        DIM
-                    } else {
-                        WARM
-                    },
-                ),
-            },
-        ),
     ]);
     columns
 }

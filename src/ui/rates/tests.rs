@@ -1,5 +1,5 @@
 use super::*;
-use crate::rate::{Estimate, Floor, Measured, Methods, Warning};
+use crate::rate::{Estimate, Floor, Measured, Methods, Trust, Warning};
 use crate::surface::ChannelKind;
 use crate::surface::Scale;
 use crate::surface::Snr;
@@ -51,8 +51,12 @@ fn estimate(s2: f64) -> Estimate {
             vec![Warning::Waterfall]
         },
         monte_carlo: (s2 <= 2.0).then(|| measured(s2, 1200, 100)),
-        family_shares: Vec::new(),
-        bit_rates: Vec::new(),
+        trust: if s2 < 9.0 {
+            Trust::Confirmed
+        } else {
+            Trust::LowerBound
+        },
+        ..Estimate::blank(snr(s2))
     }
 }
 

@@ -1,7 +1,6 @@
 //! The permutations of the bits that keep a Tanner graph, found from the matrix alone.
 
 mod forest;
-mod hash;
 mod orbit;
 mod partition;
 mod quotient;
@@ -9,6 +8,10 @@ mod search;
 
 use std::collections::HashMap;
 use std::sync::OnceLock;
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 
 use super::Code;
 use forest::Forest;
@@ -19,6 +22,8 @@ use search::Group;
 const BASE_WORK: u64 = 40_000_000;
 const WORK_PER_EDGE: u64 = 2_000;
 const MAX_WORK: u64 = 500_000_000;
+/// The random orders of twins among the generators.
+const TWIN_ORDERS: usize = 8;
 
 /// A group of symmetries. It acts on classes of twin bits, and twins may also be put in any order.
 #[derive(Debug)]
@@ -106,6 +111,33 @@ impl Symmetry {
     /// For each bit, the lowest bit of its orbit.
     pub(crate) fn bit_classes(&self) -> &[u32] {
         &self.bit_classes
+    }
+
+    /// Permutations of the bits that generate the group. Random ones stand for all the orders of twins.
+    pub(crate) fn generators(&self) -> Vec<Vec<u32>> {
+        let bits = 0..self.twins.items() as u32;
+        let lifted = |of_classes: &Vec<u32>| {
+            let image = |bit: u32| {
+                let (class, place) = self.twins.place(bit);
+                self.twins.members(of_classes[class as usize])[place as usize]
+            };
+            bits.clone().map(image).collect()
+        };
+        let mut generators: Vec<Vec<u32>> = self.forest.generators().iter().map(lifted).collect();
+        let mut rng = ChaCha8Rng::seed_from_u64(0);
+        let has_twins = self.twins.classes() < self.twins.items();
+        for _ in 0..TWIN_ORDERS * usize::from(has_twins) {
+            let mut order: Vec<u32> = bits.clone().collect();
+            for class in 0..self.twins.classes() as u32 {
+                let mut images = self.twins.members(class).to_vec();
+                images.shuffle(&mut rng);
+                for (&bit, image) in self.twins.members(class).iter().zip(images) {
+                    order[bit as usize] = image;
+                }
+            }
+            generators.push(order);
+        }
+        generators
     }
 
     fn all_factors(&self) -> impl Iterator<Item = u32> {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 
 use super::Symmetry;
-use super::hash::mix;
+use crate::base::hash::mix;
 use crate::surface::Orbit;
 
 /// Bits that one call of [`Symmetry::orbit`] may move, beyond 64 passes over its pattern.

@@ -4,8 +4,8 @@
 
 use std::collections::VecDeque;
 
-use super::hash::mix;
 use super::quotient::Graph;
+use crate::base::hash::mix;
 
 #[derive(Clone, Copy, Default)]
 struct Node {

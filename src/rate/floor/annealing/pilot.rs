@@ -2,13 +2,13 @@
 //!
 //! The replicas then follow a fixed plan, since tuning on their own samples would bias them.
 
-use super::anneal::{Path, Step, failing_frames};
-use super::budget::Account;
-use super::population::Population;
+use super::path::{Path, Step, failing_frames};
 use super::walk::walk;
 use crate::base::control::Halted;
 use crate::base::lanes::LANES;
 use crate::rate::feeder::Feeder;
+use crate::rate::floor::budget::Account;
+use crate::rate::floor::population::Population;
 use crate::rate::random::Stream;
 use crate::surface::Law;
 
@@ -17,7 +17,7 @@ const SIZE: usize = 64;
 const PLENTY: usize = 6;
 /// Moves between two changes of the stride.
 const BURST: u32 = 4;
-/// The distance (see [`Gait::distance`](super::walk::Gait::distance)) that a point should cover in a step.
+/// The distance (see [`MoveStatistics::distance`](super::walk::MoveStatistics::distance)) that a point should cover in a step.
 const MIXING: f64 = 1.0;
 const MOST_MOVES: f64 = 400.0;
 const MOST_STEPS: usize = 20_000;
@@ -45,7 +45,7 @@ struct Rung {
 
 impl Pilot {
     /// Anneals through `points`, which ascend in s², for as long as `allowance` lasts.
-    pub fn fly(
+    pub fn run(
         feeder: &mut Feeder,
         points: &[(usize, Law)],
         stream: Stream,
@@ -53,7 +53,7 @@ impl Pilot {
         allowance: f64,
     ) -> Self {
         let start = account.reading(feeder.work);
-        let mut flight = Flight {
+        let mut run = PilotRun {
             feeder,
             stream,
             account,
@@ -61,16 +61,16 @@ impl Pilot {
             pilot: Self::default(),
         };
         // A pilot that is cut short keeps the rungs that it has reached.
-        let _ = flight.climb(points);
-        let Flight {
+        let _ = run.climb(points);
+        let PilotRun {
             feeder, mut pilot, ..
-        } = flight;
+        } = run;
         pilot.cost_of_work = (account.reading(feeder.work) - start) / feeder.work.max(1) as f64;
         pilot
     }
 
     /// The cost of a frame of plain Monte Carlo.
-    pub fn frame_cost(&self, fer: f64) -> f64 {
+    fn frame_cost(&self, fer: f64) -> f64 {
         self.cost_of_work * ((1.0 - fer) * self.frame_work[0] + fer * self.frame_work[1])
     }
 
@@ -80,13 +80,16 @@ impl Pilot {
         let sampling = |fer: f64| self.frame_cost(fer.min(1.0)) / fer;
         let annealing =
             |rungs: &[Rung]| self.cost_of_work * rungs.iter().map(|rung| rung.work).sum::<f64>();
+        let step = |rung: &Rung| Step {
+            cost: self.cost_of_work * rung.work,
+            ..rung.step
+        };
         let path = |law, point, fer: f64, rungs: &[Rung]| Path {
             law,
             point,
             fer: fer.min(1.0),
-            steps: rungs.iter().map(|rung| rung.step).collect(),
+            steps: rungs.iter().map(step).collect(),
             sampling_cost: sampling(fer),
-            annealing_cost: annealing(rungs),
         };
         let whole = annealing(&self.rungs);
         let (mut start, mut skipped) = (0, 0.0);
@@ -116,7 +119,7 @@ impl Pilot {
     }
 }
 
-struct Flight<'a, 'b> {
+struct PilotRun<'a, 'b> {
     feeder: &'a mut Feeder<'b>,
     stream: Stream,
     account: &'a Account,
@@ -125,7 +128,7 @@ struct Flight<'a, 'b> {
     pilot: Pilot,
 }
 
-impl Flight<'_, '_> {
+impl PilotRun<'_, '_> {
     fn now(&self) -> f64 {
         self.account.reading(self.feeder.work)
     }
@@ -154,6 +157,8 @@ impl Flight<'_, '_> {
                     law: next,
                     stride,
                     moves: 0.0,
+                    thoroughness: 1.0,
+                    cost: 0.0,
                     point,
                 },
                 fer,
@@ -187,22 +192,23 @@ impl Flight<'_, '_> {
         let (step, tries) = (&mut rung.step, population.size() as f64 * f64::from(BURST));
         for burst in 1.. {
             let (stream, before) = (self.fresh_stream(), self.feeder.work);
-            let gait = walk(
+            let statistics = walk(
                 self.feeder,
                 population,
                 (step.law, stream),
                 step.stride,
                 BURST,
             )?;
-            step.stride = gait.better(step.stride);
+            step.stride = statistics.better(step.stride);
             let latest = (
-                gait.distance() / tries,
+                statistics.distance() / tries,
                 (self.feeder.work - before) as f64 / tries,
             );
             let (distance, work) = pace.unwrap_or(latest);
             let &mut (distance, work) =
                 pace.insert((0.8 * distance + 0.2 * latest.0, 0.8 * work + 0.2 * latest.1));
             step.moves = (MIXING / distance).min(MOST_MOVES);
+            step.thoroughness = (MOST_MOVES * distance / MIXING).min(1.0);
             rung.work = step.moves * work;
             if f64::from(burst * BURST) >= step.moves || self.now() >= end {
                 break;
@@ -261,7 +267,7 @@ impl Flight<'_, '_> {
         failed.sort_unstable();
         Ok((
             failed.len() as f64 / frames as f64,
-            Population::drawn(dimension, stream, law, &failed[..size]),
+            Population::drawn((dimension, 0), stream, law, &failed[..size]),
         ))
     }
 }

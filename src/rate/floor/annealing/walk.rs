@@ -8,10 +8,10 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, mask32x16};
 
-use super::population::Population;
 use crate::base::control::Halted;
 use crate::base::lanes::{Block, LANES, LaneSet, Pack};
 use crate::rate::feeder::{Feed, Feeder, Verdict};
+use crate::rate::floor::population::Population;
 use crate::rate::random::Stream;
 use crate::surface::ChannelKind;
 use crate::surface::Law;
@@ -22,13 +22,13 @@ const SHORTEST_STRIDE: f64 = 0.01;
 
 /// What the shorter and the longer moves of a walk achieved.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Gait {
+pub(super) struct MoveStatistics {
     /// The sums of the squares of the strides that were kept.
     distance: [f64; 2],
     work: [u64; 2],
 }
 
-impl Gait {
+impl MoveStatistics {
     /// The sum of the squares of the strides that were kept. A point forgets its past once its own is near 1.
     pub fn distance(self) -> f64 {
         self.distance[0] + self.distance[1]
@@ -54,7 +54,7 @@ pub(super) fn walk(
     (law, stream): (Law, Stream),
     stride: f64,
     moves: u32,
-) -> Result<Gait, Halted> {
+) -> Result<MoveStatistics, Halted> {
     let groups = population.size() / LANES;
     let mut walk = Walk {
         proposals: population.clone(),
@@ -70,7 +70,7 @@ pub(super) fn walk(
         work: [0; 2],
     };
     feeder.run(&mut walk)?;
-    Ok(Gait {
+    Ok(MoveStatistics {
         distance: [0, 1].map(|side| walk.kept[side] as f64 * walk.strides[side].powi(2)),
         work: walk.work,
     })

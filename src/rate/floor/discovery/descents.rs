@@ -4,15 +4,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use super::family::{Catalogue, Family};
-use super::job::{Job, Purpose};
-use super::population::Population;
-use super::proposal::{Failure, Proposal};
+use super::instantons::learn;
+use super::knowledge::Knowledge;
 use crate::base::control::Halted;
 use crate::base::lanes::LANES;
-use crate::surface::ChannelKind;
-use crate::surface::Law;
-use crate::surface::Sparse;
+use crate::rate::floor::annealing::Pool;
+use crate::rate::floor::catalogue::Extent;
+use crate::rate::floor::family::Family;
+use crate::rate::floor::job::{Job, Purpose};
+use crate::rate::floor::population::Population;
+use crate::rate::floor::sampling::{Failure, Proposal};
+use crate::surface::{ChannelKind, Law, Sparse};
 
 const MOST_ROUNDS: usize = 96;
 /// Rounds without news after which it ends.
@@ -25,19 +27,13 @@ const DESCENT_SHARE: f64 = 1.0 / 40.0;
 /// The work that one step of a descent is taken to cost, in decodes of the full depth.
 const STEP_DECODES: u64 = 30;
 /// Shifted samples in a round that draws its own.
-const DRAWN: f64 = 256.0;
+const DRAWN: usize = 256;
 /// A failure is unexplained if its weight is this many times the FER.
 const UNEXPLAINED: f64 = 30.0;
+/// A descent is stuck if its end is rarer than the square of the FER by this much, in natural logarithms.
+const STUCK: f64 = 10.0;
 /// The factors that are tried on the noise of a failure's wrong bits, and on a noise of 1 there.
 const BOOSTS: [f64; LANES / 2] = [1.001, 1.06, 1.13, 1.22, 1.35, 1.5, 1.75, 2.05];
-
-/// Failures from annealing under the decoder of `point`, and their rough FER.
-pub(super) struct Pool {
-    pub point: usize,
-    pub law: Law,
-    pub fer: f64,
-    pub failures: Population,
-}
 
 struct Start {
     noise: Sparse,
@@ -46,78 +42,74 @@ struct Start {
 
 /// Rounds alternate between annealing's failures, which show distant instantons, and the heaviest samples
 /// of importance sampling, which show the neighbours of known ones.
-pub(super) fn discover(
+pub(in crate::rate::floor) fn descend_from_failures(
     job: &Job,
-    catalogue: &mut Catalogue,
+    knowledge: &mut Knowledge,
     mut pools: Vec<Pool>,
     allowance: f64,
 ) -> Result<(), Halted> {
-    let reserve = job.account.left() - allowance;
+    let deadline = job.account.after(allowance);
     // A descent that got stuck far above all that matters has found nothing.
-    let floor = pools
-        .iter()
-        .filter(|pool| pool.fer > 0.0)
-        .max_by(|a, b| a.law.s2.total_cmp(&b.law.s2));
-    let floor = floor.map(|pool| (pool.law, 2.0 * pool.fer.ln() - 10.0));
+    let deepest = job.points.len() - 1;
+    let annealed = pools.iter().filter(|pool| pool.fer > 0.0);
+    let annealed = annealed.max_by(|a, b| a.law.s2.total_cmp(&b.law.s2));
+    let sampled = knowledge
+        .fer(deepest)
+        .map(|fer| (job.points[deepest].law, fer));
+    let floor = annealed.map(|pool| (pool.law, pool.fer)).or(sampled);
     let matters = |found: &Family| {
-        found.converged || floor.is_none_or(|(law, bar)| law.ln_density(found.weight) > bar)
+        let is_light =
+            |(law, fer): (Law, f64)| law.ln_density(found.weight) > 2.0 * fer.ln() - STUCK;
+        found.converged || floor.is_none_or(is_light)
     };
     let (mut quiet, mut descending) = (0, true);
     for round in 0..MOST_ROUNDS {
         pools.retain(|pool| pool.failures.size() > 0);
-        let can_draw = !catalogue.mixture.orbits.is_empty();
-        if quiet >= PATIENCE || job.account.left() <= reserve || pools.is_empty() && !can_draw {
+        let can_draw = !knowledge.catalogue.classes.is_empty();
+        if quiet >= PATIENCE || job.account.until(deadline) == 0.0 || pools.is_empty() && !can_draw
+        {
             break;
         }
-        let (turn, count) = (
-            round / 2 % pools.len().max(1),
-            if descending { DESCENTS } else { GLANCES },
-        );
+        let turn = round / 2 % pools.len().max(1);
+        let count = if descending { DESCENTS } else { GLANCES };
         let (point, starts) = match pools.get_mut(turn).filter(|_| round % 2 == 0 || !can_draw) {
-            Some(pool) => (pool.point, take_starts(job, catalogue, pool, count)?),
+            Some(pool) => (pool.point, starts_in_pool(job, knowledge, pool, count)?),
             None => {
-                let point = job.points.len() - 1 - round / 2 % job.points.len();
-                let (law, dimension) = (job.points[point].law, job.surface.dimension());
-                let (size, stream) = (
-                    Population::fitting(dimension, DRAWN),
-                    job.stream(Purpose::Discovery, round),
-                );
-                let failures = Proposal::new(&catalogue.mixture, law).draw(dimension, size, stream);
-                let mut pool = Pool {
-                    point,
-                    law,
-                    fer: f64::INFINITY,
-                    failures,
-                };
-                (point, take_starts(job, catalogue, &mut pool, DESCENTS)?)
+                let point = deepest - round / 2 % job.points.len();
+                (point, heaviest_samples(job, knowledge, point, round)?)
             }
         };
         let follow = |start: &Start| {
             let core = core(job, point, start)?;
             let from = core.as_ref().map_or(&start.noise, |core| &core.noise);
-            Ok((
-                descending
-                    .then(|| descend(job, point, from, DESCENT_SHARE * allowance))
-                    .flatten(),
-                core,
-            ))
+            let instanton =
+                descending.then(|| descend(job, point, from, DESCENT_SHARE * allowance));
+            Ok((instanton.flatten(), core))
         };
         let ends: Vec<_> = starts
             .par_iter()
             .map(follow)
             .collect::<Result<_, Halted>>()?;
-        // Where descents are too slow for the budget, cores alone make good shifts.
+        // Where descents are too slow for the budget, cores alone make good centres.
         descending &= ends.is_empty() || ends.iter().any(|(instanton, _)| instanton.is_some());
-        let mut found: Vec<Family> = ends
+        let found = ends
             .into_iter()
-            .filter_map(|(instanton, core)| instanton.or(core))
-            .filter(matters)
-            .collect();
+            .filter_map(|(instanton, core)| instanton.or(core));
+        let mut found: Vec<Family> = found.filter(matters).collect();
         found.sort_by(|a, b| a.weight.total_cmp(&b.weight));
         let s2 = job.decoders_differ.then_some(job.points[point].law.s2);
+        let origin = Extent {
+            listed: 0,
+            ..knowledge.catalogue.extent
+        };
         quiet += 1;
         for family in found {
-            if catalogue.learn(&**job.surface, job.deepest(), &Family { s2, ..family }) {
+            if learn(
+                job,
+                &mut knowledge.catalogue,
+                Family { s2, ..family },
+                origin,
+            ) {
                 quiet = 0;
             }
         }
@@ -125,35 +117,57 @@ pub(super) fn discover(
     Ok(())
 }
 
+fn start(job: &Job, population: &Population, failure: Failure) -> Start {
+    Start {
+        noise: job.surface.noise(&population.point(failure.index)),
+        wrong_bits: failure.wrong_bits,
+    }
+}
+
+fn heaviest_samples(
+    job: &Job,
+    knowledge: &Knowledge,
+    point: usize,
+    round: usize,
+) -> Result<Vec<Start>, Halted> {
+    let (mut starts, stream) = (Vec::new(), job.stream(Purpose::Descend, round));
+    let take = |population: &Population, mut failures: Vec<Failure>| {
+        failures.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        let heaviest = failures.into_iter().take(DESCENTS - starts.len());
+        starts.extend(heaviest.map(|failure| start(job, population, failure)));
+    };
+    knowledge.propose(job.points[point].law, |proposal: &Proposal| {
+        job.decoding(point, job.halt, |feeder| {
+            proposal.sample(feeder, DRAWN, stream, take)
+        })
+    })?;
+    Ok(starts)
+}
+
 /// Takes the most promising failures out of a pool. Among the unexplained, those with few wrong bits are
 /// the likeliest to lie near a light instanton; among the others, those with the largest weights.
-fn take_starts(
+fn starts_in_pool(
     job: &Job,
-    catalogue: &Catalogue,
+    knowledge: &Knowledge,
     pool: &mut Pool,
     count: usize,
 ) -> Result<Vec<Start>, Halted> {
-    let proposal = Proposal::new(&catalogue.mixture, pool.law);
-    let mut failures = job.decoding(pool.point, job.halt, |feeder| {
-        proposal.examine(feeder, &pool.failures)
+    let mut failures = knowledge.propose(pool.law, |proposal: &Proposal| {
+        job.decoding(pool.point, job.halt, |feeder| {
+            proposal.examine(feeder, &pool.failures)
+        })
     })?;
-    let size = |failure: &Failure| {
-        if failure.weight > UNEXPLAINED * pool.fer {
-            failure.wrong_bits.len()
-        } else {
-            usize::MAX
-        }
+    let size = |failure: &Failure| match failure.weight > UNEXPLAINED * pool.fer {
+        true => failure.wrong_bits.len(),
+        false => usize::MAX,
     };
     failures.sort_by(|a, b| size(a).cmp(&size(b)).then(b.weight.total_cmp(&a.weight)));
-    let rest: Vec<usize> = failures
-        .drain(count.min(failures.len())..)
-        .map(|failure| failure.index)
-        .collect();
-    let start = |failure: Failure| Start {
-        noise: job.surface.noise(&pool.failures.point(failure.index)),
-        wrong_bits: failure.wrong_bits,
-    };
-    let starts = failures.into_iter().map(start).collect();
+    let rest = failures.drain(count.min(failures.len())..);
+    let rest: Vec<usize> = rest.map(|failure| failure.index).collect();
+    let starts = failures
+        .into_iter()
+        .map(|failure| start(job, &pool.failures, failure));
+    let starts = starts.collect();
     pool.failures = pool.failures.pick(&rest);
     Ok(starts)
 }
@@ -162,6 +176,9 @@ fn take_starts(
 /// where those bits are a codeword or a trapping set.
 fn core(job: &Job, point: usize, start: &Start) -> Result<Option<Family>, Halted> {
     let (surface, kind) = (&**job.surface, job.surface.channel());
+    if surface.hidden() > 0 || surface.samples() != surface.bits() {
+        return Ok(None);
+    }
     let own: Sparse = start
         .noise
         .iter()
@@ -209,9 +226,7 @@ fn core(job: &Job, point: usize, start: &Start) -> Result<Option<Family>, Halted
         .map(|(weight, lane)| Family {
             weight,
             noise: surface.noise(&trial(lane).collect::<Vec<_>>()),
-            copies: None,
-            converged: false,
-            s2: None,
+            ..Family::default()
         }))
 }
 

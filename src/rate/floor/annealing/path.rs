@@ -4,10 +4,10 @@
 
 use std::ops::Range;
 
-use super::population::{Population, resample};
 use super::walk::walk;
 use crate::base::control::Halted;
 use crate::rate::feeder::Feeder;
+use crate::rate::floor::population::{Population, resample};
 use crate::rate::random::Stream;
 use crate::surface::Law;
 
@@ -23,6 +23,10 @@ pub(super) struct Step {
     pub stride: f64,
     /// The moves that mix the population.
     pub moves: f64,
+    /// The share of the moves that mixing would take, where there is a limit on them.
+    pub thoroughness: f64,
+    /// For one point of the population.
+    pub cost: f64,
     /// The point of the curve that lies here.
     pub point: Option<usize>,
 }
@@ -36,11 +40,10 @@ pub(super) struct Path {
     pub steps: Vec<Step>,
     /// For one point of the population.
     pub sampling_cost: f64,
-    pub annealing_cost: f64,
 }
 
 /// A replica's estimate at one point, and a fair sample of the failures there.
-pub(super) struct Arrival {
+pub(in crate::rate::floor) struct Arrival {
     pub point: usize,
     pub fer: f64,
     pub failures: Population,
@@ -62,7 +65,7 @@ impl Effort {
         dimension: usize,
     ) -> Self {
         let (sampling, annealing) = paths.fold((0.0, 0.0), |sums, path| {
-            (sums.0 + path.sampling_cost, sums.1 + path.annealing_cost)
+            (sums.0 + path.sampling_cost, sums.1 + path.annealing_cost())
         });
         let size = cost / (sampling + annealing);
         let patience = if size < SMALLEST {
@@ -79,6 +82,20 @@ impl Effort {
 }
 
 impl Path {
+    fn annealing_cost(&self) -> f64 {
+        self.steps.iter().map(|step| step.cost).sum()
+    }
+
+    /// The path as far as it leads to points up to `last`, if it leads to any.
+    pub fn until(&self, last: usize) -> Option<Self> {
+        let is_wanted = |point: Option<usize>| point.is_some_and(|point| point <= last);
+        let end = self.steps.iter().rposition(|step| is_wanted(step.point));
+        (end.is_some() || is_wanted(self.point)).then(|| Self {
+            steps: self.steps[..end.map_or(0, |end| end + 1)].to_vec(),
+            ..*self
+        })
+    }
+
     /// One replica, which keeps at most `kept` failures at each point.
     pub fn anneal(
         &self,
@@ -105,7 +122,7 @@ impl Path {
         }
         let picks = resample(&vec![1.0; failed.len()], effort.size, stream);
         let chosen: Vec<u64> = picks.into_iter().map(|index| failed[index]).collect();
-        let mut population = Population::drawn(dimension, stream, self.law, &chosen);
+        let mut population = Population::drawn((dimension, 0), stream, self.law, &chosen);
         let (mut law, mut ln_fer) = (self.law, (failed.len() as f64 / frames).ln());
         // Neighbours in a population are relatives, so an even spread of them loses little.
         let spread = resample(

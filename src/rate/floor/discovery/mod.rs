@@ -1,0 +1,15 @@
+//! Filling the catalogue: from the leaderboard, from the problem's structure, and from failures.
+
+mod descents;
+mod grow;
+mod instantons;
+mod knowledge;
+mod list;
+mod screen;
+
+pub(super) use descents::descend_from_failures;
+pub(super) use grow::grow;
+pub(super) use instantons::adopt;
+pub(super) use knowledge::Knowledge;
+pub(super) use list::{lengthen, list};
+pub(super) use screen::screen;

@@ -1,0 +1,154 @@
+//! Lists cheap sets: they grow move by move from single bits, and only the cheapest of each size go on.
+//!
+//! Nothing here is exhaustive. A wider beam finds more, and what it adds tells whether that matters.
+
+use std::collections::{BTreeMap, HashSet};
+
+use rayon::prelude::*;
+
+use super::moves::{Ground, Move, Scratch, Set};
+use crate::base::control::Halt;
+use crate::base::hash::mix;
+use crate::surface::{Pattern, Turns};
+
+const WIDTH_PER_PATTERN: usize = 2;
+const NARROWEST: usize = 500;
+/// A set is reached from several parents, so this many moves are kept for each place in the beam.
+const MOVES_PER_PLACE: usize = 3;
+const MOST_MOVES: usize = 18;
+/// Sets of this few moves are listed even if they end in a leaf.
+const SMALL: usize = 1;
+/// The parents that are expanded between two looks at the halt, and by one task.
+const WAVE: usize = 4096;
+const TASK: usize = 512;
+/// In the order of the list, each e-fold of the sets of one size and number of odd checks costs this much.
+const CROWDING: f64 = 4.0;
+
+/// A move from a parent. They sort by cost, and then by lot.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Offer {
+    cost: i32,
+    lot: u32,
+    parent: u32,
+    change: Move,
+}
+
+/// About `count` patterns that each hold one of `seeds`, in the order in which they are worth trying.
+pub(super) fn list(
+    ground: Ground,
+    turns: &Turns,
+    seeds: &[u32],
+    count: usize,
+    halt: Halt,
+) -> Vec<Pattern> {
+    let width = (WIDTH_PER_PATTERN * count).max(NARROWEST);
+    let mut beam: Vec<Set> = seeds.iter().map(|&bit| ground.set_of(&[bit])).collect();
+    let mut seen = HashSet::new();
+    let mut found = Found::new(count);
+    for moves in 0..=MOST_MOVES {
+        let worthy = beam.iter().filter(|set| set.is_closed || moves <= SMALL);
+        for set in worthy.take(count) {
+            found.add(ground.settled(set.clone()));
+        }
+        if moves == MOST_MOVES || halt() {
+            break;
+        }
+        let salt = mix((count * MOST_MOVES + moves) as u64);
+        let offers = best_offers(ground, &beam, MOVES_PER_PLACE * width, salt, halt);
+        let make = |offer: &Offer| {
+            let set = ground.after(&beam[offer.parent as usize], offer.change);
+            (turns.fingerprint(&set.bits, &[], set.bits.len()), set)
+        };
+        let mut next = Vec::new();
+        for wave in offers.chunks(WAVE).take_while(|_| !halt()) {
+            let made: Vec<(u64, Set)> = wave.par_iter().map(make).collect();
+            let fresh = made.into_iter().filter(|(print, _)| seen.insert(*print));
+            next.extend(fresh.map(|(_, set)| set));
+            if next.len() >= width {
+                break;
+            }
+        }
+        next.sort_by_key(|set| set.cost);
+        beam = next;
+    }
+    found.best()
+}
+
+/// The cheapest `kept` moves from a beam, in order.
+fn best_offers(ground: Ground, beam: &[Set], kept: usize, salt: u64, halt: Halt) -> Vec<Offer> {
+    let mut offers: Vec<Offer> = Vec::new();
+    let mut bar = (i32::MAX, u32::MAX);
+    for first in (0..beam.len()).step_by(WAVE).take_while(|_| !halt()) {
+        let end = beam.len().min(first + WAVE);
+        let expand = |start: usize| {
+            let (mut scratch, mut own) = (Scratch::new(ground.code), Vec::new());
+            let (mut bar, mut lots) = (bar, salt.wrapping_add((start as u64) << 32));
+            for (parent, set) in (start as u32..).zip(&beam[start..end.min(start + TASK)]) {
+                ground.moves(set, &mut scratch, |change, cost| {
+                    lots = lots.wrapping_add(1);
+                    if cost <= bar.0 && (cost, mix(lots) as u32) <= bar {
+                        own.push(Offer {
+                            cost,
+                            lot: mix(lots) as u32,
+                            parent,
+                            change,
+                        });
+                    }
+                });
+                if own.len() > 2 * kept {
+                    bar = trim(&mut own, kept).unwrap_or(bar);
+                }
+            }
+            own
+        };
+        let starts = (first..end).into_par_iter().step_by(TASK);
+        offers.par_extend(starts.flat_map_iter(expand));
+        bar = trim(&mut offers, kept).unwrap_or(bar);
+    }
+    offers.sort_unstable();
+    offers
+}
+
+/// Keeps the best offers. If there were more, returns what a new one has to beat.
+fn trim(offers: &mut Vec<Offer>, kept: usize) -> Option<(i32, u32)> {
+    if offers.len() <= kept {
+        return None;
+    }
+    let first_lost = *offers.select_nth_unstable(kept).1;
+    offers.truncate(kept);
+    Some((first_lost.cost, first_lost.lot))
+}
+
+/// The sets that may be listed, by size and odd checks.
+struct Found {
+    count: usize,
+    groups: BTreeMap<(usize, usize), Vec<Set>>,
+}
+
+impl Found {
+    fn new(count: usize) -> Self {
+        Self {
+            count,
+            groups: BTreeMap::new(),
+        }
+    }
+
+    fn add(&mut self, set: Set) {
+        let group = (set.bits.len(), set.odd.len());
+        self.groups.entry(group).or_default().push(set);
+    }
+
+    /// What an odd check is worth depends on the decoder, so every kind of set gets some places.
+    fn best(self) -> Vec<Pattern> {
+        let mut ranked = Vec::new();
+        for mut group in self.groups.into_values() {
+            group.sort_by_key(|set| set.cost);
+            for (place, set) in (1..).zip(group) {
+                ranked.push((f64::from(set.cost) + CROWDING * f64::from(place).ln(), set));
+            }
+        }
+        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let best = ranked.into_iter().take(self.count);
+        best.map(|(_, set)| set.pattern()).collect()
+    }
+}
