@@ -86,6 +86,8 @@ pub(crate) trait Arithmetic<R>: Copy {
     fn size(self, a: &R) -> R;
     fn opposite(self, a: &R) -> R;
     fn if_negative(self, test: &R, then: &R, otherwise: &R) -> R;
+    /// The lanes in which `a` is less than `b`.
+    fn below(self, a: &R, b: &R) -> LaneSet;
     /// The lanes that are zero, negative or NaN.
     fn not_positive(self, a: &R) -> LaneSet;
     /// ln(1 + exp(−|a|)), which no fraction gives exactly.
@@ -171,6 +173,11 @@ macro_rules! lanes_of {
             fn if_negative(self, test: &$pack, then: &$pack, otherwise: &$pack) -> $pack {
                 let negative = test.load(self.0).simd_lt(0.0);
                 packed::<$pack, S>(negative.select(then.load(self.0), otherwise.load(self.0)))
+            }
+
+            #[inline(always)]
+            fn below(self, a: &$pack, b: &$pack) -> LaneSet {
+                a.load(self.0).simd_lt(b.load(self.0)).to_bitmask() as LaneSet
             }
 
             #[inline(always)]
@@ -260,6 +267,10 @@ impl Arithmetic<RBig> for Fractions {
     fn if_negative(self, test: &RBig, then: &RBig, otherwise: &RBig) -> RBig {
         let negative = test.sign() == dashu_int::Sign::Negative;
         if negative { then } else { otherwise }.clone()
+    }
+
+    fn below(self, a: &RBig, b: &RBig) -> LaneSet {
+        LaneSet::from(a < b)
     }
 
     fn not_positive(self, a: &RBig) -> LaneSet {

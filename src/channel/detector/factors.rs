@@ -126,6 +126,7 @@ pub(super) fn pull_back<R: Real>(
         *field += std::mem::take(later);
     }
     let mut in_messages = Vec::new();
+    let mut costs: Vec<R::Scalar> = Vec::new();
     for sample in 0..map.samples() {
         let bits = map.bits_of(sample);
         let edges = map.edges_of(sample);
@@ -134,13 +135,26 @@ pub(super) fn pull_back<R: Real>(
             let later = std::mem::take(&mut slopes.given[edge]);
             in_messages.push(slopes.fields[bit as usize].clone() - later);
         }
+        if in_messages.iter().all(Scalar::is_nought) {
+            continue;
+        }
+        let sent = map.pattern(sample, |bit| received.is_minus(lane, bit));
+        // The cost of each set of errors, with the priors of its bits.
+        costs.clear();
+        costs.push(R::Scalar::default());
+        for prior in &given[edges.clone()] {
+            for errors in 0..costs.len() {
+                costs.push(costs[errors].clone() + prior.lane(lane));
+            }
+        }
+        for (errors, cost) in costs.iter_mut().enumerate() {
+            *cost += received.cost(lane, sample, sent ^ errors);
+        }
         for (place, slope) in in_messages.iter().enumerate() {
             if slope.is_nought() {
                 continue;
             }
-            let sent = map.pattern(sample, |bit| received.is_minus(lane, bit));
-            let [right, wrong] =
-                best_errors(received, &given[edges.clone()], lane, sample, place, sent);
+            let [right, wrong] = best_errors(&costs, place);
             let change = received.slope(lane, sample, sent ^ wrong, sent ^ right);
             slopes.noise[sample] += slope.clone() * change;
             for (other, (edge, &bit)) in edges.clone().zip(bits).enumerate() {
@@ -163,26 +177,13 @@ pub(super) fn pull_back<R: Real>(
 }
 
 /// The cheapest set of errors in a sample's bits without the one in this `place`, and the cheapest with it.
-fn best_errors<R: Real>(
-    received: &Received<R>,
-    given: &[R],
-    lane: usize,
-    sample: usize,
-    place: usize,
-    sent: usize,
-) -> [usize; 2] {
-    let mut best: [Option<(R::Scalar, usize)>; 2] = [None, None];
-    for errors in 0..1usize << given.len() {
-        let mut cost = received.cost(lane, sample, sent ^ errors);
-        for (other, prior) in given.iter().enumerate() {
-            if other != place && errors >> other & 1 == 1 {
-                cost += prior.lane(lane);
-            }
-        }
+fn best_errors<N: Scalar>(costs: &[N], place: usize) -> [usize; 2] {
+    let mut best = [0, 1 << place];
+    for (errors, cost) in costs.iter().enumerate() {
         let best = &mut best[errors >> place & 1];
-        if best.as_ref().is_none_or(|(least, _)| cost < *least) {
-            *best = Some((cost, errors));
+        if *cost < costs[*best] {
+            *best = errors;
         }
     }
-    best.map(|best| best.map_or(0, |(_, errors)| errors))
+    best
 }

@@ -3,12 +3,13 @@
 use super::arithmetic::{Arithmetic, Kernel, Real, Scalar};
 use super::factors::{self, Factors, Update};
 use super::received::{Receive, Received, Slopes};
-use super::trellis::{Detect, Trellis};
+use super::trellis::{Choice, Detect, Paths, Trellis};
 use crate::channel::signal::{Shape, Signal};
 
 /// What is kept of the rounds: all of them for gradients, and otherwise the last.
 enum Record<R> {
-    Line(Vec<Trellis<R>>),
+    /// With the choices that each round made.
+    Line(Trellis<R>, Vec<Vec<Choice>>),
     /// With the messages that the factors were given.
     Factors(Factors<R>, Vec<Vec<R>>),
 }
@@ -27,16 +28,18 @@ impl<'a, R: Real> Detector<'a, R> {
     pub fn new(signal: &'a Signal, s2: Option<f64>, recorded_rounds: usize) -> Self {
         let received = Received::new(signal, s2);
         let zeros = |count| vec![R::constant(0.0); count];
-        let kept = recorded_rounds.max(1);
         let record = match signal.shape() {
             Shape::Line { memory } => {
-                let trellis = |_| Trellis::new(signal.samples(), memory, recorded_rounds > 0);
-                Record::Line((0..kept).map(trellis).collect())
+                let choices = vec![Choice::default(); signal.samples() << memory];
+                Record::Line(
+                    Trellis::new(signal.samples(), memory),
+                    vec![choices; recorded_rounds],
+                )
             }
-            _ => Record::Factors(
-                Factors::new(&received),
-                vec![zeros(signal.map.edges()); kept],
-            ),
+            _ => {
+                let given = vec![zeros(signal.map.edges()); recorded_rounds.max(1)];
+                Record::Factors(Factors::new(&received), given)
+            }
         };
         Self {
             received,
@@ -49,11 +52,10 @@ impl<'a, R: Real> Detector<'a, R> {
 
     /// The memory that one recorded round takes, in bytes.
     pub fn round_bytes(signal: &Signal) -> usize {
-        size_of::<R>()
-            * match signal.shape() {
-                Shape::Line { memory } => signal.samples() * (2 + (2 << memory)),
-                _ => signal.map.edges(),
-            }
+        match signal.shape() {
+            Shape::Line { memory } => size_of::<Choice>() * (signal.samples() << memory),
+            _ => size_of::<R>() * signal.map.edges(),
+        }
     }
 
     /// Takes a point in each lane.
@@ -92,8 +94,9 @@ impl<'a, R: Real> Detector<'a, R> {
     pub fn detect(&mut self, round: usize, priors: Option<&[R]>) -> &[R] {
         let slot = if self.recorded_rounds > 0 { round } else { 0 };
         match &mut self.record {
-            Record::Line(passes) => R::execute(Detect {
-                trellis: &mut passes[slot],
+            Record::Line(trellis, choices) => R::execute(Detect {
+                trellis,
+                choices: choices.get_mut(round).map_or(&mut [], |choices| choices),
                 received: &self.received,
                 priors: priors.unwrap_or(&self.no_priors),
                 fields: &mut self.fields,
@@ -117,11 +120,16 @@ impl<'a, R: Real> Detector<'a, R> {
     /// must be undone from the last to the first.
     pub fn pull_back(&self, round: usize, lane: usize, slopes: &mut Slopes<R::Scalar>) {
         match &self.record {
-            Record::Line(passes) => {
+            Record::Line(_, choices) => {
+                let paths = Paths {
+                    choices: &choices[round],
+                    states: choices[round].len() / self.received.map.samples(),
+                    lane,
+                };
                 for (place, &bit) in self.received.map.order.iter().enumerate() {
                     let slope = std::mem::take(&mut slopes.fields[bit as usize]);
                     if !slope.is_nought() {
-                        passes[round].pull_back(&self.received, lane, place, &slope, slopes);
+                        paths.pull_back(&self.received, place, &slope, slopes);
                     }
                 }
             }

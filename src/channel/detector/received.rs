@@ -147,17 +147,20 @@ impl<'a, R: Real> Received<'a, R> {
         math.if_negative(&self.signs[bit as usize], &math.opposite(&gap), &gap)
     }
 
+    #[inline]
     pub fn is_minus(&self, lane: usize, bit: u32) -> bool {
         self.signs[bit as usize].lane(lane).is_below_nought()
     }
 
     /// A pattern's cost in one lane.
+    #[inline]
     pub fn cost(&self, lane: usize, sample: usize, pattern: usize) -> R::Scalar {
         let miss = self.miss(lane, sample, pattern);
         miss.clone() * miss + self.branches(sample)[pattern].penalty.lane(lane)
     }
 
     /// The slope in the sample's noise of the cost of the `wrong` pattern less that of the `right` one.
+    #[inline]
     pub fn slope(&self, lane: usize, sample: usize, wrong: usize, right: usize) -> R::Scalar {
         let pull = |pattern: usize| {
             self.miss(lane, sample, pattern) * self.branches(sample)[pattern].gain.lane(lane)
@@ -166,6 +169,7 @@ impl<'a, R: Real> Received<'a, R> {
         half.clone() + half
     }
 
+    #[inline(always)]
     fn miss(&self, lane: usize, sample: usize, pattern: usize) -> R::Scalar {
         let branch = &self.branches(sample)[pattern];
         self.samples[sample].lane(lane) * branch.gain.lane(lane) - branch.centre.lane(lane)

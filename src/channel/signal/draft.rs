@@ -84,11 +84,8 @@ impl<'a> Draft<'a> {
             return;
         }
         let joining = optional.iter().map(|&(bit, _)| bit);
-        let mut near: Vec<u32> = self.pushed().into_iter().chain(joining).collect();
-        // Taps are linear, so there the noise does not depend on the signs of other bits.
-        if self.signal.settings.taps.is_none() {
-            near = self.signal.around(near);
-        }
+        let changed: Vec<u32> = self.pushed().into_iter().chain(joining).collect();
+        let near = self.signal.signs_bearing_on(&changed);
         let moves = MOVES_PER_BIT * (near.len() + 2 * optional.len());
         let hottest = heat * self.signal.settings.energy();
         for step in 0..moves {

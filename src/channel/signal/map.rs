@@ -138,15 +138,18 @@ impl SampleMap {
         self.members.len()
     }
 
+    #[inline]
     pub fn edges_of(&self, sample: usize) -> Range<usize> {
         self.samples[sample].edges.clone()
     }
 
+    #[inline]
     pub fn bits_of(&self, sample: usize) -> &[u32] {
         &self.members[self.edges_of(sample)]
     }
 
     /// An index into `tables`.
+    #[inline]
     pub fn table_of(&self, sample: usize) -> usize {
         self.samples[sample].table
     }

@@ -2,6 +2,8 @@
 //!
 //! A point has a coordinate for each sample, and then a hidden sign for each bit.
 
+use std::collections::BTreeSet;
+
 use dashu_ratio::RBig;
 
 use super::map::{SampleMap, Shape, amplitude_energy, amplitude_unit};
@@ -106,6 +108,35 @@ impl Signal {
         bits
     }
 
+    /// The bits whose signs shape the noise that turns these. Taps are linear, so there no others do.
+    pub(super) fn signs_bearing_on(&self, bits: &[u32]) -> Vec<u32> {
+        match self.settings.taps {
+            Some(_) => bits.to_vec(),
+            None => self.around(bits.iter().copied()),
+        }
+    }
+
+    /// These bits in groups that share no sample, each ascending.
+    pub fn clusters(&self, bits: &[u32]) -> Vec<Vec<u32>> {
+        let mut left: BTreeSet<u32> = bits.iter().copied().collect();
+        let mut clusters = Vec::new();
+        while let Some(first) = left.pop_first() {
+            let mut cluster = vec![first];
+            let mut next = 0;
+            while let Some(&bit) = cluster.get(next) {
+                next += 1;
+                cluster.extend(
+                    self.around([bit])
+                        .into_iter()
+                        .filter(|near| left.remove(near)),
+                );
+            }
+            cluster.sort_unstable();
+            clusters.push(cluster);
+        }
+        clusters
+    }
+
     /// Whether the sent signs matter. If not, every bit is taken to be sent as +1.
     pub fn is_scrambled(&self) -> bool {
         self.scrambled
@@ -121,6 +152,20 @@ impl Signal {
     /// images of each other, so one point then serves for an error whichever of them was sent.
     pub(in crate::channel) fn is_folded(&self) -> bool {
         self.settings.modulation.is_some() && self.noise.rho() == 0.0
+    }
+
+    /// A sample without noise, and the factor on its noise. `is_minus` tells the bits that were sent as −1.
+    pub fn sent_level(&self, sample: usize, is_minus: impl Fn(u32) -> bool) -> (f64, f64) {
+        let table = &self.map.tables[self.map.table_of(sample)];
+        let pattern = self.map.pattern(sample, is_minus);
+        (table.levels[pattern], table.deviations[pattern])
+    }
+
+    /// The patterns in all the samples, which is the detector's work in one pass.
+    pub fn patterns(&self) -> usize {
+        (0..self.samples())
+            .map(|sample| 1 << self.bits_of(sample).len())
+            .sum()
     }
 
     /// Takes a weight that was worked out with the rounded amplitudes of a modulation to the one that the
@@ -199,7 +244,7 @@ impl Signal {
     }
 
     /// The factor between a sample's noise and its coordinate.
-    fn mirror(&self, sample: usize, is_minus: impl Fn(u32) -> bool) -> f64 {
+    pub(super) fn mirror(&self, sample: usize, is_minus: impl Fn(u32) -> bool) -> f64 {
         let mirrored = self.is_folded() && self.map.pattern(sample, is_minus).count_ones() % 2 == 1;
         if mirrored { -1.0 } else { 1.0 }
     }

@@ -153,6 +153,10 @@ impl Tracer for OnePassTracer<'_> {
         self.decoder.margins(lane)
     }
 
+    fn least_wrong(&self, lane: usize) -> Option<Margin> {
+        self.decoder.least_wrong(lane)
+    }
+
     fn gradients(
         &mut self,
         asked: &[Option<(usize, u32)>; TRACED_LANES],

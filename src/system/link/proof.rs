@@ -12,8 +12,8 @@ const MOST_PLANES: usize = 16;
 const STEP: f64 = 1e-6;
 /// An exact weight must be this near to the row's, as a share of it.
 const TOLERANCE: f64 = 5e-10;
-/// Past this many bytes of record, exact decoding takes more than a proof's fraction of a second.
-const MOST_RECORD_BYTES: usize = 48 << 20;
+/// Past this many patterns and messages, exact decoding takes more than a proof's fraction of a second.
+const MOST_WORK: usize = 200_000;
 
 /// An instanton in fractions.
 pub(super) struct Exact {
@@ -33,7 +33,9 @@ struct Plane {
 /// fails there.
 pub(super) fn prove(plan: &Plan, signal: &Signal, witness: &Sparse, claimed: f64) -> Option<Exact> {
     let is_flat = plan.is_min_sum() && !signal.settings.has_uneven_noise();
-    let is_small = Equalizer::<RBig>::record_bytes(plan, signal) <= MOST_RECORD_BYTES;
+    let work =
+        plan.rounds as usize * signal.patterns() + plan.depth() as usize * plan.code().edges();
+    let is_small = work <= MOST_WORK;
     if !is_flat || !is_small || signal.noise.rho() != 0.0 {
         return None;
     }
@@ -47,7 +49,7 @@ pub(super) fn prove(plan: &Plan, signal: &Signal, witness: &Sparse, claimed: f64
     };
     let mut planes = Vec::new();
     let mut probe = witness.to_vec();
-    for _ in 0..MOST_PLANES {
+    for _ in 0..MOST_PLANES.min(2 * MOST_WORK / work) {
         planes.push(decoder.plane(probe.iter().copied().map(RBig::of_float).collect())?);
         let nearest = nearest_behind(&mut planes)?;
         let weight = dot(&nearest, &nearest);

@@ -215,10 +215,17 @@ impl Surface for Link {
     }
 
     fn terrain(&self) -> Terrain {
+        let uneven = self.signal.settings.has_uneven_noise();
         match self.decoder.terrain() {
             // A decoder's levels are levels of fields, and no longer of samples.
-            Terrain::Discrete(_) | Terrain::Unknown => Terrain::Unknown,
-            _ if self.signal.settings.has_uneven_noise() => Terrain::Curved,
+            Terrain::Discrete(_) if self.decoder.tracer().is_some() => {
+                Terrain::Guided { curved: uneven }
+            }
+            Terrain::Discrete(_) => Terrain::Unknown,
+            Terrain::Guided { curved } => Terrain::Guided {
+                curved: curved || uneven,
+            },
+            Terrain::Faceted if uneven => Terrain::Curved,
             terrain => terrain,
         }
     }

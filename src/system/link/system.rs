@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value, json};
 
+use super::account::LinkAccount;
 use super::proof::{self, Exact};
 use super::surface::Link;
 use crate::base::control::Halt;
@@ -14,7 +15,7 @@ use crate::base::words::{phrases, plural};
 use crate::channel::ChannelSettings;
 use crate::surface::{Instanton, Scale, Surface, with_signs};
 use crate::system::census::{Census, SetRequest};
-use crate::system::{AnySystem, Description, Proof, Stated, System};
+use crate::system::{Account, AnySystem, Description, Proof, Stated, System};
 
 impl Link {
     /// The keys that the plain problem lacks, by section.
@@ -135,6 +136,11 @@ impl System for Link {
 
     fn sets(&self, request: &SetRequest, census: &Census, halt: Halt) -> Result<(), InputError> {
         self.plain.sets(request, census, halt)
+    }
+
+    fn explain(&self, row: &Instanton, halt: Halt) -> Option<Box<dyn Account>> {
+        let exact = row.converged.then(|| self.exact(row)).flatten();
+        Some(Box::new(LinkAccount::of(self, row, exact, halt)?))
     }
 
     fn prove(&self, row: &Instanton) -> Option<Proof> {

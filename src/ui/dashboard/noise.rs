@@ -6,12 +6,17 @@ use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 
 use super::panel::{frame, placeholder, put, rising_block};
+use super::signal;
 use crate::store::Snapshot;
+use crate::system::link::{Link, Portrait};
 use crate::ui::table;
 use crate::ui::theme::{ACCENT, BAD, DIM, SPECIAL};
 
 /// Columns for the scale on the left.
 const MARGIN: usize = 4;
+
+/// The least height inside the panel at which the sent signs get a line.
+const HEIGHT_FOR_SIGNS: u16 = 5;
 
 struct Bar {
     column: usize,
@@ -72,10 +77,21 @@ pub(super) fn draw(
         ("samples", "")
     };
     let room = usize::from(area.width) - 3 - MARGIN;
-    let bars = if all_bits {
-        along_the_code(noise, marked, samples, room)
-    } else {
-        heaviest(noise, marked, room)
+    let link = snapshot
+        .system
+        .downcast::<Link>()
+        .filter(|link| link.signal.is_scrambled());
+    let chosen = snapshot
+        .rows
+        .get(row)
+        .filter(|_| worker.is_none() && !all_bits);
+    let portrait = link
+        .zip(chosen)
+        .map(|(link, chosen)| Portrait::of(link, &chosen.instanton));
+    let bars = match &portrait {
+        _ if all_bits => along_the_code(noise, marked, samples, room),
+        Some(portrait) => of_portrait(portrait, room),
+        None => heaviest(noise, marked, room),
     };
     let shown = bars.iter().filter(|bar| bar.value != 0.0).count();
     let extent = match all_bits {
@@ -83,15 +99,30 @@ pub(super) fn draw(
         false if shown < noise.len() => format!("heaviest {shown} of {}  ", noise.len()),
         false => String::new(),
     };
+    let extent = portrait.as_ref().and_then(signal::events).unwrap_or(extent);
     let fails = failing.map(|bit| Span::styled(format!("{marker}bit {bit} fails"), BAD));
     let mut remark = Line::from_iter([Span::raw(extent.trim_end().to_owned())]);
     if let Some(fails) = fails {
         remark.push_span(if extent.is_empty() { "" } else { "  " });
         remark.push_span(fails);
     }
-    let inside = frame(&title, remark, area, buffer);
+    let mut inside = frame(&title, remark, area, buffer);
     if noise.is_empty() {
         return placeholder("no failing noise yet", inside, buffer);
+    }
+    if let Some(portrait) = &portrait {
+        if signal::draw_maps(portrait, inside, buffer) {
+            return;
+        }
+        if inside.height >= HEIGHT_FOR_SIGNS {
+            let y = usize::from(inside.height) - 1;
+            put(buffer, inside, (0, y), "sent", DIM);
+            for bar in &bars {
+                let x = MARGIN + bar.column + bar.width / 2;
+                signal::draw_signs(portrait, bar.bit as usize, (x, y), inside, buffer);
+            }
+            inside.height -= 1;
+        }
     }
     let scale = Scale::new(&bars, usize::from(inside.height) - 1);
     let axis = if samples_are_bits { " bit" } else { " no." };
@@ -110,6 +141,22 @@ pub(super) fn draw(
         scale.draw_bar(bar, style(bar), !all_bits, plot, buffer);
     }
     draw_bit_numbers(bars, marked, plot, buffer);
+}
+
+/// The samples that show the error events, which may have no noise, and as many of the heaviest as fit.
+fn of_portrait(portrait: &Portrait, room: usize) -> Vec<Bar> {
+    let slot = portrait
+        .noise
+        .len()
+        .to_string()
+        .len()
+        .max(portrait.new_bits(0).len())
+        + 1;
+    let samples = portrait.shown_samples(room / slot).into_iter();
+    let values: Vec<(u32, f64)> = samples
+        .map(|sample| (sample as u32, portrait.noise[sample]))
+        .collect();
+    heaviest(&values, None, room)
 }
 
 /// The heaviest values that fit, side by side in the order of their bits. The failing bit is always there.

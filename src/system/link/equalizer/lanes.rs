@@ -172,6 +172,11 @@ impl Tracer for RoundsTracer<'_> {
         &self.margins[lane]
     }
 
+    fn least_wrong(&self, lane: usize) -> Option<Margin> {
+        let Reading { bit, value, .. } = self.equalizer.least_wrong[lane].clone()?;
+        Some(Margin { value, bit })
+    }
+
     fn gradients(
         &mut self,
         asked: &[Option<(usize, u32)>; TRACED_LANES],

@@ -2,7 +2,7 @@
 
 use super::check::Check;
 use super::plan::Plan;
-use crate::base::lanes::{LaneSet, lanes_in};
+use crate::base::lanes::{LaneSet, TRACED_LANES, lanes_in};
 use crate::channel::{Arithmetic, Detector, Kernel, Real, Scalar, Signal, Slopes};
 use crate::surface::CERTAIN;
 use crate::system::ldpc::decoder::Schedule;
@@ -26,7 +26,7 @@ impl<N: Scalar> Reading<N> {
     }
 }
 
-pub(in crate::system::link) struct Equalizer<'a, R> {
+pub(in crate::system::link) struct Equalizer<'a, R: Real> {
     plan: &'a Plan,
     pub detector: Detector<'a, R>,
     check: Check<R>,
@@ -40,6 +40,8 @@ pub(in crate::system::link) struct Equalizer<'a, R> {
     inputs: Vec<Vec<R>>,
     /// By bit, as of the last [`Self::decide`].
     pub(super) wrong: Vec<LaneSet>,
+    /// For each lane that [`Self::decode`] stopped on a wrong codeword, that word's least wrong bit.
+    pub(super) least_wrong: [Option<Reading<R::Scalar>>; TRACED_LANES],
 }
 
 impl<'a, R: Real> Equalizer<'a, R> {
@@ -59,6 +61,7 @@ impl<'a, R: Real> Equalizer<'a, R> {
             messages: zeros(code.edges()),
             inputs: vec![zeros(code.edges()); kept_steps],
             wrong: vec![0; code.bits()],
+            least_wrong: Default::default(),
         }
     }
 
@@ -120,6 +123,7 @@ impl<'a, R: Real> Equalizer<'a, R> {
         readings: &mut [Vec<Reading<R::Scalar>>],
     ) {
         readings.iter_mut().for_each(Vec::clear);
+        self.least_wrong.fill(None);
         self.forget(&R::constant(-1.0));
         for step in 0..depth as usize {
             self.step(step);
@@ -131,6 +135,12 @@ impl<'a, R: Real> Equalizer<'a, R> {
             for lane in lanes_in(going) {
                 let is_final = is_last || stopped >> lane & 1 == 1;
                 readings[lane].extend(self.reading(lane, step, is_final));
+            }
+            for lane in lanes_in(stopped) {
+                let failed = readings[lane]
+                    .last()
+                    .is_some_and(|last| last.value <= R::Scalar::default());
+                self.least_wrong[lane] = failed.then(|| self.least_wrong_bit(lane, step)).flatten();
             }
             going &= !stopped;
             if going == 0 {
@@ -149,6 +159,19 @@ impl<'a, R: Real> Equalizer<'a, R> {
             }
         }
         least
+    }
+
+    fn least_wrong_bit(&self, lane: usize, step: usize) -> Option<Reading<R::Scalar>> {
+        let totals = (0..).zip(&self.totals).zip(&self.wrong);
+        let wrong = totals.filter(|(_, wrong)| *wrong >> lane & 1 == 1);
+        let readings: Vec<_> = wrong
+            .map(|((bit, total), _)| Reading {
+                step,
+                bit,
+                value: total.lane(lane),
+            })
+            .collect();
+        Reading::nearest(&readings).cloned()
     }
 
     /// Adds to `slopes.noise` the gradient of a bit's magnetization after this step.
@@ -219,7 +242,7 @@ impl<'a, R: Real> Equalizer<'a, R> {
 }
 
 /// Updates every check once.
-struct Sweep<'e, 'a, R> {
+struct Sweep<'e, 'a, R: Real> {
     equalizer: &'e mut Equalizer<'a, R>,
     step: usize,
 }
