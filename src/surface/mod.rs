@@ -20,7 +20,7 @@ pub(crate) use law::Law;
 pub use noise::Instanton;
 pub(crate) use noise::{CERTAIN, Sparse, exactly};
 pub(crate) use prober::Prober;
-pub(crate) use signs::{MINUS, split_signs, take_signs, with_signs};
+pub(crate) use signs::{MINUS, needed_signs, split_signs, take_signs, with_signs};
 pub(crate) use snr::{Scale, s2_range};
 pub use snr::{Snr, Unit};
 pub(crate) use survey::Survey;

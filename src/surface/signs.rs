@@ -5,6 +5,11 @@
 
 use super::contract::Surface;
 use super::noise::Sparse;
+use crate::base::control::Halt;
+use crate::base::lanes::{LANES, LaneSet, Pack, lanes_in};
+
+/// Up to this many signs, each is tried for whether it matters. With more, only those near the noise are.
+const MOST_TRIED: usize = 2048;
 
 /// A negative sign in a noise or a point. It is so faint that it adds nothing to a weight or a direction.
 pub(crate) const MINUS: f64 = -1e-18;
@@ -30,4 +35,33 @@ pub(crate) fn take_signs(point: &mut Vec<f64>, hidden: usize) -> Vec<f64> {
     signs
         .map(|sign| if sign < 0.0 { MINUS } else { 0.0 })
         .collect()
+}
+
+/// The bits whose other sign would let the decoder correct this failing point. A halt leaves the list shorter.
+pub(crate) fn needed_signs(surface: &dyn Surface, point: &[f64], halt: Halt) -> Vec<u32> {
+    let tried = match surface.hidden() {
+        hidden @ ..=MOST_TRIED => (0..hidden as u32).collect(),
+        _ => surface.signs_near(point),
+    };
+    let first = point.len() - surface.hidden();
+    let mut frames: Vec<Pack<f32>> = point
+        .iter()
+        .map(|&value| Pack([value as f32; LANES]))
+        .collect();
+    let mut prober = surface.prober(surface.depth());
+    let mut needed = Vec::new();
+    for bits in tried.chunks(LANES).take_while(|_| !halt()) {
+        let turn = |frames: &mut [Pack<f32>]| {
+            for (lane, &bit) in bits.iter().enumerate() {
+                let sign = &mut frames[first + bit as usize].0[lane];
+                *sign = if *sign < 0.0 { 1.0 } else { -1.0 };
+            }
+        };
+        turn(&mut frames);
+        let lanes = LaneSet::MAX >> (LANES - bits.len());
+        let corrected = lanes & !prober.probe(&frames, lanes);
+        needed.extend(lanes_in(corrected).map(|lane| bits[lane]));
+        turn(&mut frames);
+    }
+    needed
 }

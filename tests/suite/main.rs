@@ -2,6 +2,7 @@
 
 mod support;
 
+mod channels;
 mod codes;
 mod explain;
 mod layout;

@@ -24,6 +24,8 @@ const TURNS: usize = 4;
 const TURN_SHARES: [f64; 3] = [1.0, 0.5, 0.2];
 /// A smaller relative fall in weight is not worth another turn.
 const LEAST_GAIN: f64 = 1e-4;
+/// A fainter coordinate is zero or a hidden sign, and stays as it is.
+const FAINT: f64 = 1e-15;
 /// How many of a job's landings are refined.
 const REFINED: usize = 2;
 
@@ -186,7 +188,7 @@ fn between(from: &[f64], to: &[f64], share: f64) -> Point {
 /// The coordinates that may move, from the lightest of them up.
 fn heaviest(point: &[f64]) -> Vec<usize> {
     let mut axes: Vec<usize> = (0..point.len())
-        .filter(|&axis| point[axis] != 0.0)
+        .filter(|&axis| point[axis].abs() > FAINT)
         .collect();
     axes.sort_by(|&a, &b| point[a].abs().total_cmp(&point[b].abs()));
     axes.split_off(axes.len().saturating_sub(MOST_AXES))

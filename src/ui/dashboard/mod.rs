@@ -11,6 +11,7 @@ mod noise;
 mod panel;
 mod runs;
 mod session;
+mod signal;
 
 use crossterm::event::KeyCode;
 use ratatui::buffer::Buffer;
