@@ -18,6 +18,9 @@ pub(super) struct LevelArgs {
     /// Points as probabilities of a flip, on the binary symmetric channel
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     flip_rate: Option<Numbers>,
+    /// Points as clauses for each variable, for K-SAT
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    density: Option<Numbers>,
 }
 
 impl LevelArgs {
@@ -28,6 +31,7 @@ impl LevelArgs {
             (Unit::Ebn0Db, &self.ebn0),
             (Unit::Esn0Db, &self.esn0),
             (Unit::FlipRate, &self.flip_rate),
+            (Unit::Density, &self.density),
         ];
         lists
             .into_iter()

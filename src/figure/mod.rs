@@ -1,5 +1,6 @@
 //! Figures for papers. They draw a report, and compute nothing.
 
+mod densities;
 mod density;
 mod rates;
 mod sweep;

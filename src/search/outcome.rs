@@ -26,6 +26,8 @@ pub(super) struct Outcome {
     pub candidate: Option<Arc<Candidate>>,
     pub find: Option<Find>,
     pub catalog: Option<Catalog>,
+    /// The rows of a problem that finds its own, with their keys.
+    pub keyed: Vec<(u64, Instanton)>,
 }
 
 pub(super) enum Find {

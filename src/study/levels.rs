@@ -3,6 +3,10 @@
 use crate::base::input::InputError;
 use crate::surface::{ChannelKind, Scale, Snr, Unit, s2_range};
 use crate::system::AnySystem;
+use crate::system::sat::Sat;
+
+/// Far above the density at which formulas of the widest clauses stop being satisfiable.
+const HIGHEST_DENSITY: f64 = 1000.0;
 
 /// Levels of noise.
 #[derive(Debug, Clone, PartialEq)]
@@ -28,6 +32,32 @@ impl Levels {
             values: values.into(),
         }
     }
+
+    /// The densities for formulas of so many variables, in the order given and without repeats.
+    pub(crate) fn densities(levels: Option<&Self>, variables: u64) -> Result<Vec<f64>, InputError> {
+        let is_given = |levels: &&Self| levels.unit == Unit::Density && !levels.values.is_empty();
+        let levels = levels.filter(is_given).ok_or_else(|| {
+            let cure =
+                "give the clauses for each variable with --density, as in --density 0.5:2:0.5";
+            InputError::new("a [sat] problem has a density, and no level of noise", cure)
+        })?;
+        let least = 1.0 / variables as f64;
+        let mut densities = Vec::new();
+        for &density in &levels.values {
+            if !(least..=HIGHEST_DENSITY).contains(&density) {
+                let cure = format!(
+                    "use a density from {least:e}, which is one clause, to {HIGHEST_DENSITY}"
+                );
+                return Err(InputError::new(
+                    format!("the density cannot be {density}"),
+                    cure,
+                ));
+            } else if !densities.contains(&density) {
+                densities.push(density);
+            }
+        }
+        Ok(densities)
+    }
 }
 
 impl Points {
@@ -37,6 +67,16 @@ impl Points {
         asked: Option<&Levels>,
         own: Option<(Unit, f64)>,
     ) -> Result<Self, InputError> {
+        if system.downcast::<Sat>().is_some() {
+            let cure = "use `simulate` or `floor` with --density, or the functions of `study::sat`";
+            return Err(InputError::new(
+                "a [sat] problem has no level of noise",
+                cure,
+            ));
+        } else if asked.is_some_and(|levels| levels.unit == Unit::Density) {
+            let cure = "use --ebn0 or --s2, or a config with a [sat] section";
+            return Err(InputError::new("--density applies to K-SAT only", cure));
+        }
         let own = own.map(|(unit, value)| Levels::new(unit, [value]));
         let cure = "add --s2, --ebn0, --esn0 or --flip-rate, as in --ebn0 2:4:0.5";
         let levels = asked

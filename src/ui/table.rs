@@ -7,9 +7,12 @@ use super::theme;
 use crate::base::input::printable;
 use crate::base::words;
 use crate::store::{Row, Snapshot};
+use crate::system::sat::{dimacs, variables_of};
 
 /// A longer fraction is left to `explain`.
 const LONGEST_FRACTION: usize = 21;
+/// The same for a formula.
+const LONGEST_FORMULA: usize = 100;
 
 pub(super) struct Column {
     title: String,
@@ -107,6 +110,13 @@ pub(super) fn leaderboard(
         };
     let number =
         |value: Option<u64>| value.map_or(String::new(), |value| words::count(value as f64));
+    let size = |count: usize| {
+        if count > 0 {
+            count.to_string()
+        } else {
+            String::new()
+        }
+    };
     let (plain, seconds) = (Style::new(), snapshot.status.view.progress.seconds);
     let age = |row: &Row| {
         if seconds > 0.0 {
@@ -146,7 +156,27 @@ pub(super) fn leaderboard(
         Column::right(
             "bits",
             2,
-            cells(plain, &|row| row.instanton.noise.len().to_string()),
+            cells(plain, &|row| size(row.instanton.noise.len())),
+        ),
+        Column::right(
+            "clauses",
+            2,
+            cells(plain, &|row| size(row.instanton.formula.len())),
+        ),
+        Column::right(
+            "vars",
+            2,
+            cells(plain, &|row| {
+                size(variables_of(&row.instanton.formula).len())
+            }),
+        ),
+        Column::left("sat", 2, cells(plain, &satisfiable)),
+        Column::right(
+            "symmetries",
+            4,
+            cells(plain, &|row| {
+                row.instanton.symmetries.map_or(String::new(), words::count)
+            }),
         ),
         Column::right(
             "hits",
@@ -167,7 +197,22 @@ pub(super) fn leaderboard(
         ),
         Column::right("age", 3, cells(theme::DIM, &age)),
         Column::left("heaviest bits", 9, cells(theme::DIM, &heaviest_bits)),
+        Column::left("formula", 9, cells(theme::DIM, &formula)),
     ]
+}
+
+fn satisfiable(row: &Row) -> String {
+    let word = |satisfiable| if satisfiable { "yes" } else { "no" };
+    row.instanton.satisfiable.map_or("", word).into()
+}
+
+fn formula(row: &Row) -> String {
+    let line = dimacs::in_a_line(&row.instanton.formula);
+    if line.len() > LONGEST_FORMULA {
+        "(long)".into()
+    } else {
+        line
+    }
 }
 
 pub(super) fn fraction(row: &Row) -> String {

@@ -2,6 +2,7 @@
 
 mod dispatch;
 mod engine;
+mod finding;
 mod job;
 mod shared;
 mod worker;

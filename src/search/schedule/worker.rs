@@ -3,9 +3,11 @@
 use std::sync::MutexGuard;
 use std::time::{Duration, Instant};
 
-use super::job::Searcher;
+use super::finding;
+use super::job::{Job, Searcher};
 use super::shared::{Inner, Shared, idle};
 use crate::search::minimize::{Stopped, Watch};
+use crate::search::outcome::Outcome;
 use crate::search::settings::Stage;
 use crate::search::tuning::SAME_WEIGHT;
 use crate::search::view::{Sample, Worker};
@@ -20,12 +22,26 @@ const FAINTEST_SHOWN: f64 = 0.005;
 
 /// Takes jobs until the search ends.
 pub(super) fn work(shared: &Shared, index: usize) -> Result<(), Stopped> {
+    if let Some(finder) = shared.surface.finder() {
+        let seed = shared.settings.seed;
+        return take_jobs(shared, index, |job, reporter| {
+            finding::run(finder, job, &shared.annealing, seed, reporter)
+        });
+    }
     let mut searcher = Searcher::new(
         &*shared.surface,
         shared.settings.method,
         &shared.annealing,
         shared.settings.seed,
     );
+    take_jobs(shared, index, |job, reporter| searcher.run(job, reporter))
+}
+
+fn take_jobs(
+    shared: &Shared,
+    index: usize,
+    mut run: impl FnMut(&Job, &mut Reporter) -> Result<Vec<Outcome>, Stopped>,
+) -> Result<(), Stopped> {
     let mut reporter = Reporter::new(shared, index);
     loop {
         let mut inner = reporter.report()?;
@@ -37,7 +53,7 @@ pub(super) fn work(shared: &Shared, index: usize) -> Result<(), Stopped> {
             }
         };
         drop(inner);
-        let outcomes = searcher.run(&job, &mut reporter)?;
+        let outcomes = run(&job, &mut reporter)?;
         let mut inner = reporter.report()?;
         let seconds = inner.dispatch.state.progress().seconds;
         inner

@@ -104,6 +104,14 @@ fn describe(
     });
     let name = snapshot.system.weight_name();
     let depth = surface.depth().to_string().len();
+    // A formula has no ladder to climb and no kicks.
+    let of_noise = |spans: Vec<_>| {
+        if surface.finder().is_none() {
+            spans
+        } else {
+            Vec::new()
+        }
+    };
     let parts = vec![
         (0, vec![label]),
         (
@@ -113,10 +121,10 @@ fn describe(
         // Without its rung, a worker would seem to have beaten the best weight.
         (
             if is_amoeba { 5 } else { 1 },
-            pair(
+            of_noise(pair(
                 if width < 100 { "iter" } else { "iterations" },
                 format!("{:<depth$}", worker.iterations),
-            ),
+            )),
         ),
         (1, pair("stage", format!("{stage:>2}/{stages}"))),
         (4, (0..GAUGE).map(cell).chain([Span::raw("  ")]).collect()),
@@ -126,10 +134,10 @@ fn describe(
         ),
         (
             2,
-            pair(
+            of_noise(pair(
                 if is_amoeba { "simplex" } else { "kick" },
                 format!("{:<5.3}", worker.size),
-            ),
+            )),
         ),
         (
             0,

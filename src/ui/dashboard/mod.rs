@@ -2,6 +2,7 @@
 
 mod action;
 mod annealing;
+mod formula;
 mod header;
 mod help;
 mod history;
@@ -211,7 +212,10 @@ impl Dashboard {
         if let Some(area) = places.history {
             history::draw(snapshot, self.linear_time, self.slow_link, area, buffer);
         }
-        if let Some(area) = places.noise {
+        let has_formulas = snapshot.system.surface().finder().is_some();
+        if let Some(area) = places.noise.filter(|_| has_formulas) {
+            formula::draw(snapshot, self.row, area, buffer);
+        } else if let Some(area) = places.noise {
             noise::draw(
                 snapshot,
                 self.row,

@@ -1,0 +1,326 @@
+//! The measurements of one call: which methods run at which density, and for how long.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::ensemble::Ensemble;
+use super::evidence::Evidence;
+use super::sum::{Batch, Listed};
+use super::workers::{self, Series};
+use super::{cores, count, thinning};
+use crate::base::control::{Halt, Halted};
+use crate::base::hash::fnv1a;
+use crate::system::sat::formula::Size;
+use crate::system::sat::settings::SatSettings;
+
+/// Each method's claim on the time of a point. Thinning has it once for every point that it serves.
+const COUNT_CLAIM: f64 = 2.0;
+const SUM_CLAIM: f64 = 0.5;
+const CORES_CLAIM: f64 = 6.0;
+const THINNING_CLAIM: f64 = 6.0;
+/// Counting keeps this share of its claim where a formula is too large for a failure to be likely.
+const LARGE_COUNT_SHARE: f64 = 0.25;
+const LARGE_VARIABLES: u64 = 100_000;
+/// With this many failures a count is good to 3%, and ends.
+const PLENTY_OF_FAILURES: u64 = 5000;
+/// With this many, the rare-event methods keep only a share of their claim.
+const ENOUGH_FAILURES: u64 = 30;
+const COUNTED_SHARE: f64 = 0.05;
+/// Thinning is left out where the chance of a large core is below this.
+const NO_LARGE_CORES: f64 = 1e-30;
+/// The literals that one unit of `--work` stands for: about an iteration of a short code's decoder.
+const LITERALS_PER_WORK: f64 = 10.0;
+
+/// What a call wants.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal {
+    /// Counts alone, each up to so many failures or formulas.
+    Count { failures: u64, frames: u64 },
+    /// Every method, until the time is up or for this much work.
+    Floor { work: Option<f64> },
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Method {
+    Count,
+    Sum,
+    Cores,
+    Thinning,
+}
+
+struct Job {
+    method: Method,
+    /// The points that it serves, densest first. Only thinning has several.
+    points: Vec<usize>,
+    /// The first formula or task that earlier calls have not used.
+    first: u64,
+    claim: f64,
+}
+
+pub(super) enum Outcome {
+    Count(count::Chunk),
+    Sum(Batch),
+    /// The weights of all cores, of the listed ones, of the others, and of the outsized ones.
+    Cores([f64; 4], u64),
+    Thinning(thinning::Replica),
+}
+
+struct Progress {
+    points: Vec<Evidence>,
+    /// The literals that each job has given the solver.
+    work: Vec<f64>,
+}
+
+/// Measurements in progress, which another thread may look at.
+pub(crate) struct Campaign<'a> {
+    ensembles: Vec<Ensemble>,
+    listed: &'a Listed,
+    seed: u64,
+    goal: Goal,
+    jobs: Vec<Job>,
+    progress: Mutex<Progress>,
+}
+
+impl<'a> Campaign<'a> {
+    /// Carries on from `points`, which have one seed.
+    pub fn new(
+        settings: SatSettings,
+        points: Vec<Evidence>,
+        listed: &'a Listed,
+        goal: Goal,
+    ) -> Self {
+        let ensembles: Vec<Ensemble> = points
+            .iter()
+            .map(|point| Ensemble::new(settings, point.density))
+            .collect();
+        let mut jobs = counting_jobs(&ensembles, &points, goal);
+        if matches!(goal, Goal::Floor { .. }) {
+            jobs.extend(rare_event_jobs(&ensembles, &points, listed));
+        }
+        Self {
+            ensembles,
+            listed,
+            seed: points.first().map_or(0, |point| point.seed),
+            goal,
+            progress: Mutex::new(Progress {
+                points,
+                work: vec![0.0; jobs.len()],
+            }),
+            jobs,
+        }
+    }
+
+    pub fn run(&self, threads: usize, seconds: f64, halt: Halt) {
+        workers::work(self, threads, seconds, halt);
+    }
+
+    pub fn evidence(&self) -> Vec<Evidence> {
+        self.progress().points.clone()
+    }
+
+    /// Whether every count has met its goal.
+    pub fn is_done(&self) -> bool {
+        self.claims().iter().all(|&claim| claim == 0.0)
+    }
+
+    fn progress(&self) -> MutexGuard<'_, Progress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn most_failures_and_frames(&self) -> (u64, u64) {
+        match self.goal {
+            Goal::Count { failures, frames } => (failures, frames),
+            Goal::Floor { .. } => (PLENTY_OF_FAILURES, u64::MAX),
+        }
+    }
+
+    fn claim(&self, series: usize, progress: &Progress) -> f64 {
+        let job = &self.jobs[series];
+        let (most_failures, most_frames) = self.most_failures_and_frames();
+        let mut counts = job
+            .points
+            .iter()
+            .map(|&point| &progress.points[point].count);
+        let all_claims: f64 = self.jobs.iter().map(|job| job.claim).sum();
+        let has_worked =
+            |work: f64| progress.work[series] >= work * LITERALS_PER_WORK * job.claim / all_claims;
+        match (job.method, self.goal) {
+            (_, Goal::Floor { work: Some(work) }) if has_worked(work) => 0.0,
+            (Method::Count, _)
+                if counts.clone().all(|count| {
+                    count.failures >= most_failures || count.frames >= most_frames
+                }) =>
+            {
+                0.0
+            }
+            (Method::Count, _) => job.claim,
+            _ if counts.all(|count| count.failures >= ENOUGH_FAILURES) => COUNTED_SHARE * job.claim,
+            _ => job.claim,
+        }
+    }
+
+    /// Random numbers of their own for each method and task.
+    fn rng(&self, job: &Job, task: u64) -> ChaCha8Rng {
+        let salt = fnv1a(format!("{:?}", job.method).as_bytes());
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed ^ salt);
+        rng.set_stream(job.first + task);
+        rng
+    }
+
+    fn sort_cores(&self, ensemble: &Ensemble, replica: cores::Replica) -> Outcome {
+        let [mut listed, mut unlisted, mut outsized] = [0.0; 3];
+        for (core, weight) in &replica.cores {
+            if self.listed.has(core) {
+                listed += weight;
+            } else {
+                unlisted += weight;
+            }
+            if cores::is_near_the_limit(ensemble, Size::of(core)) {
+                outsized += weight;
+            }
+        }
+        Outcome::Cores(
+            [listed + unlisted, listed, unlisted, outsized],
+            replica.work,
+        )
+    }
+}
+
+fn counting_jobs(ensembles: &[Ensemble], points: &[Evidence], goal: Goal) -> Vec<Job> {
+    let job = |point: usize| {
+        let is_large = ensembles[point].settings.variables >= LARGE_VARIABLES;
+        let share = if is_large && matches!(goal, Goal::Floor { .. }) {
+            LARGE_COUNT_SHARE
+        } else {
+            1.0
+        };
+        Job {
+            method: Method::Count,
+            points: vec![point],
+            first: points[point].count.frames,
+            claim: share * COUNT_CLAIM,
+        }
+    };
+    (0..points.len())
+        .filter(|&point| ensembles[point].can_be_built())
+        .map(job)
+        .collect()
+}
+
+fn rare_event_jobs(ensembles: &[Ensemble], points: &[Evidence], listed: &Listed) -> Vec<Job> {
+    let mut jobs = Vec::new();
+    let mut thinned = Vec::new();
+    for (point, (ensemble, evidence)) in ensembles.iter().zip(points).enumerate() {
+        let mut add = |method, first, claim| {
+            jobs.push(Job {
+                method,
+                points: vec![point],
+                first,
+                claim,
+            })
+        };
+        if !listed.classes.is_empty() {
+            add(Method::Sum, evidence.listing.alone.count(), SUM_CLAIM);
+        }
+        let has_small_cores = ensemble.has_small_cores();
+        if has_small_cores {
+            add(Method::Cores, evidence.listing.cores.count(), CORES_CLAIM);
+        }
+        if ensemble.can_be_thinned()
+            && (!has_small_cores || ensemble.chance_of_large_core() > NO_LARGE_CORES)
+        {
+            thinned.push(point);
+        }
+    }
+    thinned.sort_by_key(|&point| std::cmp::Reverse(ensembles[point].clauses));
+    if let Some(first) = thinned
+        .iter()
+        .map(|&point| points[point].thinning.count())
+        .max()
+    {
+        let claim = THINNING_CLAIM * thinned.len() as f64;
+        jobs.push(Job {
+            method: Method::Thinning,
+            points: thinned,
+            first,
+            claim,
+        });
+    }
+    jobs
+}
+
+impl Series for Campaign<'_> {
+    type Outcome = Outcome;
+
+    fn claims(&self) -> Vec<f64> {
+        let progress = self.progress();
+        (0..self.jobs.len())
+            .map(|series| self.claim(series, &progress))
+            .collect()
+    }
+
+    fn run(&self, series: usize, task: u64, halt: Halt) -> Result<Outcome, Halted> {
+        let job = &self.jobs[series];
+        let ensemble = &self.ensembles[job.points[0]];
+        let rng = self.rng(job, task);
+        Ok(match job.method {
+            Method::Count => {
+                let size = count::chunk_size(ensemble);
+                let start = job.first + task * size;
+                let end = (start + size).min(self.most_failures_and_frames().1);
+                Outcome::Count(count::chunk(ensemble, self.seed, start..end, halt)?)
+            }
+            Method::Sum => Outcome::Sum(self.listed.batch(ensemble, rng, halt)?),
+            Method::Cores => self.sort_cores(ensemble, cores::replica(ensemble, rng, halt)?),
+            Method::Thinning => {
+                let targets: Vec<u64> = job
+                    .points
+                    .iter()
+                    .map(|&point| self.ensembles[point].clauses)
+                    .collect();
+                Outcome::Thinning(thinning::replica(ensemble.settings, &targets, rng, halt)?)
+            }
+        })
+    }
+
+    fn absorb(&self, series: usize, outcome: Outcome, seconds: f64) -> f64 {
+        let job = &self.jobs[series];
+        let mut progress = self.progress();
+        let Progress { points, work } = &mut *progress;
+        let own = &mut points[job.points[0]];
+        own.seconds += seconds;
+        let listing = &mut own.listing;
+        work[series] += match outcome {
+            Outcome::Count(chunk) => {
+                let literals =
+                    self.ensembles[job.points[0]].literals() * chunk.frames.clone().count() as u64;
+                own.count.absorb(chunk, self.most_failures_and_frames().0);
+                literals
+            }
+            Outcome::Sum(batch) => {
+                listing.alone.add(batch.alone.iter().sum());
+                listing.inside.add(batch.inside);
+                listing.as_core.add(batch.as_core);
+                listing.add_to_classes(&batch.alone);
+                listing.failed_hosts += u64::from(batch.host_failed);
+                batch.work
+            }
+            Outcome::Cores([all, listed, unlisted, outsized], literals) => {
+                listing.cores.add(all);
+                listing.listed.add(listed);
+                listing.unlisted.add(unlisted);
+                listing.outsized.add(outsized);
+                literals
+            }
+            Outcome::Thinning(replica) => {
+                for (&point, chance) in job.points.iter().zip(replica.chances) {
+                    points[point].thinning.add(chance);
+                }
+                replica.work
+            }
+        } as f64;
+        self.claim(series, &progress)
+    }
+}
