@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::output::{Failure, note, pass_on_notes, print, print_json};
 use crate::base::files::write_atomic;
 use crate::base::input::{InputError, printable};
-use crate::study::{self, Config, Explanation, Source, Target, Values};
+use crate::study::{self, Config, Source, Target, Values};
 use crate::ui::signals;
 
 /// Say why a row of a leaderboard fails, or a noise vector of your own
@@ -19,15 +19,21 @@ use crate::ui::signals;
   instanton explain my.toml --noise frames.npy --frame 3 --values llr --set channel.ebn0_db=4")]
 pub(super) struct Args {
     /// A run's directory or leaderboard. With --noise, a config will do as well, or nothing for the defaults
-    #[arg(value_name = "DIR|CONFIG", required_unless_present = "noise")]
+    #[arg(value_name = "DIR|CONFIG", required_unless_present = "given")]
     source: Option<PathBuf>,
     /// The row to explain, from 1
-    #[arg(long, value_name = "K", default_value_t = 1, conflicts_with = "noise")]
+    #[arg(long, value_name = "K", default_value_t = 1, conflicts_with = "given")]
     rank: usize,
     /// Descend from this failing vector to its instanton, and explain that. The file is .npy, or text with
     /// a vector on each line, a number on each line, or `bit value` on each line. Bits count from 0
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", group = "given")]
     noise: Option<PathBuf>,
+    /// Shrink this DIMACS file to a minimal part that the config's K-SAT solver fails on, and explain that
+    #[arg(long, value_name = "FILE", group = "given")]
+    formula: Option<PathBuf>,
+    /// The budget for that [default: 60]
+    #[arg(long, value_name = "S", value_parser = super::options::seconds, requires = "formula")]
+    seconds: Option<f64>,
     /// What the numbers in that file are. The sent word is all +1, which is all zeros in binary
     #[arg(long, value_enum, default_value_t, requires = "noise")]
     values: Values,
@@ -35,7 +41,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "K", default_value_t = 1, requires = "noise")]
     frame: usize,
     /// Override one setting of the config; may repeat
-    #[arg(long, value_name = "SECTION.KEY=VALUE", requires = "noise")]
+    #[arg(long, value_name = "SECTION.KEY=VALUE", requires = "given")]
     set: Vec<String>,
     /// Write SVG figures, and the subgraph for Graphviz, into this directory
     #[arg(long, value_name = "DIR")]
@@ -49,6 +55,14 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     args.library.admit(&args.source)?;
+    if let Some(file) = &args.formula {
+        let explanation =
+            super::sat::explain(args.source.as_deref(), &args.set, file, args.seconds)?;
+        if let Some(dir) = args.figures.as_ref().filter(|_| explanation.fails()) {
+            write_figures(dir, explanation.figures())?;
+        }
+        return super::sat::print_explanation(&explanation, args.json);
+    }
     let target = match &args.noise {
         Some(path) => Target::File {
             path: path.clone(),
@@ -70,7 +84,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         )));
     }
     if let Some(dir) = &args.figures {
-        write_figures(dir, &explanation)?;
+        write_figures(dir, explanation.figures())?;
     }
     if args.json {
         print_json(&explanation)
@@ -101,7 +115,7 @@ fn source(args: &Args) -> Result<Source, InputError> {
     }
 }
 
-fn write_figures(dir: &Path, explanation: &Explanation) -> Result<(), Failure> {
+fn write_figures(dir: &Path, figures: Vec<(&str, Option<String>)>) -> Result<(), Failure> {
     std::fs::create_dir_all(dir).map_err(|error| {
         InputError::new(
             format!("cannot make this directory: {error}"),
@@ -109,8 +123,9 @@ fn write_figures(dir: &Path, explanation: &Explanation) -> Result<(), Failure> {
         )
         .in_file(dir)
     })?;
-    for (name, text) in explanation.figures() {
+    for (name, text) in figures {
         let path = dir.join(name);
+        super::files::refuse_input(&path)?;
         let shown = printable(&path.display().to_string());
         match text {
             Some(text) => {

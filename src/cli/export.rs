@@ -26,9 +26,15 @@ pub(super) struct Args {
     /// In .csv, .npy and .txt, give each row's witness, which surely fails, instead of its noise
     #[arg(long)]
     witness: bool,
+    /// For K-SAT, the row that a .cnf file or stdout gets as DIMACS. Each further .cnf file gets the next
+    #[arg(long, value_name = "K")]
+    rank: Option<usize>,
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
+    if super::sat::exports_formulas(&args.dir, &args.files, args.rank) {
+        return super::sat::export(&args.dir, &args.files, args.rank);
+    }
     let formats: Vec<Format> = args
         .files
         .iter()

@@ -33,6 +33,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
+    if super::sat::are_rates(&args.dirs) {
+        return super::sat::merge(&args.dirs, &args.out, args.json);
+    }
     let merged = merge_any(
         &args.dirs,
         &args.out,

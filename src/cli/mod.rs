@@ -14,6 +14,7 @@ mod merge;
 mod options;
 mod output;
 mod results;
+mod sat;
 mod search;
 mod sets;
 mod simulate;

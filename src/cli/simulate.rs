@@ -63,6 +63,9 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         seconds: args.seconds,
         out: args.out.clone(),
     };
+    if study::sat::is_sat(&config.clone().into()) {
+        return super::sat::simulate(&config, &options, args.frame, &args.failures, &args.results);
+    }
     if let Some(number) = args.frame {
         let frame = Frame::of(&config, options.levels.as_ref(), number, control)?;
         return if args.results.json {

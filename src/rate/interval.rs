@@ -15,7 +15,7 @@ const UNSEEN_SPREADS: [f64; 2] = [4.0, 40.0];
 const WELL_SAMPLED: f64 = 100.0;
 
 /// Clopper and Pearson's interval for a probability.
-pub(super) fn binomial(errors: u64, frames: u64) -> (f64, f64) {
+pub(crate) fn binomial(errors: u64, frames: u64) -> (f64, f64) {
     if errors > frames - errors {
         let (low, high) = binomial(frames - errors, frames);
         return (1.0 - high, 1.0 - low);
@@ -66,7 +66,7 @@ fn at_most(count: u64, frames: u64, p: f64) -> f64 {
 
 /// A mean over independent replicas, or a sum of such means.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Mean {
+pub(crate) struct Mean {
     pub value: f64,
     /// The standard error, which is infinite for a single replica.
     pub error: f64,
@@ -93,7 +93,6 @@ impl Mean {
     }
 
     /// The sum with an independent mean, with Welch and Satterthwaite's degrees of freedom.
-    #[allow(dead_code)]
     pub fn plus(self, other: Self) -> Self {
         let error = self.error.hypot(other.error);
         let share = |part: Self| (part.error / error).powi(4) / part.freedom;

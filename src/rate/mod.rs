@@ -13,5 +13,6 @@ pub use by_bit::BitShare;
 pub(crate) use curve::Curve;
 pub use floor::{Budget, ClassShare, Estimate, Family, Methods, Trust, Warning};
 pub(crate) use floor::{Floor, FloorSettings, Listeners, Progress, Reader, Request, floor};
+pub(crate) use interval::{Mean, binomial};
 pub use monte_carlo::Measured;
 pub(crate) use monte_carlo::{Limits, MAX_FRAMES, Simulation, Tally, frame_noise};

@@ -1,5 +1,6 @@
 //! The search for instantons. It knows an error surface, and no code, terminal or file.
 
+mod keyed;
 mod leaderboard;
 mod minimize;
 mod outcome;

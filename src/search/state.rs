@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::keyed::KeyedRows;
 use super::leaderboard::{Board, History};
 use super::outcome::{Find, Outcome, Snapshot};
 use super::starts::{Candidate, Catalog, Ladder};
@@ -47,12 +48,17 @@ pub(crate) struct State {
     pub(super) preview: Option<Instanton>,
     /// Noises for the next restarts to begin from.
     pub(super) seeds: Vec<Sparse>,
+    /// In place of the board, where the problem finds its own rows.
+    #[serde(default, skip_serializing_if = "KeyedRows::is_empty")]
+    keyed: KeyedRows,
 }
 
 impl State {
     /// Lightest first.
     pub fn rows(&self) -> Vec<Instanton> {
-        self.board.rows(self.preview.as_ref())
+        let mut rows = self.board.rows(self.preview.as_ref());
+        rows.extend(self.keyed.rows());
+        rows
     }
 
     /// For each row, a member of each orbit that was seen, up to a limit.
@@ -88,6 +94,7 @@ impl State {
             .best()
             .into_iter()
             .chain(self.preview.as_ref().map(|row| row.weight))
+            .chain(self.keyed.best())
             .reduce(f64::min)
     }
 
@@ -189,6 +196,8 @@ impl State {
                 }
             }
             merged.board.join(state.board);
+            merged.keyed.join(state.keyed);
+            merged.keyed.truncate(keep);
             merged.catalog.join(state.catalog);
             for rung in state.ladder.0 {
                 match merged
@@ -226,6 +235,10 @@ impl State {
         };
         state.prepare(surface, rows.len().max(1));
         for row in rows {
+            if let Some(key) = surface.finder().and_then(|finder| finder.key(&row)) {
+                state.keyed.add(key, row, seed);
+                continue;
+            }
             let witness = with_signs(surface, &row.witness, &row.sent);
             if surface.failure(&witness).is_none() && surface.fault().is_none() {
                 continue;
@@ -263,6 +276,7 @@ impl State {
     pub(super) fn prepare(&mut self, surface: &dyn Surface, keep: usize) {
         self.board.fit(surface);
         self.board.resize(keep);
+        self.keyed.truncate(keep);
         if self.ladder.0.is_empty() {
             self.ladder = Ladder::new(surface);
         }
@@ -302,6 +316,11 @@ impl State {
             return;
         };
         self.history.restart(Sample { seconds, weight });
+        for (key, row) in outcome.keyed {
+            self.keyed.count(key, row, seed, seconds);
+            self.keyed.truncate(self.board.keep);
+            self.history.best(Sample { seconds, weight });
+        }
         match outcome.find {
             Some(Find::Again(noise)) => self.board.hit(surface, weight, &noise, seed, 1),
             Some(Find::New(row)) => self.board.add(

@@ -6,6 +6,7 @@ mod checkpoint;
 mod claim;
 mod config;
 mod counts;
+mod densities;
 mod directory;
 mod error;
 mod estimates;
@@ -26,6 +27,7 @@ mod writer;
 
 pub use config::Config;
 pub(crate) use counts::{Counts, CountsFile};
+pub(crate) use densities::{Densities, DensitiesFile};
 pub(crate) use directory::RunDir;
 pub(crate) use error::RunError;
 pub(crate) use estimates::{Estimates, EstimatesFile};

@@ -13,6 +13,7 @@ pub(crate) mod merge;
 mod own_decoder;
 mod rates;
 pub(crate) mod runs;
+pub mod sat;
 mod sets;
 mod setup;
 pub(crate) mod simulate;

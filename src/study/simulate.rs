@@ -209,7 +209,7 @@ impl Saving {
 }
 
 impl SimulateOptions {
-    fn limits(&self) -> Limits {
+    pub(super) fn limits(&self) -> Limits {
         match (self.errors, self.frames, self.seconds) {
             (None, None, None) => DEFAULT,
             (errors, frames, seconds) => Limits {

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
+use super::finder::Finder;
 use super::hints::Hints;
 use super::kind::ChannelKind;
 use super::noise::Sparse;
@@ -129,6 +130,11 @@ pub(crate) trait Surface: Send + Sync {
 
     /// All the weak places, for a floor to add up. It may take a while, and does not depend on s².
     fn survey(&self) -> Option<Arc<dyn Survey>> {
+        None
+    }
+
+    /// The problem's own way of finding rows. With one, a search asks nothing of noises.
+    fn finder(&self) -> Option<&dyn Finder> {
         None
     }
 

@@ -1,6 +1,7 @@
 //! The error surface: all that a search or an estimate of error rates may know of a problem.
 
 mod contract;
+mod finder;
 mod hints;
 mod kind;
 mod law;
@@ -13,6 +14,7 @@ mod tracer;
 mod turns;
 
 pub(crate) use contract::{Failure, Level, Orbit, Surface, Terrain};
+pub(crate) use finder::{Finder, Glimpse};
 pub(crate) use hints::{Hints, Pattern};
 pub use kind::ChannelKind;
 pub(crate) use kind::flip_rate;

@@ -24,6 +24,15 @@ pub struct Instanton {
     /// The bits that were sent as −1, where that matters.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sent: Vec<u32>,
+    /// For K-SAT, the clauses as lists of DIMACS literals. The weight is their excess, and there is no noise.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub formula: Vec<Vec<i32>>,
+    /// The ways to rename and negate the formula's variables and to reorder its clauses that change nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub symmetries: Option<f64>,
+    /// Whether some assignment satisfies the formula.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub satisfiable: Option<bool>,
     /// Whether this passed the test for a local minimum. If not, its weight is only an upper bound on one.
     #[serde(default = "assumed_converged")]
     pub converged: bool,

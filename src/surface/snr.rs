@@ -19,6 +19,8 @@ pub enum Unit {
     Esn0Db,
     /// The probability of a flip.
     FlipRate,
+    /// For K-SAT, the clauses for each variable. No level of noise has one.
+    Density,
 }
 
 impl Unit {
@@ -28,6 +30,7 @@ impl Unit {
             Self::Ebn0Db => snr.ebn0_db,
             Self::Esn0Db => snr.esn0_db,
             Self::FlipRate => flip_rate(snr.s2),
+            Self::Density => f64::NAN,
         }
     }
 
@@ -37,6 +40,7 @@ impl Unit {
             Self::Ebn0Db => "Eb/N0 (dB)",
             Self::Esn0Db => "Es/N0 (dB)",
             Self::FlipRate => "flip rate",
+            Self::Density => "density",
         }
     }
 }
@@ -89,6 +93,7 @@ impl Scale {
         let at_decibels = |share: f64| self.at(self.kind.s2_at_ebn0(value, share));
         match unit {
             Unit::S2 => self.at(value + 0.0),
+            Unit::Density => self.at(f64::NAN),
             Unit::Ebn0Db => Snr {
                 ebn0_db: value,
                 ..at_decibels(self.information_per_energy())

@@ -8,6 +8,7 @@ pub(crate) mod link;
 pub(crate) mod plugin;
 mod recipe;
 pub(crate) mod registry;
+pub(crate) mod sat;
 #[cfg(test)]
 mod toy;
 pub(crate) mod turbo;

@@ -20,6 +20,7 @@ const KINDS: &[&Kind] = &[
     &super::toy::KIND,
     &super::turbo::KIND,
     &super::plugin::KIND,
+    &super::sat::KIND,
     DEFAULT,
 ];
 

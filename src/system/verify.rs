@@ -17,6 +17,8 @@ pub(crate) enum Flaw {
     Fraction,
     #[error("a flip is 2, and bit {0} has another noise")]
     NotAFlip(u32),
+    #[error("{0}")]
+    Formula(String),
 }
 
 pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {

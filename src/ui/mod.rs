@@ -2,6 +2,7 @@
 
 pub(crate) mod by_bit;
 pub(crate) mod dashboard;
+pub(crate) mod densities;
 pub(crate) mod explanation;
 pub(crate) mod rates;
 pub(crate) mod report;

@@ -10,5 +10,6 @@ mod own_decoder;
 mod pinned;
 mod rates;
 mod runs;
+mod sat;
 mod search;
 mod sets;

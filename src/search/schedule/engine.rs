@@ -97,6 +97,9 @@ impl Search {
         annealing.validate()?;
         let refuse = |cause| Err(SettingError::new("search.method", cause, "use \"auto\""));
         match settings.method {
+            Method::Amoeba | Method::Descent if surface.finder().is_some() => {
+                refuse("has no meaning for formulas")
+            }
             Method::Amoeba if surface.channel() == ChannelKind::Bsc => {
                 refuse("cannot be amoeba on the binary symmetric channel, whose noise has no rays")
             }

@@ -46,7 +46,9 @@ fn uses_amoeba(surface: &dyn Surface, method: Method) -> bool {
 pub(super) fn job_size(surface: &dyn Surface, method: Method) -> u64 {
     let (short_bits, short_size) = TUNING.short_job;
     let (medium_bits, medium_size) = TUNING.medium_job;
-    if uses_amoeba(surface, method) {
+    if surface.finder().is_some() {
+        1
+    } else if uses_amoeba(surface, method) {
         surface.lanes() as u64
     } else if surface.bits() < short_bits && surface.lanes() > 1 {
         short_size

@@ -2,7 +2,7 @@
 
 pub(crate) mod code;
 pub(crate) mod decoder;
-mod figure;
+pub(crate) mod figure;
 mod hints;
 mod json;
 mod problem;

@@ -76,7 +76,7 @@ fn noise<'a>(snrs: impl Iterator<Item = &'a Snr> + Clone, given: Unit) -> Vec<Co
             Unit::S2 => "s2",
             Unit::Ebn0Db => "Eb/N0",
             Unit::Esn0Db => "Es/N0",
-            Unit::FlipRate => "flip rate",
+            Unit::FlipRate | Unit::Density => unit.name(),
         };
         let cell = |value: f64| match unit {
             Unit::Ebn0Db | Unit::Esn0Db if value.is_finite() => {

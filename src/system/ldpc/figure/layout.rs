@@ -10,7 +10,7 @@ const SWEEPS: usize = 150;
 const EFFORT: usize = 150_000;
 
 /// An edge is about 1 long. Of several starts, the one with the least clutter wins.
-pub(super) fn arrange(nodes: usize, edges: &[(usize, usize)]) -> Vec<Point> {
+pub(crate) fn arrange(nodes: usize, edges: &[(usize, usize)]) -> Vec<Point> {
     let distances = distances(nodes, edges);
     let mut random = ChaCha8Rng::seed_from_u64(0);
     let attempt = |_| {

@@ -2,7 +2,7 @@
 
 mod degeneracy;
 mod labels;
-mod layout;
+pub(crate) mod layout;
 mod matrix;
 mod subgraph;
 mod tree;
