@@ -34,6 +34,8 @@ keep simulation format-1/simulation
 "$instanton" sweep --over decoder.iterations=1,2 --set search.restarts=100 --set search.keep=2 \
     --s2 4 --floor-seconds 1 --plain --out sweep
 keep sweep format-1/sweep
+"$instanton" search "$project/configs/hardware.toml" --plain --out chip --set search.restarts=64 --set search.keep=2
+keep chip format-2/run
 
 cd ../pinned
 set -f +B

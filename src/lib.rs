@@ -44,7 +44,9 @@ pub use study::library::{ErrorCounts, Found, search, simulate};
 pub use surface::{ChannelKind, Instanton};
 pub use system::ldpc::Problem;
 pub use system::ldpc::code::{Code, GraphError};
-pub use system::ldpc::decoder::{Decoder, DecoderSettings, Quantize, Rule, Schedule};
+pub use system::ldpc::decoder::{
+    Decoder, DecoderSettings, Quantize, Rounding, Rule, Schedule, Ties,
+};
 pub use system::plugin::{BatchDecoder, DecodeError};
 
 /// Compiles and runs the manual's examples.

@@ -45,8 +45,6 @@ pub(crate) trait Block: Copy + 'static {
     fn sign_product<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     /// The non-negative `size` with the sign of `sign`.
     fn signed<S: Simd>(size: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;
-    /// `size` times a min-sum scale. For integers the scale counts 256ths, and the product is rounded down.
-    fn scaled<S: Simd>(size: Self::Vector<S>, scale: Self::Scalar) -> Self::Vector<S>;
     fn set(&mut self, lane: usize, value: Self::Scalar);
 }
 
@@ -101,11 +99,6 @@ macro_rules! float_block {
             #[inline(always)]
             fn signed<S: Simd>(size: $vector<S>, sign: $vector<S>) -> $vector<S> {
                 size.copysign(sign)
-            }
-
-            #[inline(always)]
-            fn scaled<S: Simd>(size: $vector<S>, scale: $float) -> $vector<S> {
-                size * scale
             }
         }
 
@@ -186,12 +179,6 @@ impl Block for Integers {
     fn signed<S: Simd>(size: i16x16<S>, sign: i16x16<S>) -> i16x16<S> {
         let negative = sign >> 15;
         (size ^ negative) - negative
-    }
-
-    #[inline(always)]
-    fn scaled<S: Simd>(size: i16x16<S>, scale: i16) -> i16x16<S> {
-        // In two halves, since the whole product can pass 16 bits.
-        ((size >> 7) * scale + (((size & 127) * scale) >> 7)) >> 1
     }
 }
 

@@ -231,6 +231,10 @@ impl<D: Prober + ?Sized> Prober for OnPoints<'_, D, Pack<f32>> {
         self.decoder.refill(&self.fields, lanes);
     }
 
+    fn draw_ties(&mut self, lane: usize, seed: u64) {
+        self.decoder.draw_ties(lane, seed);
+    }
+
     fn advance(&mut self) -> LaneSet {
         self.decoder.advance()
     }

@@ -11,6 +11,9 @@ use crate::surface::{Prober, Surface};
 
 /// Where frames come from, and where their verdicts go.
 pub(super) trait Feed {
+    /// Whether one number may come back for another frame.
+    const REUSES_NUMBERS: bool = true;
+
     /// Puts up to 16 frames in the first lanes of `points`, and returns their numbers. After `None` it is
     /// asked again as long as verdicts are outstanding.
     fn next(&mut self, points: &mut [Pack<f32>]) -> Option<Range<u64>>;
@@ -73,7 +76,7 @@ impl<'a> Feeder<'a> {
     }
 
     /// Decodes all that `feed` has.
-    pub fn run(&mut self, feed: &mut impl Feed) -> Result<(), Halted> {
+    pub fn run<F: Feed>(&mut self, feed: &mut F) -> Result<(), Halted> {
         let (mut going, mut frames): (LaneSet, _) = (0, [0; LANES]);
         let (mut first, mut waiting) = (0, 0..0);
         loop {
@@ -93,6 +96,13 @@ impl<'a> Feeder<'a> {
                     taken |= 1 << lane;
                 }
                 self.load(sources, taken, going);
+                for lane in lanes_in(taken) {
+                    // A frame with a number of its own must end alike on whichever thread decodes it.
+                    let occasion = if F::REUSES_NUMBERS { self.work } else { 0 };
+                    let noise = self.staged[0].0[usize::from(sources[lane])].to_bits();
+                    let seed = frames[lane] ^ (u64::from(noise) ^ occasion).rotate_left(32);
+                    self.prober.draw_ties(lane, seed);
+                }
                 going |= taken;
             }
             if going == 0 {
@@ -157,6 +167,8 @@ struct Numbered<M, D> {
 }
 
 impl<M: FnMut(u64, &mut [Pack<f32>]), D: FnMut(u64, Verdict)> Feed for Numbered<M, D> {
+    const REUSES_NUMBERS: bool = false;
+
     fn next(&mut self, points: &mut [Pack<f32>]) -> Option<Range<u64>> {
         let batch = self.frames.start
             ..self

@@ -159,7 +159,8 @@ pub(crate) fn verify_saved(saved: &Saved, control: &Control) -> Result<VerifyRep
         }
         let flaw = saved
             .system
-            .flaw(&row.instanton)
+            .flaw_until(&row.instanton, &|| control.is_stopped())
+            .ok()?
             .or_else(|| fraction_disagrees(row).then_some(Flaw::Fraction));
         Some(RowVerdict {
             rank: index + 1,

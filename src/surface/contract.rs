@@ -15,6 +15,7 @@ use super::noise::Sparse;
 use super::prober::Prober;
 use super::survey::Survey;
 use super::tracer::Tracer;
+use crate::base::control::{Halt, Halted};
 use crate::base::input::SettingError;
 use crate::base::lanes::LANES;
 
@@ -150,6 +151,11 @@ pub(crate) trait Surface: Send + Sync {
     fn exact_failure(&self, noise: &[(u32, RBig)]) -> Option<Failure> {
         let rounded = |(sample, value): &(u32, RBig)| (*sample, value.to_f64().value());
         self.failure(&noise.iter().map(rounded).collect::<Sparse>())
+    }
+
+    /// As [`Self::failure`], but a slow decode looks at `halt` now and then.
+    fn failure_until(&self, noise: &[(u32, f64)], _halt: Halt) -> Result<Option<Failure>, Halted> {
+        Ok(self.failure(noise))
     }
 
     /// The noise at a point.

@@ -12,6 +12,10 @@ pub(crate) trait Prober {
     /// Starts `lanes` afresh on their part of `frames`, and leaves the others going.
     fn refill(&mut self, frames: &[Pack<f32>], lanes: LaneSet);
 
+    /// Tosses the coins that decide the ties in a lane that was just started, if the decoder has fair ties.
+    /// A prober that is never told to counts every tie as wrong.
+    fn draw_ties(&mut self, _lane: usize, _seed: u64) {}
+
     /// Decodes until some lanes finish, and returns those. Returns 0 when none is going.
     fn advance(&mut self) -> LaneSet;
 

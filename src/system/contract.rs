@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 use super::account::{Account, PlainAccount};
 use super::census::{Census, SetRequest};
 use super::verify::{self, Flaw};
-use crate::base::control::Halt;
+use crate::base::control::{Halt, Halted};
 use crate::base::input::{InputError, SettingError};
 use crate::surface::{ChannelKind, Instanton, Scale, Surface};
 
@@ -119,6 +119,11 @@ pub(crate) trait System: Any + Send + Sync {
     /// What is wrong with a row, if anything.
     fn flaw(&self, row: &Instanton) -> Option<Flaw> {
         verify::flaw(&*self.surface(), row)
+    }
+
+    /// As [`Self::flaw`], but a slow check looks at `halt` now and then.
+    fn flaw_until(&self, row: &Instanton, _halt: Halt) -> Result<Option<Flaw>, Halted> {
+        Ok(self.flaw(row))
     }
 
     /// The exact form of a row that has converged, within a fraction of a second.

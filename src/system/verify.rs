@@ -1,5 +1,6 @@
 //! Checking that a row is what it claims to be.
 
+use crate::base::control::{Halt, Halted};
 use crate::surface::{ChannelKind, Instanton, Surface, with_signs};
 
 /// How far a noise or a witness may be from the weight that its row claims, as a share of it.
@@ -22,6 +23,14 @@ pub(crate) enum Flaw {
 }
 
 pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {
+    flaw_until(surface, row, &|| false).expect("only a halt ends the check early")
+}
+
+pub(super) fn flaw_until(
+    surface: &dyn Surface,
+    row: &Instanton,
+    halt: Halt,
+) -> Result<Option<Flaw>, Halted> {
     let weight = |noise: &[(u32, f64)]| surface.channel().weight(surface.point(noise));
     let witness = with_signs(surface, &row.witness, &row.sent);
     let no_flip = row
@@ -29,9 +38,9 @@ pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {
         .iter()
         .chain(&row.witness)
         .find(|&&(_, value)| value != 2.0);
-    if let Some(&(bit, _)) = no_flip.filter(|_| surface.channel() == ChannelKind::Bsc) {
+    let flaw = if let Some(&(bit, _)) = no_flip.filter(|_| surface.channel() == ChannelKind::Bsc) {
         Some(Flaw::NotAFlip(bit))
-    } else if surface.failure(&witness).is_none() {
+    } else if surface.failure_until(&witness, halt)?.is_none() {
         Some(Flaw::Corrected)
     } else if weight(&row.witness) > row.weight * (1.0 + TOLERANCE) {
         Some(Flaw::HeavyWitness(weight(&row.witness)))
@@ -39,5 +48,6 @@ pub(super) fn flaw(surface: &dyn Surface, row: &Instanton) -> Option<Flaw> {
         Some(Flaw::Misweighed(weight(&row.noise)))
     } else {
         None
-    }
+    };
+    Ok(flaw)
 }

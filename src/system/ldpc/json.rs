@@ -3,6 +3,7 @@
 use dashu_ratio::RBig;
 use serde_json::{Value, json};
 
+use super::report::Unfinished;
 use crate::system::ldpc::theory::{Colored, Explanation, PseudoCodeword, equidistant};
 
 /// The largest integer that every JSON reader keeps exactly.
@@ -42,6 +43,18 @@ pub(super) fn document(explanation: &Explanation) -> Value {
         "late_errors": explanation.late_errors,
         "period": explanation.period,
         "iterations": explanation.course.moments,
+    })
+}
+
+pub(super) fn unfinished(row: &Unfinished) -> Value {
+    json!({
+        "fails": true,
+        "weight": row.weight,
+        "exact": null,
+        "bit": null,
+        "noise": row.noise,
+        "consistent": false,
+        "unproved": Unfinished::REASON,
     })
 }
 

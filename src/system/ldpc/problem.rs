@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::hints::GraphHints;
 use super::survey::GraphSurvey;
+use crate::base::control::{Halt, Halted};
 use crate::base::input::SettingError;
 use crate::base::lanes::{LANES, Pack};
 use crate::channel::ChannelSettings;
@@ -19,7 +20,7 @@ use crate::surface::{Failure, Prober, Tracer};
 use crate::surface::{Level, Sparse, Surface, Survey, Terrain};
 use crate::system::ldpc::code::{Code, Symmetry};
 use crate::system::ldpc::decoder::{
-    Counted, Decoder, DecoderSettings, Engine, ExactUnits, Iteration, Rule, Schedule, Trace, layers,
+    Counted, Decoder, DecoderSettings, Engine, Rule, Schedule, Trace, Units, layers, to_the_end,
 };
 
 /// A code, a decoder and a channel that make sense together. Cloning is cheap.
@@ -136,7 +137,7 @@ impl Problem {
     }
 
     /// The constants of the min-sum check, in units of the field.
-    pub(crate) fn exact_units(&self) -> ExactUnits {
+    pub(crate) fn exact_units(&self) -> Units<RBig> {
         self.engine.exact_units()
     }
 
@@ -168,14 +169,14 @@ impl Problem {
         self.layout.exact_fields(noise)
     }
 
-    /// Every message of min-sum without quantization.
-    pub(crate) fn trace_exact(&self, noise: &[(u32, RBig)]) -> Option<Trace> {
-        self.engine.trace(&self.exact_fields(noise))
+    /// Every message of a decoder that is piecewise linear.
+    pub(crate) fn trace_exact(&self, noise: &[(u32, RBig)], halt: Halt) -> Result<Trace, Halted> {
+        self.engine.trace(&self.exact_fields(noise), halt)
     }
 
     /// The same in double precision.
-    pub(crate) fn trace(&self, noise: &[(u32, f64)]) -> Option<Vec<Iteration<f64>>> {
-        self.engine.float_trace(&self.fields(noise))
+    pub(crate) fn trace(&self, noise: &[(u32, f64)], halt: Halt) -> Result<Trace<f64>, Halted> {
+        self.engine.float_trace(&self.fields(noise), halt)
     }
 
     fn fields(&self, noise: &[(u32, f64)]) -> Vec<f64> {
@@ -185,14 +186,14 @@ impl Problem {
             .collect()
     }
 
-    /// The magnetizations after each iteration up to the decoder's stop, in units of the field.
-    pub(crate) fn magnetizations(&self, noise: &[(u32, f64)]) -> Vec<Vec<f64>> {
-        let fields = self.fields(noise);
-        let mut readings = Vec::new();
-        self.engine.decode_floats(&fields, &mut |magnetizations| {
-            readings.push(magnetizations.to_vec())
-        });
-        readings
+    /// The magnetizations after each iteration up to `depth` or the decoder's stop, in units of the field.
+    pub(crate) fn magnetizations(
+        &self,
+        noise: &[(u32, f64)],
+        depth: u32,
+        halt: Halt,
+    ) -> Result<Vec<Vec<f64>>, Halted> {
+        self.engine.magnetizations(&self.fields(noise), depth, halt)
     }
 
     /// The symmetries of the code that the decoder and the channel keep.
@@ -300,7 +301,7 @@ impl Surface for Problem {
                 Terrain::Discrete(self.levels(&thresholds))
             }
             (None, Rule::MinSum | Rule::Lp) => Terrain::Faceted,
-            (None, Rule::SumProduct) => Terrain::Curved,
+            (None, Rule::SumProduct | Rule::ApproximateMinStar) => Terrain::Curved,
             _ => Terrain::Unknown,
         }
     }
@@ -318,7 +319,12 @@ impl Surface for Problem {
     }
 
     fn failure(&self, noise: &[(u32, f64)]) -> Option<Failure> {
-        self.engine.failure(&self.exact_fields(&exactly(noise)))
+        to_the_end(|halt| self.failure_until(noise, halt))
+    }
+
+    fn failure_until(&self, noise: &[(u32, f64)], halt: Halt) -> Result<Option<Failure>, Halted> {
+        self.engine
+            .failure(&self.exact_fields(&exactly(noise)), halt)
     }
 
     fn noise(&self, point: &[f64]) -> Sparse {
@@ -366,7 +372,7 @@ impl Surface for Problem {
     }
 
     fn exact_failure(&self, noise: &[(u32, RBig)]) -> Option<Failure> {
-        self.engine.failure(&self.exact_fields(noise))
+        to_the_end(|halt| self.engine.failure(&self.exact_fields(noise), halt))
     }
 }
 

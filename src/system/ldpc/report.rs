@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::base::words::plural;
 use crate::page::prose::{Section, column, listed, number, spelled};
-use crate::surface::ChannelKind;
-use crate::system::ldpc::decoder::{Rule, Schedule};
+use crate::surface::{ChannelKind, Sparse};
+use crate::system::ldpc::decoder::{Rule, Schedule, Ties};
 use crate::system::ldpc::theory::{
     Colored, Exact, Explanation, Kind, Minimum, Moment, Tie, TrappingSet, Unproved, equidistant,
     rounded,
@@ -15,6 +15,26 @@ use crate::system::ldpc::theory::{
 const STRUCTURES: usize = 6;
 /// Of a long course, how many lines are kept at each end.
 const COURSE_ENDS: usize = 12;
+
+/// A failing noise whose explanation was stopped while its witness was being decoded.
+pub(super) struct Unfinished {
+    pub weight: f64,
+    pub noise: Sparse,
+}
+
+impl Unfinished {
+    pub const REASON: &str = "the explanation was stopped before the witness was decoded again";
+
+    pub fn section(&self) -> Section {
+        let mut section = Section::new("Instanton");
+        section.say(format!(
+            "Weight {:.6}. Nothing more is known: {}.",
+            self.weight,
+            Self::REASON
+        ));
+        section
+    }
+}
 
 pub(crate) fn sections(explanation: &Explanation) -> Vec<Section> {
     let mut sections = vec![
@@ -406,7 +426,11 @@ fn median(explanation: &Explanation, exact: &Exact) -> Option<Section> {
         } else {
             "They FAIL their own check, which is a fault in this program: please report it."
         },
-        if explanation.problem.decoder().scale == 1.0 { "" } else { ", weighted by scale^depth" },
+        match explanation.problem.decoder() {
+            decoder if !decoder.scales.is_empty() => ", weighted by the scales on their paths",
+            decoder if decoder.scale != 1.0 => ", weighted by scale^depth",
+            _ => "",
+        },
     ));
     let shown = &words[..words.len().min(2 * STRUCTURES)];
     section.tabulate(vec![
@@ -463,6 +487,9 @@ fn course(explanation: &Explanation) -> Section {
             run.map_or(String::new(), |run| listed(&run[0].wrong, 14))
         }),
     ]);
+    if explanation.problem.decoder().ties == Ties::Fair {
+        section.say("Here every tie goes against the sent word, as it may under fair ties.");
+    }
     match explanation.period {
         Some(1) => section.say("The decisions lock into a fixed point."),
         Some(period) => section.say(format!(

@@ -7,11 +7,11 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Value, json};
 
 use super::code::Code;
-use super::decoder::{DecoderSettings, Rule, Schedule};
+use super::decoder::{DecoderSettings, Quantize, Rounding, Rule, Schedule, Ties};
 use super::problem::Problem;
 use super::theory::{self, Explanation};
 use super::{figure, json, report};
-use crate::base::control::Halt;
+use crate::base::control::{Halt, Halted};
 use crate::base::input::{InputError, SettingError};
 use crate::base::words::{phrases, plural};
 use crate::channel::ChannelSettings;
@@ -19,6 +19,7 @@ use crate::page::prose::Section;
 use crate::surface::{ChannelKind, Instanton, Scale, Surface};
 use crate::system::census::{Census, SetRequest};
 use crate::system::contract::{first_difference, listed_difference};
+use crate::system::verify::{self, Flaw};
 use crate::system::{Account, AnySystem, Description, Proof, Stated, System};
 
 /// The decoder's settings that every result states, set or not, so that none leaves a clip in doubt.
@@ -106,11 +107,8 @@ impl System for Problem {
     }
 
     fn format(&self) -> u64 {
-        if self.code().counted().is_some() {
-            2
-        } else {
-            1
-        }
+        let is_first = self.code().counted().is_none() && self.decoder().fits_first_format();
+        if is_first { 1 } else { 2 }
     }
 
     fn difference(&self, other: &dyn System) -> Option<String> {
@@ -154,6 +152,10 @@ impl System for Problem {
         }
     }
 
+    fn flaw_until(&self, row: &Instanton, halt: Halt) -> Result<Option<Flaw>, Halted> {
+        verify::flaw_until(self, row, halt)
+    }
+
     fn prove(&self, row: &Instanton) -> Option<Proof> {
         let proof = theory::prove(self, &row.noise, &row.witness)?;
         Some(Proof {
@@ -167,8 +169,14 @@ impl System for Problem {
         super::sets::count(self.code(), request, census, halt)
     }
 
-    fn explain(&self, row: &Instanton, _halt: Halt) -> Option<Box<dyn Account>> {
-        Some(Box::new(Explanation::of(self, &row.noise, &row.witness)?))
+    fn explain(&self, row: &Instanton, halt: Halt) -> Option<Box<dyn Account>> {
+        match Explanation::of(self, &row.noise, &row.witness, halt) {
+            Ok(explanation) => Some(Box::new(explanation?)),
+            Err(Halted) => Some(Box::new(report::Unfinished {
+                weight: self.weight(&row.noise),
+                noise: row.noise.clone(),
+            })),
+        }
     }
 }
 
@@ -183,6 +191,16 @@ impl Account for Explanation {
 
     fn figures(&self) -> Vec<(&'static str, Option<String>)> {
         figure::all(self)
+    }
+}
+
+impl Account for report::Unfinished {
+    fn sections(&self) -> Vec<Section> {
+        vec![self.section()]
+    }
+
+    fn json(&self) -> Value {
+        json::unfinished(self)
     }
 }
 
@@ -228,27 +246,57 @@ fn describe_decoder(decoder: &DecoderSettings) -> String {
     let rule = match decoder.rule {
         Rule::MinSum => "min-sum",
         Rule::SumProduct => "sum-product",
+        Rule::ApproximateMinStar => "approximate min*",
         Rule::GallagerA => "Gallager A",
         Rule::Lp => "linear programming",
         Rule::Custom => "custom decoder",
     };
+    let layered = if decoder.schedule == Schedule::Layered {
+        "layered "
+    } else {
+        ""
+    };
+    let corrected = if decoder.self_corrected {
+        "self-corrected "
+    } else {
+        ""
+    };
     let iterative = !matches!(decoder.rule, Rule::Lp | Rule::Custom);
     phrases([
-        Some(format!(
-            "{}{rule}",
-            if decoder.schedule == Schedule::Layered {
-                "layered "
-            } else {
-                ""
-            }
-        )),
+        Some(format!("{layered}{corrected}{rule}")),
         iterative.then(|| plural(decoder.iterations as usize, "iteration")),
         (decoder.scale != 1.0).then(|| format!("scale {}", decoder.scale)),
+        describe_list("scales", &decoder.scales),
         (decoder.offset != 0.0).then(|| format!("offset {}", decoder.offset)),
+        describe_list("offsets", &decoder.offsets),
         decoder.clip.map(|clip| format!("clip {clip}")),
-        decoder
-            .quantize
-            .map(|quantize| format!("{} bits of {}", quantize.bits, quantize.step)),
+        decoder.quantize.map(describe_fixed_point),
+        (decoder.ties == Ties::Fair).then(|| "fair ties".into()),
         (iterative && !decoder.early_stop).then(|| "no early stop".into()),
+    ])
+}
+
+/// Values for each iteration. Of a long list only the ends are named.
+fn describe_list(name: &str, values: &[f64]) -> Option<String> {
+    let spelled: Vec<String> = values.iter().map(f64::to_string).collect();
+    match &spelled[..] {
+        [] => None,
+        [first, _, _, _, .., last] => {
+            Some(format!("{} {name} from {first} to {last}", values.len()))
+        }
+        few => Some(format!("{name} {}", few.join("/"))),
+    }
+}
+
+fn describe_fixed_point(quantize: Quantize) -> String {
+    phrases([
+        Some(format!("{} bits of {}", quantize.bits, quantize.step)),
+        quantize
+            .channel_bits
+            .map(|bits| format!("{bits}-bit channel")),
+        quantize
+            .posterior_bits
+            .map(|bits| format!("{bits}-bit posteriors")),
+        (quantize.rounding == Rounding::Nearest).then(|| "rounded to nearest".into()),
     ])
 }

@@ -87,6 +87,10 @@ impl Prober for OnePassProber<'_> {
         self.decoder.refill(self.front.of_point(points), lanes);
     }
 
+    fn draw_ties(&mut self, lane: usize, seed: u64) {
+        self.decoder.draw_ties(lane, seed);
+    }
+
     fn advance(&mut self) -> LaneSet {
         self.advance_until(&|| false).unwrap_or(0)
     }

@@ -1,4 +1,4 @@
-//! Files of format 1, as `scripts/make-fixtures.sh` made them. Every later release must open them.
+//! Files of each format, as `scripts/make-fixtures.sh` made them. Every later release must open them.
 
 use std::path::Path;
 
@@ -82,4 +82,25 @@ fn a_sweep_of_format_1_opens_with_its_floors() {
             saved["points"][0]["fer"]
         );
     }
+}
+
+#[test]
+fn a_run_of_format_2_opens_and_resumes() {
+    let desk = Desk::new();
+    desk.copy_run(Path::new(&project("tests/fixtures/format-2/run")), "run");
+    let before = desk.board("run");
+    assert_eq!(before["format"], 2);
+    assert_eq!(
+        before["problem"]["decoder"]["quantize"]["posterior_bits"],
+        7
+    );
+    assert!(desk.run("verify run").ok().contains("2 of 2"));
+    let outcome = desk.run("search run/settings.toml --out run --set search.restarts=80");
+    assert!(!outcome.stderr.contains("warning"), "{}", outcome.stderr);
+    outcome.ok();
+    assert_eq!(desk.saved_restarts("run"), 80);
+    assert_eq!(desk.board("run")["problem"], before["problem"]);
+    assert!(best(&desk.board("run")) <= best(&before));
+    desk.run("search run/settings.toml --out run --set code.counted=all")
+        .refused(&["code.counted"]);
 }

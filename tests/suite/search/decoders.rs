@@ -201,3 +201,92 @@ fn combinations_that_make_no_sense_are_refused_with_the_reason() {
     }
     assert_eq!(std::fs::read_dir(&dir).unwrap().count(), 0);
 }
+
+#[test]
+fn the_rows_of_hardware_decoders_hold_and_are_explained() {
+    let decoders: [&[&str]; 6] = [
+        &[
+            "decoder.quantize={bits=5,step=0.5,channel_bits=4,posterior_bits=7}",
+            "decoder.schedule=layered",
+        ],
+        &[
+            "decoder.quantize={bits=5,step=0.5}",
+            "decoder.scales=[0.75,1.25]",
+            "decoder.offsets=[0.5,0]",
+        ],
+        &[
+            "decoder.scales=[0.5,0.825]",
+            "decoder.offsets=[0.3,0.1]",
+            "code.counted=['0-63']",
+        ],
+        &[
+            "decoder.rule=sum-product",
+            "decoder.quantize={bits=5,step=0.5}",
+        ],
+        &["decoder.rule=approximate-min-star"],
+        &["decoder.self_corrected=true", "decoder.ties=fair"],
+    ];
+    for decoder in decoders {
+        let brief = [
+            "decoder.iterations=2",
+            "channel.s2=2",
+            "search.restarts=8",
+            "search.keep=2",
+        ];
+        let board = search(&[decoder, &brief].concat());
+        assert_eq!(board["format"], 2);
+        let dir = tempfile::tempdir().unwrap();
+        std::fs::write(dir.path().join("leaderboard.json"), board.to_string()).unwrap();
+        let explanation = instanton(dir.path(), &["explain", "leaderboard.json", "--json"]).json();
+        let weight = explanation["weight"].as_f64().unwrap();
+        assert!((weight - weights(&board)[0]).abs() < 1e-5, "{decoder:?}");
+    }
+}
+
+/// The frame and bit error rates that `simulate` counts, with these options and `--set`s.
+fn simulated(dir: &std::path::Path, options: &str, settings: &[&str]) -> [f64; 2] {
+    let sets = settings.iter().flat_map(|setting| ["--set", setting]);
+    let words = ["simulate", "--json", "--errors", "1000000"].into_iter();
+    let words: Vec<_> = words.chain(options.split(' ')).chain(sets).collect();
+    let report = instanton(dir, &words).json();
+    ["fer", "ber"].map(|rate| report["points"][0][rate].as_f64().unwrap())
+}
+
+#[test]
+fn fair_ties_give_the_rates_of_a_random_codeword() {
+    let dir = tempfile::tempdir().unwrap();
+    std::fs::write(dir.path().join("pair.txt"), "1 1\n").unwrap();
+    let settings = [
+        "code.source=pair.txt",
+        "channel.kind=bsc",
+        "decoder.iterations=1",
+        "decoder.ties=fair",
+    ];
+    let [fer, ber] = simulated(dir.path(), "--s2 0.5 --frames 100000", &settings);
+    // One flip of the two ties both bits.
+    let flip = 1.0 / (1.0 + 1f64.exp());
+    let tie = 2.0 * flip * (1.0 - flip);
+    assert!((fer - (flip * flip + 0.75 * tie)).abs() < 0.006, "{fer}");
+    assert!((ber - (flip * flip + 0.5 * tie)).abs() < 0.006, "{ber}");
+}
+
+/// An independent prototype counted 0.108 at 2 dB, and 0.189 at 3 dB.
+#[test]
+fn a_narrow_posterior_fails_more_often_on_a_better_channel() {
+    let dir = tempfile::tempdir().unwrap();
+    let settings = [
+        "code.source=nr-500-1000",
+        "decoder.schedule=layered",
+        "decoder.iterations=12",
+        "decoder.offset=0.5",
+        "decoder.quantize={bits=6,step=0.5,posterior_bits=6}",
+    ];
+    for (ebn0, expected) in [(2, 0.108), (3, 0.189)] {
+        let [fer, _] = simulated(
+            dir.path(),
+            &format!("--ebn0 {ebn0} --frames 8000"),
+            &settings,
+        );
+        assert!((fer / expected - 1.0).abs() < 0.15, "{fer} at {ebn0} dB");
+    }
+}

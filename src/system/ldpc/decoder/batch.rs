@@ -5,6 +5,8 @@ use fearless_simd::{Level, Simd, dispatch};
 use super::counted::Counted;
 use super::halting::{Lookout, to_the_end};
 use super::schedule::{CheckRule, Messages, codewords};
+use super::settings::{DecoderSettings, Ties};
+use super::ties::Luck;
 use super::units::Digitizer;
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, Integers, LANES, LaneSet, Pack, lanes_in};
@@ -74,6 +76,8 @@ pub(super) struct Batch<'a, R: CheckRule, I> {
     depth: u32,
     early_stop: bool,
     counted: Counted,
+    /// `None` where every tie is wrong.
+    luck: Option<Luck>,
     lookout: Lookout,
     wrong_now: Vec<LaneSet>,
     verdicts: Verdicts,
@@ -85,7 +89,7 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
         messages: Messages<'a, R>,
         intake: I,
         depth: u32,
-        early_stop: bool,
+        settings: &DecoderSettings,
     ) -> Self {
         let bits = messages.code.bits();
         let counted = Counted::of(messages.code);
@@ -94,8 +98,9 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
             messages,
             intake,
             depth,
-            early_stop,
+            early_stop: settings.early_stop,
             counted,
+            luck: (settings.ties == Ties::Fair).then(|| Luck::none(bits)),
             lookout: Lookout::default(),
             wrong_now: vec![0; bits],
             verdicts: Verdicts::new(bits),
@@ -120,7 +125,12 @@ impl<'a, R: CheckRule, I> Batch<'a, R, I> {
         if finished == 0 && !self.early_stop {
             return 0;
         }
-        let erring = self.messages.decide(simd, &mut self.wrong_now) & *going;
+        let mut erring = self.messages.decide(simd, &mut self.wrong_now) & *going;
+        if let Some(luck) = &self.luck {
+            erring &= self
+                .messages
+                .excuse_ties(simd, luck.lanes(), &mut self.wrong_now);
+        }
         if self.early_stop {
             finished |= *going & !erring
                 | codewords(self.messages.code, &self.wrong_now, erring & !finished);
@@ -147,6 +157,12 @@ impl<R: CheckRule, I: Intake<R::Block>> Prober for Batch<'_, R, I> {
     fn refill(&mut self, fields: &[Pack<f32>], lanes: LaneSet) {
         dispatch!(self.level, simd => self.messages.refill(simd, lanes, fields, #[inline(always)] |pack| self.intake.convert(pack)));
         self.verdicts.restart(lanes, lanes);
+    }
+
+    fn draw_ties(&mut self, lane: usize, seed: u64) {
+        if let Some(luck) = &mut self.luck {
+            luck.draw(lane, seed);
+        }
     }
 
     fn advance(&mut self) -> LaneSet {

@@ -1,37 +1,24 @@
-//! A decoder's settings bound to a code, and the fast decoders that they call for.
+//! A decoder's settings bound to a code.
 
 use std::sync::Arc;
 
+use dashu_ratio::RBig;
 use fearless_simd::Level;
 
-use super::batch::{Batch, Intake, Unchanged};
 use super::counted::Counted;
-use super::gallager::GallagerA;
 use super::lp::Lp;
-use super::lp_tracer::LpTracer;
-use super::min_sum::{Choices, MinSum};
-use super::schedule::{CheckRule, Messages, widest_check};
-use super::serial::Serial;
-use super::settings::{DecoderSettings, Rule};
-use super::sum_product::SumProduct;
-use super::tracer::{Doubles, Tape};
-use super::units::{CERTAIN_LEVEL, Digitizer, FixedUnits};
-use crate::base::control::Halt;
+use super::per_iteration::PerIteration;
+use super::settings::{DecoderSettings, Quantize, Rule};
+use super::units::{CERTAIN_LEVEL, Units};
 use crate::base::input::SettingError;
-use crate::base::lanes::{Integers, Pack};
-use crate::surface::Prober;
-use crate::surface::Tracer;
 use crate::system::ldpc::code::Code;
 
 /// Min-sum's messages can double in every iteration, so floats need a ceiling just below overflow.
-const SINGLE_CEILING: f64 = 1e30;
+pub(super) const SINGLE_CEILING: f64 = 1e30;
 pub(super) const DOUBLE_CEILING: f64 = 1e290;
 
 /// Stands in for s² = 0, at which the LLRs would lose their signs and the fields their unit.
 const FAINTEST_S2: f64 = 1e-12;
-
-/// The most memory for one tracer's record of its choices.
-const MOST_TAPE_BYTES: u64 = 2 << 30;
 
 /// A decoder of your own. See [`Problem::with_decoder`](crate::system::ldpc::Problem::with_decoder).
 pub trait Decoder: Send + Sync {
@@ -82,7 +69,7 @@ impl Engine {
         let engine = Self {
             counted: Counted::of(&code),
             code,
-            settings,
+            settings: settings.normalized(),
             s2,
             custom,
             level: Level::new(),
@@ -96,12 +83,14 @@ impl Engine {
             .map(|bit| self.code.checks_of(bit).len())
             .max()
             .unwrap_or(0);
-        let too_wide = |largest: i16| (degree + 1) * largest as usize >= CERTAIN_LEVEL as usize;
+        let too_wide = |message: i16, level: i16| {
+            degree * message as usize + level.max(message) as usize >= CERTAIN_LEVEL as usize
+        };
         let overflow = format!("would overflow the 15-bit sums of a bit with {degree} checks");
         if self
             .settings
             .quantize
-            .is_some_and(|quantize| too_wide(quantize.largest()))
+            .is_some_and(|quantize| too_wide(quantize.largest(), quantize.largest_from_channel()))
         {
             return Err(SettingError::new(
                 "decoder.quantize.bits",
@@ -110,7 +99,7 @@ impl Engine {
             ));
         }
         match self.settings.rule {
-            Rule::GallagerA if too_wide(2) => {
+            Rule::GallagerA if too_wide(2, 2) => {
                 Err(SettingError::new("decoder.rule", overflow, "use min-sum"))
             }
             Rule::GallagerA if !self.code.punctured().is_empty() => Err(SettingError::new(
@@ -178,7 +167,7 @@ impl Engine {
             return Some(vec![0.0]);
         }
         let quantize = self.settings.quantize?;
-        let steps = -quantize.largest()..quantize.largest();
+        let steps = -quantize.largest_from_channel()..quantize.largest_from_channel();
         Some(
             steps
                 .map(|level| (f64::from(level) + 0.5) * quantize.step / self.llr_per_field())
@@ -190,9 +179,28 @@ impl Engine {
         2.0 * self.s2
     }
 
-    /// The offset, in units of the field.
-    pub(super) fn offset(&self) -> f64 {
-        self.settings.offset / self.llr_per_field()
+    /// The offsets, in units of the field.
+    pub(super) fn offsets(&self) -> PerIteration<f64> {
+        self.settings
+            .all_offsets()
+            .map(|llr| llr / self.llr_per_field())
+    }
+
+    /// The constants of the min-sum check, in units of the field.
+    pub fn exact_units(&self) -> Units<RBig> {
+        Units::exact(&self.settings, self.s2)
+    }
+
+    /// By bit, the size in steps at which a stored magnetization saturates. Empty if none does.
+    pub(super) fn posterior_limits(&self, quantize: Quantize) -> Vec<i16> {
+        let Some(largest) = quantize.largest_posterior() else {
+            return Vec::new();
+        };
+        let mut limits = vec![largest; self.code.bits()];
+        for bit in self.certain_bits() {
+            limits[bit as usize] = i16::MAX;
+        }
+        limits
     }
 
     /// The largest message into a check, in units of the field.
@@ -204,135 +212,5 @@ impl Engine {
         let llrs = self.settings.clip.into_iter().chain(saturation);
         llrs.map(|llr| llr / self.llr_per_field())
             .fold(ceiling, f64::min)
-    }
-
-    /// The fast decoder, stopping after `depth` iterations at the latest.
-    pub fn prober(&self, depth: u32) -> Box<dyn Prober + '_> {
-        let clip = self.clip(SINGLE_CEILING) as f32;
-        match (self.settings.rule, self.settings.quantize) {
-            (Rule::MinSum, None) => {
-                let scale = self.settings.scale as f32;
-                let offset = self.offset() as f32;
-                self.batch(
-                    MinSum::<Pack<f32>> {
-                        scale,
-                        offset,
-                        clip,
-                    },
-                    Unchanged,
-                    depth,
-                )
-            }
-            (Rule::MinSum, Some(quantize)) => {
-                let FixedUnits {
-                    scale,
-                    offset,
-                    clip,
-                } = FixedUnits::new(&self.settings, quantize);
-                let per_field = (self.llr_per_field() / quantize.step) as f32;
-                let digitizer = Digitizer::Steps {
-                    per_field,
-                    largest: quantize.largest().into(),
-                };
-                self.batch(
-                    MinSum::<Integers> {
-                        scale,
-                        offset,
-                        clip,
-                    },
-                    digitizer,
-                    depth,
-                )
-            }
-            (Rule::SumProduct, _) => {
-                let rule = SumProduct::<Pack<f32>>::new(
-                    self.llr_per_field(),
-                    clip,
-                    widest_check(&self.code),
-                );
-                self.batch(rule, Unchanged, depth)
-            }
-            (Rule::GallagerA, _) => self.batch(GallagerA::new(&self.code), Digitizer::Sign, depth),
-            (Rule::Lp | Rule::Custom, _) => self.scalar_prober(depth),
-        }
-    }
-
-    /// The plain decoder behind the fast one's interface.
-    pub(super) fn scalar_prober(&self, depth: u32) -> Box<dyn Prober + '_> {
-        let mut decode = self.float_decoder(depth);
-        Box::new(Serial::new(
-            self.code.bits(),
-            self.counted.clone(),
-            move |fields: &[f64], last: &mut [f64], halt: Halt| {
-                let mut iterations = 0;
-                decode(fields, halt, &mut |magnetizations| {
-                    last.copy_from_slice(magnetizations);
-                    iterations += 1;
-                })?;
-                Ok(iterations)
-            },
-        ))
-    }
-
-    fn batch<'a, R: CheckRule + 'a>(
-        &'a self,
-        rule: R,
-        intake: impl Intake<R::Block> + 'a,
-        depth: u32,
-    ) -> Box<dyn Prober + 'a> {
-        Box::new(Batch::new(
-            self.level,
-            self.messages(rule),
-            intake,
-            depth,
-            self.settings.early_stop,
-        ))
-    }
-
-    /// The decoder with gradients. For a quantized one, its twin without rounding. `None` also where its
-    /// record would be too large.
-    pub fn tracer(&self) -> Option<Box<dyn Tracer + '_>> {
-        let clip = self.clip(DOUBLE_CEILING);
-        let early_stop = self.settings.early_stop;
-        let mark = if self.settings.rule == Rule::SumProduct {
-            size_of::<Doubles>()
-        } else {
-            size_of::<Choices>()
-        };
-        if self.code.edges() as u64 * u64::from(self.depth()) * mark as u64 > MOST_TAPE_BYTES {
-            return None;
-        }
-        match self.settings.rule {
-            Rule::MinSum => {
-                let rule = MinSum::<Doubles> {
-                    scale: self.settings.scale,
-                    offset: self.offset(),
-                    clip,
-                };
-                Some(Box::new(Tape::new(
-                    self.level,
-                    self.messages(rule),
-                    early_stop,
-                )))
-            }
-            Rule::SumProduct => {
-                let rule = SumProduct::<Doubles>::new(
-                    self.llr_per_field(),
-                    clip,
-                    widest_check(&self.code),
-                );
-                Some(Box::new(Tape::new(
-                    self.level,
-                    self.messages(rule),
-                    early_stop,
-                )))
-            }
-            Rule::Lp => Some(Box::new(LpTracer::new(&self.code))),
-            Rule::GallagerA | Rule::Custom => None,
-        }
-    }
-
-    fn messages<R: CheckRule>(&self, rule: R) -> Messages<'_, R> {
-        Messages::new(&self.code, rule, self.settings.schedule)
     }
 }

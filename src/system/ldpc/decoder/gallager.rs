@@ -8,12 +8,16 @@ use fearless_simd::prelude::*;
 
 use super::min_sum::{Choices, Least, MinSum};
 use super::schedule::{CheckRule, Edges};
+use super::shrink::FixedShrink;
+use super::units::FixedUnits;
 use crate::base::lanes::{Block, Integers};
 use crate::system::ldpc::code::Code;
 
 pub(super) struct GallagerA {
     /// For each bit, its field's margin when all its other checks vote against it.
     outvoted: Vec<i16>,
+    /// On messages of one size, min-sum passes on their parity.
+    parity: MinSum<FixedShrink>,
 }
 
 impl GallagerA {
@@ -24,6 +28,7 @@ impl GallagerA {
         };
         Self {
             outvoted: (0..code.bits()).map(margin).collect(),
+            parity: MinSum(FixedShrink::new(FixedUnits::unscaled(2))),
         }
     }
 }
@@ -55,11 +60,7 @@ impl CheckRule for GallagerA {
         marks: &mut [Choices],
     ) {
         let least = Least::gather(self, edges, inputs, 2);
-        let parity = MinSum::<Integers> {
-            scale: 256,
-            offset: 0,
-            clip: 2,
-        };
-        parity.reply::<S, LAYERED, RECORD>(edges, inputs, marks, least);
+        self.parity
+            .reply::<S, LAYERED, RECORD>(edges, inputs, marks, least);
     }
 }

@@ -3,16 +3,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8};
 
-use super::schedule::{CheckRule, Edges};
+use super::schedule::{Ages, CheckRule, Edges};
+use super::shrink::{FloatShrink, Shrink};
 use super::tracer::{Differentiable, Doubles};
 use crate::base::lanes::Block;
 
-/// Sends `max(0, scale * min(least, clip) - offset)`.
-pub(super) struct MinSum<B: Block> {
-    pub scale: B::Scalar,
-    pub offset: B::Scalar,
-    pub clip: B::Scalar,
-}
+/// Sends the least size among the other inputs, shrunk.
+pub(super) struct MinSum<K>(pub K);
 
 /// Which way each comparison on an edge went, with one bit for each lane.
 #[derive(Clone, Copy, Default)]
@@ -24,9 +21,14 @@ pub(super) struct Choices {
     sloped: u8,
 }
 
-impl<B: Block> CheckRule for MinSum<B> {
+impl<B: Block, K: Shrink<Block = B>> CheckRule for MinSum<K> {
     type Block = B;
     type Mark = Choices;
+
+    #[inline(always)]
+    fn prepare(&mut self, ages: &Ages) {
+        self.0.prepare(ages);
+    }
 
     #[inline(always)]
     fn update<S: Simd, const LAYERED: bool, const RECORD: bool>(
@@ -35,7 +37,7 @@ impl<B: Block> CheckRule for MinSum<B> {
         inputs: &mut [B],
         marks: &mut [Choices],
     ) {
-        let least = Least::gather(self, edges, inputs, self.clip);
+        let least = Least::gather(self, edges, inputs, self.0.clip());
         self.reply::<S, LAYERED, RECORD>(edges, inputs, marks, least);
     }
 }
@@ -67,6 +69,15 @@ impl<B: Block, S: Simd> Least<B, S> {
         self.sign = B::sign_product(self.sign, message);
     }
 
+    #[inline(always)]
+    pub fn among(simd: S, messages: &[B], clip: B::Scalar) -> Self {
+        let mut least = Self::none(simd, clip);
+        for message in messages {
+            least.include(message.load(simd));
+        }
+        least
+    }
+
     /// Receives a check's messages into `inputs`.
     #[inline(always)]
     pub fn gather<const LAYERED: bool>(
@@ -85,7 +96,7 @@ impl<B: Block, S: Simd> Least<B, S> {
     }
 }
 
-impl<B: Block> MinSum<B> {
+impl<B: Block, K: Shrink<Block = B>> MinSum<K> {
     #[inline(always)]
     pub fn reply<S: Simd, const LAYERED: bool, const RECORD: bool>(
         &self,
@@ -95,8 +106,8 @@ impl<B: Block> MinSum<B> {
         least: Least<B, S>,
     ) {
         let zero = B::ZERO.load(edges.simd);
-        let to_others = B::scaled(least.first, self.scale) - self.offset;
-        let to_least = B::scaled(least.second, self.scale) - self.offset;
+        let to_others = self.0.shrink(edges.simd, least.first);
+        let to_least = self.0.shrink(edges.simd, least.second);
         let sloped = [
             to_others.simd_ge(zero).to_bitmask() as u8,
             to_least.simd_ge(zero).to_bitmask() as u8,
@@ -124,7 +135,7 @@ impl<B: Block> MinSum<B> {
     }
 }
 
-impl Differentiable for MinSum<Doubles> {
+impl Differentiable for MinSum<FloatShrink<Doubles>> {
     const BLANK: Choices = Choices {
         negative: 0,
         least: 0,
@@ -154,7 +165,7 @@ impl Differentiable for MinSum<Doubles> {
             second_taken |= is_second;
             let sum = lanes(simd, is_least)
                 .select(on_least, lanes(simd, is_second).select(on_second, zero));
-            slope.store(lanes(simd, odd ^ mark.negative).select(-sum, sum) * self.scale);
+            slope.store(lanes(simd, odd ^ mark.negative).select(-sum, sum) * self.0.scale(simd));
         }
     }
 }

@@ -3,13 +3,19 @@
 //! It shares no arithmetic with the SIMD decoders. It checks them in tests, settles every witness, and
 //! gives the theory its messages.
 
-use std::ops::{AddAssign, Neg, SubAssign};
+use std::ops::{AddAssign, ControlFlow, Neg, SubAssign};
 
 use super::gallager::voters;
-use super::settings::{DecoderSettings, Schedule};
+use super::halting::Lookout;
+use super::settings::{DecoderSettings, Rule, Schedule};
+use crate::base::control::{Halt, Halted};
 use crate::system::ldpc::code::Code;
 
-pub(super) trait Number:
+/// A message here costs as much as this many of a fast decoder, and long fractions cost more still.
+const COST: usize = 256;
+
+/// An ordinary number, with a sign and a size.
+pub(super) trait Signed:
     Clone
     + Default
     + PartialOrd
@@ -27,22 +33,72 @@ pub(super) trait Number:
     }
 
     fn size(&self) -> Self {
-        if self.is_negative() {
-            -self.clone()
+        self.clone().negated_if(self.is_negative())
+    }
+
+    fn negated_if(self, negate: bool) -> Self {
+        if negate { -self } else { self }
+    }
+
+    fn opposes(&self, other: &Self) -> bool {
+        self.is_right() && other.is_negative() || self.is_negative() && other.is_right()
+    }
+}
+
+impl Signed for i32 {}
+impl Signed for f64 {}
+impl Signed for dashu_int::IBig {}
+impl Signed for dashu_ratio::RBig {}
+
+/// What the decoder computes with: an ordinary number, or one with a bound on its error.
+pub(super) trait Number: Clone + Default {
+    type Value: Signed;
+
+    fn value(&self) -> &Self::Value;
+
+    /// Whether the true number is right if the value is, and wrong if that is.
+    fn is_sure(&self) -> bool;
+
+    /// Whether the number is so large that later ones could overflow unnoticed.
+    fn is_out_of_range(&self) -> bool {
+        false
+    }
+
+    fn add(&mut self, message: &Self);
+
+    /// Takes back a message that was added before.
+    fn take_back(&mut self, message: &Self);
+
+    /// What a bit sends under self-correction in place of this message, given the last that it sent.
+    fn corrected(&self, last: &Self) -> Self;
+}
+
+impl<N: Signed> Number for N {
+    type Value = Self;
+
+    fn value(&self) -> &Self {
+        self
+    }
+
+    fn is_sure(&self) -> bool {
+        true
+    }
+
+    fn add(&mut self, message: &Self) {
+        *self += message;
+    }
+
+    fn take_back(&mut self, message: &Self) {
+        *self -= message;
+    }
+
+    fn corrected(&self, last: &Self) -> Self {
+        if self.opposes(last) {
+            Self::default()
         } else {
             self.clone()
         }
     }
-}
-
-impl<N> Number for N where
-    N: Clone
-        + Default
-        + PartialOrd
-        + Neg<Output = N>
-        + for<'a> AddAssign<&'a N>
-        + for<'a> SubAssign<&'a N>
-{
 }
 
 /// Everything that a decoder computed in one iteration.
@@ -56,71 +112,123 @@ pub(crate) struct Iteration<N> {
     pub magnetizations: Vec<N>,
 }
 
-/// Decodes `fields`, and shows `watch` each iteration up to the stop. `check` turns the bits of a check and
-/// their messages into its own.
-pub(super) fn decode<N: Number>(
-    code: &Code,
-    settings: &DecoderSettings,
-    fields: &[N],
-    mut check: impl FnMut(&[u32], &[N], &mut [N]),
-    mut watch: impl FnMut(&Iteration<N>),
-) {
-    let zeros = vec![N::default(); code.edges()];
-    let mut now = Iteration {
-        to_checks: zeros.clone(),
-        to_bits: zeros,
-        magnetizations: fields.to_vec(),
-    };
-    let layered = settings.schedule == Schedule::Layered;
-    for _ in 0..settings.iterations {
-        let Iteration {
-            to_checks,
-            to_bits,
-            magnetizations,
-        } = &mut now;
-        for (index, bits) in code.checks().enumerate() {
-            let inputs = &mut to_checks[code.edges_of(index)];
-            let outputs = &mut to_bits[code.edges_of(index)];
-            for ((input, old), &bit) in inputs.iter_mut().zip(&*outputs).zip(bits) {
-                input.clone_from(&magnetizations[bit as usize]);
-                *input -= old;
-            }
-            if bits.len() > 1 {
-                check(bits, inputs, outputs);
-            }
-            for ((input, output), &bit) in
-                inputs.iter().zip(&*outputs).zip(bits).filter(|_| layered)
-            {
-                magnetizations[bit as usize].clone_from(input);
-                magnetizations[bit as usize] += output;
-            }
-        }
-        if !layered {
-            magnetizations.clone_from_slice(fields);
-            for (output, &bit) in to_bits.iter().zip(code.checks().flatten()) {
-                magnetizations[bit as usize] += output;
-            }
-        }
-        watch(&now);
-        let wrong = |bits: &[u32]| {
-            bits.iter()
-                .filter(|&&bit| !now.magnetizations[bit as usize].is_right())
-                .count()
+/// The check that is being updated.
+pub(super) struct Turn<'a> {
+    /// The iterations before this one.
+    pub age: u32,
+    pub bits: &'a [u32],
+}
+
+/// One run of the plain decoder.
+#[derive(Clone, Copy)]
+pub(super) struct Plain<'a> {
+    pub code: &'a Code,
+    pub settings: &'a DecoderSettings,
+    /// The most iterations.
+    pub depth: u32,
+    pub halt: Halt<'a>,
+}
+
+impl Plain<'_> {
+    /// Decodes `fields`, and shows `watch` each iteration until the decoder stops or `watch` has seen enough.
+    /// `check` turns the messages into a check into its own.
+    pub fn decode<N: Number>(
+        self,
+        fields: &[N],
+        check: impl FnMut(Turn, &[N], &mut [N]),
+        watch: impl FnMut(&Iteration<N>) -> ControlFlow<()>,
+    ) -> Result<(), Halted> {
+        self.decode_saturating(fields, check, |_, _| {}, watch)
+    }
+
+    /// The same, where `saturate` is given a bit and its magnetization whenever that is stored.
+    pub fn decode_saturating<N: Number>(
+        self,
+        fields: &[N],
+        mut check: impl FnMut(Turn, &[N], &mut [N]),
+        saturate: impl Fn(usize, &mut N),
+        mut watch: impl FnMut(&Iteration<N>) -> ControlFlow<()>,
+    ) -> Result<(), Halted> {
+        let Self { code, settings, .. } = self;
+        let zeros = vec![N::default(); code.edges()];
+        let mut now = Iteration {
+            to_checks: zeros.clone(),
+            to_bits: zeros,
+            magnetizations: fields.to_vec(),
         };
-        if settings.early_stop && code.checks().all(|bits| wrong(bits) % 2 == 0) {
-            break;
+        let layered = settings.schedule == Schedule::Layered;
+        let mut lookout = Lookout::default();
+        for age in 0..self.depth {
+            let Iteration {
+                to_checks,
+                to_bits,
+                magnetizations,
+            } = &mut now;
+            for (index, bits) in code.checks().enumerate() {
+                lookout.after(COST * bits.len(), self.halt)?;
+                let inputs = &mut to_checks[code.edges_of(index)];
+                let outputs = &mut to_bits[code.edges_of(index)];
+                for ((input, old), &bit) in inputs.iter_mut().zip(&*outputs).zip(bits) {
+                    let mut rest = magnetizations[bit as usize].clone();
+                    rest.take_back(old);
+                    if layered {
+                        magnetizations[bit as usize].clone_from(&rest);
+                    }
+                    *input = if settings.self_corrected {
+                        rest.corrected(input)
+                    } else {
+                        rest
+                    };
+                }
+                if bits.len() > 1 {
+                    check(Turn { age, bits }, inputs, outputs);
+                }
+                for (output, &bit) in outputs.iter().zip(bits).filter(|_| layered) {
+                    magnetizations[bit as usize].add(output);
+                    saturate(bit as usize, &mut magnetizations[bit as usize]);
+                }
+            }
+            if !layered {
+                magnetizations.clone_from_slice(fields);
+                for (output, &bit) in to_bits.iter().zip(code.checks().flatten()) {
+                    magnetizations[bit as usize].add(output);
+                }
+                for (bit, magnetization) in magnetizations.iter_mut().enumerate() {
+                    saturate(bit, magnetization);
+                }
+            }
+            let is_even = |bits| !is_odd(bits, &now.magnetizations);
+            if watch(&now).is_break() || settings.early_stop && code.checks().all(is_even) {
+                break;
+            }
         }
+        Ok(())
     }
 }
 
-/// Equation 1, where `shrink` scales, offsets and clips the least size.
-pub(super) fn min_sum<N: Number>(shrink: impl Fn(N) -> N) -> impl FnMut(&[u32], &[N], &mut [N]) {
-    move |_, inputs, outputs| {
-        let mut least = inputs[0].size();
-        let mut second = inputs[1].size();
+/// Whether an odd number of these bits are wrong.
+pub(super) fn is_odd<N: Number>(bits: &[u32], magnetizations: &[N]) -> bool {
+    let is_wrong = |&&bit: &&u32| !magnetizations[bit as usize].value().is_right();
+    bits.iter().filter(is_wrong).count() % 2 == 1
+}
+
+/// The two least sizes among a check's inputs, and their signs.
+pub(super) struct Weakest<V> {
+    pub least: V,
+    pub second: V,
+    /// The edge with the least.
+    pub at: usize,
+    /// Whether an odd number of the inputs are negative.
+    pub odd: bool,
+}
+
+impl<V: Signed> Weakest<V> {
+    pub fn among<N: Number<Value = V>>(inputs: &[N]) -> Self {
+        let mut least = inputs[0].value().size();
+        let mut second = inputs[1].value().size();
         let mut at = 0;
         for (k, input) in inputs.iter().enumerate().skip(1) {
-            let size = input.size();
+            let size = input.value().size();
             if size < least {
                 second = std::mem::replace(&mut least, size);
                 at = k;
@@ -128,29 +236,51 @@ pub(super) fn min_sum<N: Number>(shrink: impl Fn(N) -> N) -> impl FnMut(&[u32], 
                 second = size;
             }
         }
-        let odd = inputs.iter().filter(|input| input.is_negative()).count() % 2 == 1;
-        let sizes = [shrink(least), shrink(second)];
-        for (k, (input, output)) in inputs.iter().zip(outputs).enumerate() {
-            let size = sizes[usize::from(k == at)].clone();
-            *output = if odd == input.is_negative() {
-                size
-            } else {
-                -size
-            };
+        let negatives = inputs.iter().filter(|input| input.value().is_negative());
+        Self {
+            least,
+            second,
+            at,
+            odd: negatives.count() % 2 == 1,
         }
     }
 }
 
-/// Sum-product on fields, by the pairwise rule that is stable at any LLR. `clip` is in units of the field.
-pub(super) fn sum_product(llr_per_field: f64, clip: f64) -> impl FnMut(&[u32], &[f64], &mut [f64]) {
-    let join = |a: Option<f64>, b: Option<f64>| match (a, b) {
+/// Equation 1, where `shrink` clips, scales and offsets the least size in the iteration of that age.
+pub(super) fn min_sum<N: Signed>(shrink: impl Fn(u32, N) -> N) -> impl FnMut(Turn, &[N], &mut [N]) {
+    move |turn, inputs, outputs| {
+        let Weakest {
+            least,
+            second,
+            at,
+            odd,
+        } = Weakest::among(inputs);
+        let sizes = [shrink(turn.age, least), shrink(turn.age, second)];
+        for (k, (input, output)) in inputs.iter().zip(outputs).enumerate() {
+            let size = sizes[usize::from(k == at)].clone();
+            *output = size.negated_if(odd != input.is_negative());
+        }
+    }
+}
+
+/// Two LLRs combined, in the form that is stable at any size. `None` stands for no input at all.
+fn join(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    match (a, b) {
         (Some(a), Some(b)) => {
             let correction = (-(a + b).abs()).exp().ln_1p() - (-(a - b).abs()).exp().ln_1p();
             Some(a.abs().min(b.abs()).copysign(a * b) + correction)
         }
         _ => a.or(b),
-    };
-    let llr = move |field: f64| Some(field.clamp(-clip, clip) * llr_per_field);
+    }
+}
+
+/// Sum-product or approximate min*, on messages in units of `llr_per_unit`. So is `clip`.
+pub(super) fn sum_product(
+    rule: Rule,
+    llr_per_unit: f64,
+    clip: f64,
+) -> impl FnMut(Turn, &[f64], &mut [f64]) {
+    let llr = move |input: f64| Some(input.clamp(-clip, clip) * llr_per_unit);
     let mut before = Vec::new();
     move |_, inputs, outputs| {
         before.clear();
@@ -159,8 +289,31 @@ pub(super) fn sum_product(llr_per_field: f64, clip: f64) -> impl FnMut(&[u32], &
         }));
         let mut after = None;
         for k in (0..inputs.len()).rev() {
-            outputs[k] = join(before[k], after).unwrap_or(0.0) / llr_per_field;
+            outputs[k] = join(before[k], after).unwrap_or(0.0) / llr_per_unit;
             after = join(after, llr(inputs[k]));
+        }
+        if rule == Rule::ApproximateMinStar {
+            let Weakest { least, odd, .. } = Weakest::among(inputs);
+            let of_all = after.unwrap_or(0.0).abs() / llr_per_unit;
+            for (input, output) in inputs.iter().zip(outputs) {
+                if input.abs().min(clip) > least {
+                    *output = of_all.negated_if(odd != input.is_negative());
+                }
+            }
+        }
+    }
+}
+
+/// A check on floats as one on levels, with each output rounded to the nearest.
+pub(super) fn rounded(
+    mut check: impl FnMut(Turn, &[f64], &mut [f64]),
+) -> impl FnMut(Turn, &[i32], &mut [i32]) {
+    move |turn, inputs, outputs| {
+        let inputs: Vec<f64> = inputs.iter().map(|&level| level.into()).collect();
+        let mut exact = vec![0.0; inputs.len()];
+        check(turn, &inputs, &mut exact);
+        for (output, exact) in outputs.iter_mut().zip(exact) {
+            *output = exact.round() as i32;
         }
     }
 }
@@ -169,23 +322,23 @@ pub(super) fn sum_product(llr_per_field: f64, clip: f64) -> impl FnMut(&[u32], &
 pub(super) fn gallager_a<'a>(
     code: &'a Code,
     fields: &'a [i32],
-) -> impl FnMut(&[u32], &[i32], &mut [i32]) + 'a {
+) -> impl FnMut(Turn, &[i32], &mut [i32]) + 'a {
     let says_wrong = move |bit: u32, rest: i32| {
         let field = fields[bit as usize];
         let others = voters(code, bit as usize) as i32 - 1;
         let outvoted = others > 0 && rest - field == -2 * others * field;
         (field < 0) != outvoted
     };
-    move |bits, inputs, outputs| {
+    move |turn, inputs, outputs| {
         let votes = || {
-            bits.iter()
+            turn.bits
+                .iter()
                 .zip(inputs)
                 .map(|(&bit, &rest)| says_wrong(bit, rest))
         };
         let odd = votes().filter(|&wrong| wrong).count() % 2 == 1;
-        outputs
-            .iter_mut()
-            .zip(votes())
-            .for_each(|(output, wrong)| *output = if odd == wrong { 2 } else { -2 });
+        for (output, wrong) in outputs.iter_mut().zip(votes()) {
+            *output = if odd == wrong { 2 } else { -2 };
+        }
     }
 }

@@ -3,6 +3,8 @@
 use super::batch::Verdicts;
 use super::counted::Counted;
 use super::halting::{look, to_the_end};
+use super::settings::Ties;
+use super::ties::Luck;
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{LANES, LaneSet, Pack, lanes_in};
 use crate::surface::Prober;
@@ -11,17 +13,21 @@ use crate::surface::Prober;
 pub(super) struct Serial<F> {
     decode: F,
     counted: Counted,
+    ties: Ties,
+    luck: Luck,
     frames: Vec<Vec<f64>>,
     magnetizations: Vec<f64>,
     verdicts: Verdicts,
 }
 
 impl<F: FnMut(&[f64], &mut [f64], Halt) -> Result<u32, Halted>> Serial<F> {
-    pub fn new(bits: usize, counted: Counted, decode: F) -> Self {
+    pub fn new(bits: usize, counted: Counted, ties: Ties, decode: F) -> Self {
         let frames = vec![vec![0.0; bits]; LANES];
         Self {
             decode,
             counted,
+            ties,
+            luck: Luck::none(bits),
             frames,
             magnetizations: vec![0.0; bits],
             verdicts: Verdicts::new(bits),
@@ -30,19 +36,22 @@ impl<F: FnMut(&[f64], &mut [f64], Halt) -> Result<u32, Halted>> Serial<F> {
 
     /// Gives a lane the verdict on the magnetizations at hand.
     fn judge(&mut self, lane: usize) {
-        let is_wrong = |magnetization: f64| magnetization <= 0.0 || magnetization.is_nan();
-        let mut decisions = (0..).zip(&self.magnetizations);
-        if !decisions.any(|(bit, &value)| is_wrong(value) && self.counted.has(bit)) {
+        let is_wrong = |(&value, &lucky): (&f64, &LaneSet)| {
+            let is_right = value > 0.0 || value == 0.0 && lucky >> lane & 1 == 1;
+            !is_right
+        };
+        let wrong = self
+            .magnetizations
+            .iter()
+            .zip(self.luck.lanes())
+            .map(is_wrong);
+        let mut decisions = (0..).zip(wrong.clone());
+        if !decisions.any(|(bit, wrong)| wrong && self.counted.has(bit)) {
             return;
         }
         self.verdicts.failed |= 1 << lane;
-        for (lanes, &value) in self
-            .verdicts
-            .wrong_bits
-            .iter_mut()
-            .zip(&self.magnetizations)
-        {
-            *lanes |= LaneSet::from(is_wrong(value)) << lane;
+        for (lanes, wrong) in self.verdicts.wrong_bits.iter_mut().zip(wrong) {
+            *lanes |= LaneSet::from(wrong) << lane;
         }
     }
 }
@@ -60,6 +69,12 @@ impl<F: FnMut(&[f64], &mut [f64], Halt) -> Result<u32, Halted>> Prober for Seria
             }
         }
         self.verdicts.restart(lanes, lanes);
+    }
+
+    fn draw_ties(&mut self, lane: usize, seed: u64) {
+        if self.ties == Ties::Fair {
+            self.luck.draw(lane, seed);
+        }
     }
 
     fn advance(&mut self) -> LaneSet {

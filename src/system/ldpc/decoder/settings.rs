@@ -2,10 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::input::SettingError;
-
-/// The most iterations that a decoder may run.
-pub(crate) const MAX_ITERATIONS: u32 = 10_000;
+use super::per_iteration::PerIteration;
 
 /// What a check sends, or the decoder that replaces message passing.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +21,16 @@ pub enum Rule {
     /// A [`Decoder`](crate::Decoder) that a program supplies. No config can name it.
     #[serde(skip_deserializing)]
     Custom,
+    /// Sum-product with two sizes for each check: the exact one toward its weakest input, and that of all its
+    /// inputs combined toward the others.
+    ApproximateMinStar,
+}
+
+impl Rule {
+    /// Whether a check combines its inputs as probabilities, and not by their least size.
+    pub(super) fn is_smooth(self) -> bool {
+        matches!(self, Self::SumProduct | Self::ApproximateMinStar)
+    }
 }
 
 /// The order in which checks are updated.
@@ -38,6 +45,30 @@ pub enum Schedule {
     Layered,
 }
 
+/// What a magnetization of exactly zero decides.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Ties {
+    /// The bit is wrong, so that no tie favours the sent word.
+    #[default]
+    Wrong,
+    /// In an error rate the bit is right half the time, as it is under a random codeword.
+    Fair,
+}
+
+/// How a fixed-point min-sum check rounds its least size times the scale.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Rounding {
+    /// Down.
+    #[default]
+    Floor,
+    /// To the nearest level, with halves rounded up.
+    Nearest,
+}
+
 /// Fixed-point messages.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -47,17 +78,42 @@ pub struct Quantize {
     pub bits: u32,
     /// One unit, as an LLR.
     pub step: f64,
+    /// The width of a bit's level from the channel. Unless it is set, that of a message.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub channel_bits: Option<u32>,
+    /// The width at which a stored magnetization saturates. Unless it is set, none does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub posterior_bits: Option<u32>,
+    /// How a scaled size is rounded.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub rounding: Rounding,
 }
 
 impl Quantize {
     /// Messages of `bits` bits in units of `step`.
     pub fn new(bits: u32, step: f64) -> Self {
-        Self { bits, step }
+        Self {
+            bits,
+            step,
+            channel_bits: None,
+            posterior_bits: None,
+            rounding: Rounding::Floor,
+        }
     }
 
     /// The largest message, in steps.
     pub(crate) fn largest(self) -> i16 {
-        (1 << (self.bits - 1)) - 1
+        largest_of(self.bits)
+    }
+
+    /// The largest level from the channel, in steps.
+    pub(crate) fn largest_from_channel(self) -> i16 {
+        largest_of(self.channel_bits.unwrap_or(self.bits))
+    }
+
+    /// The largest stored magnetization in steps, if there is a limit.
+    pub(crate) fn largest_posterior(self) -> Option<i16> {
+        self.posterior_bits.map(largest_of)
     }
 }
 
@@ -78,6 +134,18 @@ pub struct DecoderSettings {
     pub scale: f64,
     /// See `scale`. In LLR units.
     pub offset: f64,
+    /// In place of `scale`, one for each iteration. The last repeats.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scales: Vec<f64>,
+    /// In place of `offset`, one for each iteration. The last repeats.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub offsets: Vec<f64>,
+    /// Whether a bit sends 0 in place of a message that has changed sign since the last iteration.
+    #[serde(skip_serializing_if = "is_default")]
+    pub self_corrected: bool,
+    /// What a magnetization of exactly zero decides.
+    #[serde(skip_serializing_if = "is_default")]
+    pub ties: Ties,
     /// The largest message into a check, in LLR units.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clip: Option<f64>,
@@ -95,6 +163,10 @@ impl Default for DecoderSettings {
             early_stop: true,
             scale: 1.0,
             offset: 0.0,
+            scales: Vec::new(),
+            offsets: Vec::new(),
+            self_corrected: false,
+            ties: Ties::Wrong,
             clip: None,
             quantize: None,
         }
@@ -106,10 +178,14 @@ impl DecoderSettings {
     pub(crate) fn scale_dependence(&self) -> Option<&'static str> {
         [
             (
-                matches!(self.rule, Rule::SumProduct | Rule::Custom),
+                self.rule.is_smooth() || self.rule == Rule::Custom,
                 "decoder.rule",
             ),
             (self.offset != 0.0, "decoder.offset"),
+            (
+                self.offsets.iter().any(|&offset| offset != 0.0),
+                "decoder.offsets",
+            ),
             (self.clip.is_some(), "decoder.clip"),
             (self.quantize.is_some(), "decoder.quantize"),
         ]
@@ -117,80 +193,56 @@ impl DecoderSettings {
         .find_map(|(depends, key)| depends.then_some(key))
     }
 
-    pub(crate) fn validate(&self) -> Result<(), SettingError> {
-        SettingError::within("decoder.iterations", self.iterations, 1..=MAX_ITERATIONS)?;
-        SettingError::within("decoder.scale", self.scale, 0.001..=2.0)?;
-        SettingError::within("decoder.offset", self.offset, 0.0..=1e6)?;
-        if let Some(clip) = self.clip {
-            SettingError::within("decoder.clip", clip, 0.001..=1e9)?;
-        }
-        self.validate_for_rule()?;
-        self.quantize
-            .map_or(Ok(()), |quantize| self.validate_fixed_point(quantize))
+    /// The scale of each iteration.
+    pub(crate) fn all_scales(&self) -> PerIteration<f64> {
+        PerIteration::new(&self.scales, self.scale)
     }
 
-    fn validate_for_rule(&self) -> Result<(), SettingError> {
-        let min_sum = self.rule == Rule::MinSum;
-        let soft = min_sum || self.rule == Rule::SumProduct;
-        let only_min_sum = "\"min-sum\"";
-        let only_soft = "\"min-sum\" or \"sum-product\"";
-        let misfits = [
-            ("decoder.scale", self.scale != 1.0 && !min_sum, only_min_sum),
-            (
-                "decoder.offset",
-                self.offset != 0.0 && !min_sum,
-                only_min_sum,
-            ),
-            (
-                "decoder.quantize",
-                self.quantize.is_some() && !min_sum,
-                only_min_sum,
-            ),
-            ("decoder.clip", self.clip.is_some() && !soft, only_soft),
-            (
-                "decoder.schedule",
-                self.schedule == Schedule::Layered && !soft,
-                only_soft,
-            ),
-        ];
-        match misfits.into_iter().find(|&(_, misfit, _)| misfit) {
-            Some((key, _, rules)) => Err(SettingError::new(
-                key,
-                "has no meaning under this decoder.rule",
-                format!("remove it, or set decoder.rule to {rules}"),
-            )),
-            None => Ok(()),
-        }
+    /// The offset of each iteration, in LLR units.
+    pub(crate) fn all_offsets(&self) -> PerIteration<f64> {
+        PerIteration::new(&self.offsets, self.offset)
     }
 
-    /// Refuses what integer hardware could only approximate, instead of rounding it unasked.
-    fn validate_fixed_point(&self, quantize: Quantize) -> Result<(), SettingError> {
-        SettingError::within("decoder.quantize.bits", quantize.bits, 2..=12)?;
-        SettingError::within("decoder.quantize.step", quantize.step, 1e-6..=1e6)?;
-        SettingError::within("decoder.scale", self.scale, 0.001..=1.0)?;
-        let multiples = [
-            ("decoder.scale", self.scale, 1.0 / 256.0, "1/256"),
-            ("decoder.offset", self.offset, quantize.step, "the step"),
-            (
-                "decoder.clip",
-                self.clip.unwrap_or(0.0),
-                quantize.step,
-                "the step",
-            ),
-        ];
-        for (key, value, unit, name) in multiples {
-            let units = value / unit;
-            if (units - units.round()).abs() > 1e-9 {
-                let cause = format!(
-                    "must be a multiple of {name} in a quantized decoder, and {value} is not"
-                );
-                return Err(SettingError::new(
-                    key,
-                    cause,
-                    format!("use {}", units.round().max(1.0) * unit),
-                ));
-            }
-        }
-        Ok(())
+    /// Whether every message is a continuous, piecewise linear function of the fields, as the theory needs.
+    pub(crate) fn is_piecewise_linear(&self) -> bool {
+        self.rule == Rule::MinSum && self.quantize.is_none() && !self.self_corrected
     }
+
+    /// The same decoder, with a setting that only repeats its default left out.
+    pub(super) fn normalized(mut self) -> Self {
+        if let Some(quantize) = &mut self.quantize {
+            quantize.channel_bits = quantize.channel_bits.filter(|&bits| bits != quantize.bits);
+        }
+        self
+    }
+
+    /// Whether a release that knows only format 1 of a run directory can read these settings.
+    pub(crate) fn fits_first_format(&self) -> bool {
+        let known = Self {
+            rule: self.rule,
+            iterations: self.iterations,
+            schedule: self.schedule,
+            early_stop: self.early_stop,
+            scale: self.scale,
+            offset: self.offset,
+            clip: self.clip,
+            quantize: self.quantize.map(|own| Quantize::new(own.bits, own.step)),
+            ..Self::default()
+        };
+        let known_use = match self.rule {
+            Rule::MinSum => self.quantize.is_none() || self.scale <= 1.0,
+            Rule::SumProduct | Rule::GallagerA | Rule::Lp | Rule::Custom => self.quantize.is_none(),
+            _ => false,
+        };
+        known_use && *self == known
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// The largest value of a signed number of this width.
+fn largest_of(bits: u32) -> i16 {
+    ((1 << (bits - 1)) - 1) as i16
 }

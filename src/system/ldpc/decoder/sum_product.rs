@@ -1,4 +1,4 @@
-//! The sum-product check in lanes, stable at any LLR, and its derivative.
+//! The sum-product check in lanes, stable at any LLR, and its derivative. Approximate min* shares them.
 //!
 //! With e = exp(−|LLR|), two messages combine as (e₁ + e₂)/(1 + e₁·e₂). That would underflow for large LLRs.
 //! But there the check commutes with lowering all its inputs alike, so they are lowered first, and the
@@ -10,13 +10,16 @@ use fearless_simd::prelude::*;
 
 use super::min_sum::Least;
 use super::schedule::{CheckRule, Edges};
+use super::settings::Rule;
 use super::tracer::{Differentiable, Doubles};
 use crate::base::lanes::{Block, Floats};
 
 pub(super) struct SumProduct<B: Block> {
+    /// Whether every edge but the weakest hears all the inputs combined, as in approximate min*.
+    approximate: bool,
     llr_per_field: f64,
     /// In units of the field.
-    clip: B::Scalar,
+    pub clip: B::Scalar,
     /// Each input's e, and then each output's.
     incoming: Vec<B>,
     outgoing: Vec<B>,
@@ -30,8 +33,9 @@ struct Lowered<B: Block, S: Simd> {
 }
 
 impl<B: Floats> SumProduct<B> {
-    pub fn new(llr_per_field: f64, clip: B::Scalar, degree: usize) -> Self {
+    pub fn new(rule: Rule, llr_per_field: f64, clip: B::Scalar, degree: usize) -> Self {
         Self {
+            approximate: rule == Rule::ApproximateMinStar,
             llr_per_field,
             clip,
             incoming: vec![B::ZERO; degree],
@@ -82,9 +86,40 @@ impl<B: Floats> SumProduct<B> {
             outgoing.store(Self::join(simd, outgoing.load(simd), after));
             after = Self::join(simd, after, incoming.load(simd));
         }
+        if self.approximate {
+            for (input, outgoing) in inputs.iter().zip(&mut self.outgoing) {
+                let is_weakest = input.load(simd).abs().min(self.clip).simd_eq(least.first);
+                outgoing.store(is_weakest.select(outgoing.load(simd), before));
+            }
+        }
         Lowered {
             least: first - first_lowered,
             others: second - second_lowered,
+        }
+    }
+
+    /// Tells `answer` each edge's number, its input, and the size of the message that goes back on it.
+    #[inline(always)]
+    pub fn sizes<S: Simd>(
+        &mut self,
+        simd: S,
+        inputs: &[B],
+        least: Least<B, S>,
+        mut answer: impl FnMut(usize, B::Vector<S>, B::Vector<S>),
+    ) {
+        let lowered = self.combine(simd, inputs, least, 0.0);
+        let zero = B::constant(simd, 0.0);
+        let to_field = B::constant(simd, 1.0 / self.llr_per_field);
+        for (k, (input, outgoing)) in inputs.iter().zip(&self.outgoing).enumerate() {
+            let input = input.load(simd);
+            // The edge with the least input hears from the others alone.
+            let is_least = input.abs().simd_eq(least.first);
+            let llr = is_least.select(lowered.others, lowered.least) - B::ln(outgoing.load(simd));
+            // An erased input must give exactly zero, whatever the rounding.
+            let size = (llr * to_field)
+                .max(zero)
+                .min(is_least.select(least.second, least.first));
+            answer(k, input, size);
         }
     }
 
@@ -107,26 +142,19 @@ impl<B: Floats> CheckRule for SumProduct<B> {
     ) {
         let simd = edges.simd;
         let least = Least::gather(self, edges, inputs, self.clip);
-        let lowered = self.combine(simd, inputs, least, 0.0);
-        let (zero, to_field) = (
-            B::constant(simd, 0.0),
-            B::constant(simd, 1.0 / self.llr_per_field),
+        self.sizes(
+            simd,
+            inputs,
+            least,
+            #[inline(always)]
+            |k, input, size| {
+                edges.send(
+                    k,
+                    input,
+                    B::signed(size, B::sign_product(least.sign, input)),
+                );
+            },
         );
-        for (k, (input, outgoing)) in inputs.iter().zip(&self.outgoing).enumerate() {
-            let input = input.load(simd);
-            // The edge with the least input hears from the others alone.
-            let is_least = input.abs().simd_eq(least.first);
-            let llr = is_least.select(lowered.others, lowered.least) - B::ln(outgoing.load(simd));
-            // An erased input must give exactly zero, whatever the rounding.
-            let size = (llr * to_field)
-                .max(zero)
-                .min(is_least.select(least.second, least.first));
-            edges.send(
-                k,
-                input,
-                B::signed(size, B::sign_product(least.sign, input)),
-            );
-        }
         if RECORD {
             marks.copy_from_slice(inputs);
         }
@@ -141,10 +169,7 @@ impl Differentiable for SumProduct<Doubles> {
     #[inline(always)]
     fn pull_back<S: Simd>(&mut self, simd: S, inputs: &[Doubles], slopes: &mut [Doubles]) {
         let zero = f64x8::splat(simd, 0.0);
-        let mut least = Least::<Doubles, S>::none(simd, self.clip);
-        for input in inputs {
-            least.include(input.load(simd));
-        }
+        let least = Least::among(simd, inputs, self.clip);
         self.combine(simd, inputs, least, 1e-6);
 
         // Sums over the edges before and after j, since subtracting term j from the whole would cancel.
@@ -161,7 +186,13 @@ impl Differentiable for SumProduct<Doubles> {
             let input = inputs[k].load(simd);
             let divisor = twice_sinh(self.incoming[k].load(simd))
                 .copysign(Doubles::sign_product(least.sign, input));
-            let slope = (slopes[k].load(simd) + after) / divisor;
+            let mut terms = slopes[k].load(simd) + after;
+            if self.approximate {
+                // Every output but the weakest edge's depends on its own input too.
+                let is_weakest = input.abs().min(self.clip).simd_eq(least.first);
+                terms += is_weakest.select(zero, self.outgoing[k].load(simd));
+            }
+            let slope = terms / divisor;
             slopes[k].store(input.abs().simd_gt(self.clip).select(zero, slope));
             after += self.outgoing[k].load(simd);
         }

@@ -1,7 +1,9 @@
 //! The SIMD decoders against the plain ones, on every instruction set that this processor has.
 
+mod balls;
 mod counted;
 mod halts;
+mod hardware;
 
 use std::sync::Arc;
 
@@ -13,7 +15,7 @@ use rand_distr::StandardNormal;
 
 use super::*;
 use crate::base::lanes::{LANES, LaneSet, Pack, TRACED_LANES, lanes_in};
-use crate::surface::Margin;
+use crate::surface::{Failure, Margin};
 use crate::system::ldpc::code::Code;
 
 const S2: f64 = 2.0;
@@ -72,11 +74,11 @@ fn exact(fields: &[f64]) -> Vec<RBig> {
 }
 
 fn plain(engine: &Engine, fields: &[f64]) -> Vec<Vec<f64>> {
-    let mut readings = Vec::new();
-    engine.decode_floats(fields, &mut |magnetizations| {
-        readings.push(magnetizations.to_vec())
-    });
-    readings
+    to_the_end(|halt| engine.magnetizations(fields, engine.depth(), halt))
+}
+
+fn failure(engine: &Engine, fields: &[RBig]) -> Option<Failure> {
+    to_the_end(|halt| engine.failure(fields, halt))
 }
 
 fn codes() -> [Code; 2] {
@@ -94,6 +96,14 @@ fn simd_verdicts_match_the_plain_decoder() {
         "rule = 'sum-product'; clip = 3",
         "iterations = 9; quantize = { bits = 5, step = 0.5 }; offset = 0.5",
         "iterations = 9; quantize = { bits = 10, step = 0.03125 }; scale = 0.8125; clip = 7",
+        "scales = [0.5, 1.25, 0.75]; offsets = [0, 0.5]",
+        "iterations = 6; self_corrected = true",
+        "rule = 'approximate-min-star'; clip = 9",
+        "iterations = 7; quantize = { bits = 5, step = 0.5, posterior_bits = 6 }; offsets = [1, 0.5]",
+        "quantize = { bits = 12, step = 0.00390625, rounding = 'nearest' }; scales = [2, 0.63671875, 1.5]",
+        "quantize = { bits = 4, step = 1, channel_bits = 6, posterior_bits = 5 }; self_corrected = true",
+        "rule = 'sum-product'; quantize = { bits = 6, step = 0.25, channel_bits = 5, posterior_bits = 7 }",
+        "rule = 'approximate-min-star'; quantize = { bits = 7, step = 0.5 }; clip = 20",
     ]);
     settings.extend([
         "rule = 'gallager-a'; iterations = 9".into(),
@@ -138,6 +148,7 @@ fn refilling_some_lanes_leaves_the_others_alone() {
     for settings in [
         "iterations = 12",
         "iterations = 12; quantize = { bits = 6, step = 0.5 }; schedule = 'layered'",
+        "iterations = 12; quantize = { bits = 6, step = 0.5 }; scales = [0.5, 0.75, 1]; self_corrected = true",
     ] {
         let engine = engine(&code, settings);
         let mut prober = engine.prober(12);
@@ -167,6 +178,8 @@ fn gradients_match_differences_of_the_plain_decoder() {
         "scale = 0.8; offset = 0.3; clip = 6",
         "rule = 'sum-product'",
         "rule = 'sum-product'; clip = 5",
+        "scales = [0.6, 1.1, 0.8]; offsets = [0.4, 0.1]; self_corrected = true",
+        "rule = 'approximate-min-star'; clip = 8",
     ];
     for (code, settings) in codes().iter().flat_map(|code| {
         with_every_schedule(&rules)
@@ -229,7 +242,7 @@ fn exact_verdicts_match_floats_where_those_are_exact() {
             let exact = exact(&fields);
             let (floats, fractions) = (
                 plain(&engine, &fields).pop().unwrap(),
-                engine.trace(&exact).unwrap().pop().unwrap(),
+                engine.trace(&exact, &|| false).unwrap().pop().unwrap(),
             );
             assert!(
                 fractions
@@ -239,7 +252,7 @@ fn exact_verdicts_match_floats_where_those_are_exact() {
                     .eq(floats.iter().copied())
             );
             assert_eq!(
-                engine.failure(&exact).is_some(),
+                failure(&engine, &exact).is_some(),
                 floats.iter().any(|&value| value <= 0.0),
                 "{settings}"
             );
@@ -324,14 +337,15 @@ fn a_noise_that_never_converges_fails_at_any_depth() {
     let fields = [10, 6, 4, 4].map(|noise| RBig::ONE - RBig::from(noise) / RBig::from(7));
     for iterations in [1, 10, 200] {
         assert!(
-            engine(&code, &format!("iterations = {iterations}"))
-                .failure(&fields)
-                .is_some()
+            failure(
+                &engine(&code, &format!("iterations = {iterations}")),
+                &fields
+            )
+            .is_some()
         );
     }
     assert!(
-        engine(&code, "iterations = 200")
-            .failure(&fields)
+        failure(&engine(&code, "iterations = 200"), &fields)
             .unwrap()
             .period
             .is_some()

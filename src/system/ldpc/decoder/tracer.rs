@@ -3,12 +3,12 @@
 //! For min-sum the gradient of a magnetization is the vector n of its colored structure.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f64x8};
+use fearless_simd::{Level, dispatch, f64x8, mask64x8};
 
 use super::counted::Counted;
 use super::schedule::{CheckRule, Messages, codewords, widest_check};
 use super::settings::Schedule;
-use crate::base::lanes::{Block, LaneSet, Pack, TRACED_LANES, lanes_in};
+use crate::base::lanes::{Block, LANES, LaneSet, Pack, TRACED_LANES, lanes_in};
 use crate::surface::{Margin, Tracer};
 use crate::system::ldpc::code::Code;
 
@@ -31,6 +31,8 @@ pub(super) struct Tape<'a, R: Differentiable> {
     first_reading: usize,
     /// By iteration, then by edge.
     marks: Vec<R::Mark>,
+    /// In the same order, the lanes in which self-correction sent 0. Empty without it.
+    erased: Vec<u8>,
     margins: [Vec<Margin>; TRACED_LANES],
     least_wrong: [Option<Margin>; TRACED_LANES],
     wrong: Vec<LaneSet>,
@@ -71,6 +73,7 @@ impl<'a, R: Differentiable> Tape<'a, R> {
             counted: Counted::of(code),
             first_reading: 0,
             marks,
+            erased: Vec::new(),
             margins,
             least_wrong: [None; TRACED_LANES],
             wrong,
@@ -84,6 +87,10 @@ impl<'a, R: Differentiable> Tape<'a, R> {
         for iteration in 0..depth {
             self.messages
                 .iterate::<S, true>(simd, &mut self.marks[iteration * edges..][..edges]);
+            for message in self.messages.corrected() {
+                self.erased
+                    .push(message.load(simd).simd_eq(0.0).to_bitmask() as u8);
+            }
             if iteration < self.first_reading {
                 continue;
             }
@@ -156,6 +163,11 @@ impl<'a, R: Differentiable> Tape<'a, R> {
         let (code, slopes) = (self.messages.code, &mut self.slopes);
         let layered = self.messages.schedule == Schedule::Layered;
         let marks = &self.marks[iteration * code.edges()..];
+        let erased = self
+            .erased
+            .get(iteration * code.edges()..)
+            .unwrap_or_default();
+        self.messages.rule.prepare(&[iteration as u32; LANES]);
         for check in (0..code.check_count()).rev() {
             if !slopes.check_reached[check] || code.bits_of(check).len() < 2 {
                 continue;
@@ -172,7 +184,11 @@ impl<'a, R: Differentiable> Tape<'a, R> {
                 &mut slopes.in_check[..bits.len()],
             );
             for (k, (edge, &bit)) in edges.zip(bits).enumerate() {
-                let slope = slopes.in_check[k].load(simd);
+                let mut slope = slopes.in_check[k].load(simd);
+                if let Some(&lanes) = erased.get(edge) {
+                    let lanes = mask64x8::from_bitmask(simd, lanes.into());
+                    slope = lanes.select(f64x8::splat(simd, 0.0), slope);
+                }
                 let totals = if layered {
                     &mut slopes.in_totals
                 } else {
@@ -251,6 +267,7 @@ impl<R: Differentiable> Tracer for Tape<'_, R> {
             self.marks.len().max(depth * self.messages.code.edges()),
             R::BLANK,
         );
+        self.erased.clear();
         self.margins.iter_mut().for_each(Vec::clear);
         dispatch!(self.level, simd => self.forward(simd, lanes, depth));
     }

@@ -1,13 +1,18 @@
 //! A decoder's settings, turned from LLRs into the units that it computes in.
 
 use dashu_int::IBig;
+use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
-use super::settings::{DecoderSettings, Quantize};
+use super::per_iteration::PerIteration;
+use super::settings::{DecoderSettings, Quantize, Rounding};
 use crate::surface::CERTAIN;
 
 /// [`CERTAIN`] in fixed point. The messages into a bit must not add up to as much.
 pub(super) const CERTAIN_LEVEL: i16 = 1 << 14;
+
+/// A fixed-point scale of 1.
+pub(super) const SCALE_UNIT: i16 = 256;
 
 /// A setting such as 0.825 means the decimal that was typed, not the nearest float.
 pub(crate) fn as_typed(setting: f64) -> RBig {
@@ -20,42 +25,83 @@ pub(crate) fn as_typed(setting: f64) -> RBig {
 }
 
 /// The constants of a min-sum check, in units of the field.
-pub(crate) struct ExactUnits {
-    pub scale: RBig,
-    pub offset: RBig,
-    pub clip: Option<RBig>,
-    /// The quantizer's step.
-    pub step: Option<RBig>,
+pub(crate) struct Units<N> {
+    pub scales: PerIteration<N>,
+    pub offsets: PerIteration<N>,
+    pub clip: Option<N>,
 }
 
-impl ExactUnits {
-    pub fn new(settings: &DecoderSettings, s2: f64) -> Self {
-        let field = |llr: f64| as_typed(llr) / (as_typed(s2) * RBig::from(2));
-        Self {
-            scale: as_typed(settings.scale),
-            offset: field(settings.offset),
-            clip: settings.clip.map(field),
-            step: settings.quantize.map(|quantize| field(quantize.step)),
+impl<N> Units<N> {
+    pub fn map<M>(&self, convert: impl Fn(&N) -> M) -> Units<M> {
+        Units {
+            scales: self.scales.map(&convert),
+            offsets: self.offsets.map(&convert),
+            clip: self.clip.as_ref().map(convert),
         }
     }
 }
 
-/// The constants of a fixed-point min-sum check, in steps.
-#[derive(Clone, Copy)]
-pub(super) struct FixedUnits {
-    /// In 256ths.
-    pub scale: i16,
-    pub offset: i16,
+impl Units<RBig> {
+    pub fn exact(settings: &DecoderSettings, s2: f64) -> Self {
+        Self {
+            scales: settings.all_scales().map(|&scale| as_typed(scale)),
+            offsets: settings.all_offsets().map(|&llr| exact_field(llr, s2)),
+            clip: settings.clip.map(|llr| exact_field(llr, s2)),
+        }
+    }
+
+    /// The bits that the scales may add to a denominator in each use.
+    pub fn growth(&self) -> usize {
+        let bits = |scale: &RBig| scale.denominator().bit_len() - 1;
+        self.scales.iter().map(bits).max().unwrap_or(0)
+    }
+}
+
+/// The field that a setting in LLR units stands for.
+pub(super) fn exact_field(llr: f64, s2: f64) -> RBig {
+    as_typed(llr) / (as_typed(s2) * RBig::from(2))
+}
+
+/// The constants of a fixed-point check, in steps. Under min-sum it sends the size
+/// `((min(least, clip) * scale + half) / SCALE_UNIT - offset).clamp(0, largest)`.
+#[derive(Clone)]
+pub(crate) struct FixedUnits {
+    pub scales: PerIteration<i16>,
+    pub offsets: PerIteration<i16>,
+    /// Half of [`SCALE_UNIT`] to round to the nearest level, and 0 to round down.
+    pub half: i16,
     pub clip: i16,
+    pub largest: i16,
 }
 
 impl FixedUnits {
     pub fn new(settings: &DecoderSettings, quantize: Quantize) -> Self {
-        let steps = |llr: f64| ((llr / quantize.step).round() as i16).min(quantize.largest());
+        let largest = quantize.largest();
+        let steps = |llr: f64| (llr / quantize.step).round() as i16;
+        let in_units = |&scale: &f64| (scale * f64::from(SCALE_UNIT)).round() as i16;
         Self {
-            scale: (settings.scale * 256.0).round() as i16,
-            offset: steps(settings.offset),
-            clip: settings.clip.map_or(quantize.largest(), steps),
+            scales: settings.all_scales().map(in_units),
+            // A scale is at most 2, so a larger offset would silence no more.
+            offsets: settings
+                .all_offsets()
+                .map(|&llr| steps(llr).min(2 * largest)),
+            half: match quantize.rounding {
+                Rounding::Floor => 0,
+                Rounding::Nearest => SCALE_UNIT / 2,
+            },
+            clip: settings.clip.map_or(largest, steps).min(largest),
+            largest,
+        }
+    }
+
+    /// A check that passes on its least size unchanged, up to `largest`.
+    pub(super) fn unscaled(largest: i16) -> Self {
+        Self {
+            scales: PerIteration::new(&[], SCALE_UNIT),
+            offsets: PerIteration::new(&[], 0),
+            half: 0,
+            clip: largest,
+            largest,
         }
     }
 }

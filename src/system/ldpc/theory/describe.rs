@@ -115,14 +115,14 @@ pub(super) fn describe(model: &Model, instanton: &ExactInstanton) -> (Exact, Vec
             .values()
             .all(|piece| piece.source().is_some())
     };
-    let pseudo_codewords =
-        if model.refill(WORK).exact.offset.is_zero() && structures.iter().all(linear) {
-            forest
-                .pseudo_codewords(structures)
-                .map_err(|_| NoMedian::TooLarge)
-        } else {
-            Err(NoMedian::Affine)
-        };
+    let has_no_offset = model.refill(WORK).exact.offsets.iter().all(RBig::is_zero);
+    let pseudo_codewords = if has_no_offset && structures.iter().all(linear) {
+        forest
+            .pseudo_codewords(structures)
+            .map_err(|_| NoMedian::TooLarge)
+    } else {
+        Err(NoMedian::Affine)
+    };
 
     let unit = common_denominator(
         fields

@@ -1,5 +1,8 @@
 //! Everything that is known about one failing noise, as plain data for text, JSON, screens and figures.
 
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
 use super::describe::{WORK, describe, describe_flips, describe_vertex, observe};
 use super::findings::{Colored, Exact};
 use super::instanton::ExactInstanton;
@@ -8,6 +11,7 @@ use super::model::{Model, Root, rounded, rounded_noise};
 use super::polytope::Vertex;
 use super::trapping::{Course, TrappingSet};
 use super::verdict::Unproved;
+use crate::base::control::{Halt, Halted};
 use crate::surface::ChannelKind;
 use crate::surface::{Sparse, Surface};
 use crate::system::ldpc::Problem;
@@ -17,6 +21,10 @@ use crate::system::ldpc::decoder::Rule;
 const PROOF_WORK: usize = 400_000_000;
 /// A row that only approximates its instanton, as the amoeba's do, still gets it.
 const AGREEMENT: f64 = 1e-6;
+/// How long a proof, and a decoding of the witness, may go on after a halt. Most explanations end sooner, so
+/// a budget that was spent on finding the instanton does not cost its account.
+const PROOF_GRACE: Duration = Duration::from_millis(200);
+const DECODING_GRACE: Duration = Duration::from_millis(500);
 /// How many bits are followed through the iterations, and drawn.
 const WATCHED: usize = 48;
 
@@ -37,10 +45,22 @@ pub(crate) struct Explanation {
 }
 
 impl Explanation {
-    /// `None` if the decoder corrects `witness`, which is next to `noise`.
-    pub fn of(problem: &Problem, noise: &[(u32, f64)], witness: &[(u32, f64)]) -> Option<Self> {
-        let period = problem.failure(witness)?.period;
-        let model = Model::new(problem, PROOF_WORK);
+    /// `None` if the decoder corrects `witness`, which is next to `noise`. A halt cuts the proof short, and
+    /// gives the whole up only if decoding the witness takes long too.
+    pub fn of(
+        problem: &Problem,
+        noise: &[(u32, f64)],
+        witness: &[(u32, f64)],
+        halt: Halt,
+    ) -> Result<Option<Self>, Halted> {
+        let halted_at = OnceLock::new();
+        let is_past = |grace| halt() && halted_at.get_or_init(Instant::now).elapsed() > grace;
+        let halt_proof = || is_past(PROOF_GRACE);
+        let halt_decoding = || is_past(DECODING_GRACE);
+        let Some(failure) = problem.failure_until(witness, &halt_decoding)? else {
+            return Ok(None);
+        };
+        let model = Model::new(problem, PROOF_WORK, &halt_proof);
         let found = match (problem.channel().kind, problem.decoder().rule) {
             (ChannelKind::Bsc, _) => Ok((describe_flips(witness), Vec::new())),
             (_, Rule::Lp) => Vertex::near(&model, noise, witness, AGREEMENT).map(describe_vertex),
@@ -49,6 +69,7 @@ impl Explanation {
         };
         let (exact, mut structures) = match found {
             Ok((exact, structures)) => (Ok(exact), structures),
+            Err(Unproved::TooLarge) if halt_proof() => (Err(Unproved::Stopped), Vec::new()),
             Err(reason) => (Err(reason), Vec::new()),
         };
         let (weight, noise) = match &exact {
@@ -58,7 +79,7 @@ impl Explanation {
         let trapping_set = TrappingSet::under(&model, &noise);
         let proved_bit = structures.first().map(|structure| structure.bit);
         let watch = |narrowest| watched(&noise, &trapping_set, proved_bit.unwrap_or(narrowest));
-        let course = Course::of(model.refill(WORK), witness, watch);
+        let course = Course::of(model.refill(WORK), witness, watch, &halt_decoding)?;
         if let (true, (iteration @ 1.., bit)) = (structures.is_empty(), course.narrowest) {
             structures.extend(observe(
                 model.refill(WORK),
@@ -73,7 +94,7 @@ impl Explanation {
         let bit = proved_bit.unwrap_or(course.narrowest.1);
         let late_errors = TrappingSet::late_in(&model, &course);
         let problem = problem.clone();
-        Some(Self {
+        Ok(Some(Self {
             problem,
             weight,
             bit,
@@ -83,8 +104,8 @@ impl Explanation {
             trapping_set,
             course,
             late_errors,
-            period,
-        })
+            period: failure.period,
+        }))
     }
 
     pub fn noise_at(&self, bit: u32) -> f64 {

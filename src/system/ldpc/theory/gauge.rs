@@ -2,9 +2,9 @@
 
 use dashu_ratio::RBig;
 
-use super::model::{Model, Units};
+use super::model::Model;
 use super::ties::Gauge;
-use crate::system::ldpc::decoder::{Iteration, Schedule};
+use crate::system::ldpc::decoder::{Iteration, Schedule, Units};
 
 pub(super) struct Strict<'a> {
     pub units: &'a Units<RBig>,
@@ -49,7 +49,7 @@ impl<'a> Tolerant<'a> {
         let mut totals = vec![1.0; code.bits()];
         let mut outputs = vec![0.0; code.edges()];
         let mut sizes = Vec::new();
-        for now in trace {
+        for (age, now) in (0..).zip(trace) {
             let mut inputs = vec![0.0; code.edges()];
             let before = totals.clone();
             for (check, bits) in code.checks().enumerate().filter(|(_, bits)| bits.len() > 1) {
@@ -79,7 +79,7 @@ impl<'a> Tolerant<'a> {
                     let output = if size(&from) > saturated {
                         0.0
                     } else {
-                        units.scale * inputs[from]
+                        units.scales.after(age) * inputs[from]
                     };
                     totals[bit as usize] += output - std::mem::replace(&mut outputs[edge], output);
                 }

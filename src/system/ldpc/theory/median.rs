@@ -256,7 +256,7 @@ impl Forest<'_, RBig> {
         model.spend_on(structure)?;
         while let Some((replica, count)) = pending.pop_last() {
             let children = self.children(structure, replica);
-            let count = count * &model.exact.scale;
+            let count = count * model.exact.scales.after(replica.message.age());
             model.spend(64 * children.len())?;
             satisfies_checks &= replica.is_satisfied(&children);
             for child in children {

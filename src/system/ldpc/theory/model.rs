@@ -7,9 +7,10 @@ use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
 use super::verdict::Unproved;
+use crate::base::control::{Halt, Halted};
 use crate::system::ldpc::Problem;
 use crate::system::ldpc::code::Code;
-use crate::system::ldpc::decoder::{Iteration, Rule, Schedule, as_typed};
+use crate::system::ldpc::decoder::{Iteration, Schedule, Units, as_typed};
 
 /// The most messages, over all iterations, that are held in memory.
 const MAX_MESSAGES: usize = 2_500_000;
@@ -27,6 +28,13 @@ pub(super) struct Message {
     pub edge: u32,
 }
 
+impl Message {
+    /// The iterations before its own.
+    pub fn age(self) -> u32 {
+        self.iteration - 1
+    }
+}
+
 /// The center of a computational tree: a magnetization that decides whether the decoder fails.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Root {
@@ -36,13 +44,6 @@ pub(super) struct Root {
     pub stays_right: bool,
 }
 
-/// The constants of a min-sum check, in units of the field.
-pub(super) struct Units<N> {
-    pub scale: N,
-    pub offset: N,
-    pub clip: Option<N>,
-}
-
 pub(super) struct Model<'a> {
     pub problem: &'a Problem,
     pub code: &'a Code,
@@ -50,6 +51,8 @@ pub(super) struct Model<'a> {
     pub exact: Units<RBig>,
     pub rounded: Units<f64>,
     pub correlation: RBig,
+    /// Ends the allowance of work at once.
+    pub halt: Halt<'a>,
     /// Traces never stop early, since a tie may go either way.
     endless: Problem,
     edge_checks: Vec<u32>,
@@ -58,15 +61,9 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// `work` is in messages decoded, so that where the theory gives up does not depend on the machine.
-    pub fn new(problem: &'a Problem, work: usize) -> Self {
+    pub fn new(problem: &'a Problem, work: usize, halt: Halt<'a>) -> Self {
         let code = problem.code();
-        let units = problem.exact_units();
-        let exact = Units {
-            scale: units.scale,
-            offset: units.offset,
-            clip: units.clip,
-        };
-        let clip = exact.clip.as_ref().map(rounded);
+        let exact = problem.exact_units();
         let checks = code
             .checks()
             .zip(0..)
@@ -75,11 +72,8 @@ impl<'a> Model<'a> {
             problem,
             code,
             sent: code.sent_bits(),
-            rounded: Units {
-                scale: rounded(&exact.scale),
-                offset: rounded(&exact.offset),
-                clip,
-            },
+            rounded: exact.map(rounded),
+            halt,
             exact,
             correlation: as_typed(problem.channel().rho()),
             endless: problem.without_early_stop(),
@@ -89,11 +83,13 @@ impl<'a> Model<'a> {
     }
 
     pub fn has_structures(&self) -> bool {
-        let decoder = self.problem.decoder();
-        decoder.rule == Rule::MinSum && decoder.quantize.is_none()
+        self.problem.decoder().is_piecewise_linear()
     }
 
     pub fn spend(&self, work: usize) -> Result<(), Unproved> {
+        if (self.halt)() {
+            return Err(Unproved::TooLarge);
+        }
         self.work_left.set(
             self.work_left
                 .get()
@@ -111,12 +107,13 @@ impl<'a> Model<'a> {
 
     pub fn trace(&self, noise: &[(u32, f64)]) -> Result<Vec<Iteration<f64>>, Unproved> {
         self.spend(self.messages()?)?;
-        self.endless.trace(noise).ok_or(Unproved::NoStructures)
+        self.endless
+            .trace(noise, self.halt)
+            .map_err(|Halted| Unproved::TooLarge)
     }
 
     pub fn trace_exact(&self, noise: &[(u32, RBig)]) -> Result<Vec<Iteration<RBig>>, Unproved> {
-        let growth = (self.exact.scale.denominator().bit_len() - 1)
-            * self.problem.decoder().iterations as usize;
+        let growth = self.exact.growth() * self.problem.decoder().iterations as usize;
         let longest = noise
             .iter()
             .map(|(_, value)| value.denominator().bit_len())
@@ -125,8 +122,8 @@ impl<'a> Model<'a> {
         let words = 1 + (longest + growth) / 64;
         self.spend(self.messages()?.saturating_mul(EXACT_WORK * words))?;
         self.endless
-            .trace_exact(noise)
-            .ok_or(Unproved::NoStructures)
+            .trace_exact(noise, self.halt)
+            .map_err(|Halted| Unproved::TooLarge)
     }
 
     fn messages(&self) -> Result<usize, Unproved> {

@@ -13,7 +13,8 @@ use super::laplace;
 use super::model::{ExactNoise, Model, rounded, rounded_noise};
 use super::structure::Form;
 use super::verdict::Unproved;
-use crate::surface::ChannelKind;
+use crate::base::control::Halted;
+use crate::surface::{ChannelKind, Surface};
 
 /// How near to equality, in a float solution scaled to at most 1, counts as tight.
 const TIGHT: f64 = 1e-7;
@@ -34,11 +35,8 @@ impl Vertex {
         witness: &[(u32, f64)],
         agreement: f64,
     ) -> Result<Self, Unproved> {
-        let output = model
-            .problem
-            .magnetizations(witness)
-            .pop()
-            .unwrap_or_default();
+        let readings = model.problem.magnetizations(witness, 1, model.halt);
+        let output = readings.map_err(|Halted| Unproved::TooLarge)?.concat();
         let word = edge_through(
             model,
             &output
@@ -67,7 +65,7 @@ impl Vertex {
             .map(|&(bit, value)| (bit, value * 0.9999))
             .collect();
         if (rounded(&solution.weight) - weight).abs() > agreement * weight
-            || model.problem.fails(&lighter)
+            || !matches!(model.problem.failure_until(&lighter, model.halt), Ok(None))
         {
             return Err(Unproved::Unbalanced);
         }

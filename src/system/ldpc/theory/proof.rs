@@ -32,7 +32,7 @@ pub(crate) fn prove(
     noise: &[(u32, f64)],
     witness: &[(u32, f64)],
 ) -> Option<Proof> {
-    let model = Model::new(problem, WORK);
+    let model = Model::new(problem, WORK, &|| false);
     let (weight, kind, bit) = match (problem.channel().kind, problem.decoder().rule) {
         (ChannelKind::Bsc, _) => (witness.len().into(), None, problem.failure(witness)?.bit),
         (_, Rule::Lp) => {

@@ -6,12 +6,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Add, Mul, Neg};
 
-use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 
-use super::model::{EXACT_WORK, Message, Model, Root, Units};
+use super::model::{EXACT_WORK, Message, Model, Root};
 use super::verdict::Unproved;
-use crate::system::ldpc::decoder::{Iteration, Schedule};
+use crate::system::ldpc::decoder::{Iteration, Schedule, Units};
 
 /// `f64` to look for structures, and `RBig` to prove something about them.
 pub(super) trait Number:
@@ -62,11 +61,12 @@ impl Piece {
     }
 
     /// What the message adds to its colored input.
-    fn constant(self, units: &Units<RBig>) -> RBig {
+    fn constant(self, message: Message, units: &Units<RBig>) -> RBig {
+        let offset = units.offsets.after(message.age());
         match (self, &units.clip) {
-            (Self::Passed { negative, .. }, _) => units.offset.clone().negated_if(!negative),
+            (Self::Passed { negative, .. }, _) => offset.clone().negated_if(!negative),
             (Self::Clipped { negative }, Some(clip)) => {
-                (&units.scale * clip - &units.offset).negated_if(negative)
+                (units.scales.after(message.age()) * clip - offset).negated_if(negative)
             }
             _ => RBig::ZERO,
         }
@@ -106,18 +106,18 @@ impl Structure {
 
     pub fn form(&self, model: &Model) -> Form {
         let mut constant = RBig::ZERO;
-        let counts = self.flow(model, |piece, slope| {
-            constant += &slope * piece.constant(&model.exact);
-            (slope * &model.exact.scale).negated_if(piece.is_marked())
+        let counts = self.flow(model, |message, piece, slope| {
+            constant += &slope * piece.constant(message, &model.exact);
+            (slope * model.exact.scales.after(message.age())).negated_if(piece.is_marked())
         });
         Form { counts, constant }
     }
 
     /// For each bit, its colored replicas on the tree, and how many of them have the signature −1.
     pub fn replicas(&self, model: &Model) -> BTreeMap<u32, (RBig, RBig)> {
-        let signed = self.flow(model, |piece, count| count.negated_if(piece.is_marked()));
+        let signed = self.flow(model, |_, piece, count| count.negated_if(piece.is_marked()));
         let all = self
-            .flow(model, |_, count| count)
+            .flow(model, |_, _, count| count)
             .into_iter()
             .zip(signed.into_values());
         all.map(|((bit, all), signed)| (bit, (all.clone(), (all - signed) / RBig::from(2))))
@@ -137,7 +137,7 @@ impl Structure {
         let holds = |(message, piece): (&Message, &Piece)| {
             let now = &trace[message.iteration as usize - 1];
             let input = |edge: u32| &now.to_checks[edge as usize];
-            let mut expected = piece.constant(&model.exact);
+            let mut expected = piece.constant(*message, &model.exact);
             if let Some((from, marked)) = piece.source() {
                 // A zero among the others can stand for either sign.
                 let others = || {
@@ -150,7 +150,8 @@ impl Structure {
                 if odd != marked && !others().any(RBig::is_zero) {
                     return false;
                 }
-                expected += (input(from) * &model.exact.scale).negated_if(marked);
+                expected +=
+                    (input(from) * model.exact.scales.after(message.age())).negated_if(marked);
             }
             now.to_bits[message.edge as usize] == expected
         };
@@ -161,7 +162,7 @@ impl Structure {
     fn flow(
         &self,
         model: &Model,
-        mut cross: impl FnMut(Piece, RBig) -> RBig,
+        mut cross: impl FnMut(Message, Piece, RBig) -> RBig,
     ) -> BTreeMap<u32, RBig> {
         let mut pending: BTreeMap<_, _> = model
             .messages_to(self.root)
@@ -170,7 +171,7 @@ impl Structure {
         let mut counts = BTreeMap::from([(self.root.bit, RBig::ONE)]);
         while let Some((message, amount)) = pending.pop_last() {
             let piece = self.pieces[&message];
-            let amount = cross(piece, amount);
+            let amount = cross(message, piece, amount);
             if let Some((from, _)) = piece.source() {
                 add_to(&mut counts, model.bit_of(from), &amount);
                 for next in model.behind(message.iteration, from) {
@@ -194,10 +195,7 @@ impl Model<'_> {
         } else {
             1
         };
-        let words = 1 + structure.root.iteration as usize
-            * layers
-            * self.exact.scale.denominator().bit_len()
-            / 64;
+        let words = 1 + structure.root.iteration as usize * layers * (self.exact.growth() + 1) / 64;
         self.spend(
             structure
                 .pieces

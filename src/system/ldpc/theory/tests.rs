@@ -60,9 +60,17 @@ fn scaled(noise: &[(u32, f64)], factor: f64) -> Sparse {
         .collect()
 }
 
+fn explanation_of(
+    problem: &Problem,
+    noise: &[(u32, f64)],
+    witness: &[(u32, f64)],
+) -> Option<Explanation> {
+    Explanation::of(problem, noise, witness, &|| false).unwrap()
+}
+
 pub(crate) fn explained(index: usize) -> Explanation {
     let noise = &paper()[index];
-    Explanation::of(&tanner(false), noise, &scaled(noise, 1.0 + 1e-8)).unwrap()
+    explanation_of(&tanner(false), noise, &scaled(noise, 1.0 + 1e-8)).unwrap()
 }
 
 fn fraction(text: &str) -> RBig {
@@ -100,7 +108,7 @@ fn a_point_that_is_no_instanton_gets_no_fraction() {
     let [noise, ..] = paper();
     let inside = scaled(&noise, 1.001);
     assert_eq!(
-        Explanation::of(&tanner(false), &inside, &inside)
+        explanation_of(&tanner(false), &inside, &inside)
             .unwrap()
             .exact
             .err(),
@@ -113,7 +121,7 @@ fn a_point_that_is_no_instanton_gets_no_fraction() {
         .map(|&(bit, value)| (bit, value + shift(bit)))
         .collect();
     let explanation =
-        Explanation::of(&tanner(false), &stalled, &scaled(&stalled, 1.0 + 1e-8)).unwrap();
+        explanation_of(&tanner(false), &stalled, &scaled(&stalled, 1.0 + 1e-8)).unwrap();
     assert_eq!(
         explanation.exact.as_ref().err(),
         Some(&Unproved::Unbalanced)
@@ -246,7 +254,7 @@ fn a_saddle_is_not_taken_for_a_minimum() {
         &[12, 19, 10, 11, 5, 3, 10, 20],
         1.0 / 14.0,
     );
-    let explanation = Explanation::of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
+    let explanation = explanation_of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
     assert!(matches!(
         explanation.exact.map(|exact| exact.minimum),
         Err(Unproved::Unbalanced) | Ok(Minimum::Refuted)
@@ -262,7 +270,7 @@ fn a_codeword_is_a_tie_of_all_its_bits() {
     };
     let problem = Problem::new(code, decoder, ChannelSettings::default()).unwrap();
     let noise = member(&[0, 1, 2], &[1, 1, 1], 1.0);
-    let explanation = Explanation::of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
+    let explanation = explanation_of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
     assert!(explanation.trapping_set.codeword && explanation.course.moments.len() == 2);
     assert_eq!(
         explanation.exact.ok().map(|exact| exact.weight),
@@ -297,7 +305,7 @@ fn a_proof_looks_only_at_counted_bits_in_the_end() {
     witness.push((155, 9.0));
     assert!(!counting(&[0, 23]).fails(&witness));
     assert_eq!(
-        Explanation::of(&counting(&[69]), &witness, &witness)
+        explanation_of(&counting(&[69]), &witness, &witness)
             .unwrap()
             .bit,
         69
@@ -311,6 +319,28 @@ fn a_punctured_bit_is_no_error_of_the_channel() {
     let problem =
         Problem::new(code, DecoderSettings::default(), ChannelSettings::default()).unwrap();
     let noise = [(0, 3.0)];
-    let explanation = Explanation::of(&problem, &noise, &noise).unwrap();
+    let explanation = explanation_of(&problem, &noise, &noise).unwrap();
     assert_eq!(explanation.course.moments[0].wrong, [0]);
+}
+
+#[test]
+fn each_iteration_has_its_own_scale_and_offset_in_a_proof() {
+    // After two iterations on a chain, bit 0 has h₀ + ¾·(h₁ + ½·h₂ − ⅛) − ¼ where h₁ and h₂ stay positive.
+    // With no noise that is 57/32, and the squares of the slopes sum to 109/64.
+    let code = Code::new(3, vec![vec![0, 1], vec![1, 2]]).unwrap();
+    let decoder = DecoderSettings {
+        iterations: 2,
+        early_stop: false,
+        scales: vec![0.5, 0.75],
+        offsets: vec![0.125, 0.25],
+        ..DecoderSettings::default()
+    };
+    let channel = ChannelSettings {
+        s2: Some(0.5),
+        ..ChannelSettings::default()
+    };
+    let problem = Problem::new(code, decoder, channel).unwrap();
+    let noise = member(&[0, 1, 2], &[8, 6, 3], 57.0 / 436.0);
+    let explanation = explanation_of(&problem, &noise, &scaled(&noise, 1.0 + 1e-8)).unwrap();
+    assert_eq!(explanation.exact.unwrap().weight, fraction("3249/1744"));
 }

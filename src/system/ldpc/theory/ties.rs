@@ -5,10 +5,10 @@
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::model::{Message, Model, Root, Units};
+use super::model::{Message, Model, Root};
 use super::structure::{Number, Piece, Structure};
 use super::verdict::Unproved;
-use crate::system::ldpc::decoder::Iteration;
+use crate::system::ldpc::decoder::{Iteration, Units};
 
 /// A trace, and how far apart its values may be and still count as tied.
 pub(super) trait Gauge {
@@ -58,13 +58,16 @@ struct Node {
     clip: Ordering,
     /// The scaled size against the offset.
     offset: Ordering,
+    /// That of its iteration.
+    scale: f64,
 }
 
 impl Node {
     /// Leaves the inputs' sums empty.
     fn read<G: Gauge>(model: &Model, gauge: &G, message: Message) -> Self {
         let units = gauge.units();
-        let iteration = message.iteration as usize - 1;
+        let scale = *model.rounded.scales.after(message.age());
+        let iteration = message.age() as usize;
         let input = |edge: u32| &gauge.trace()[iteration].to_checks[edge as usize];
         let slack = |edge: u32| gauge.input_slack(iteration, edge);
         let sizes: Vec<_> = model
@@ -80,6 +83,7 @@ impl Node {
                 odd: false,
                 clip: Less,
                 offset: Less,
+                scale,
             };
         };
         let zero = G::Value::default();
@@ -92,11 +96,12 @@ impl Node {
             .as_ref()
             .filter(|_| clip == Greater)
             .unwrap_or(size);
-        let scaled = units.scale.clone() * passed.clone();
-        let offset = if units.offset == zero {
+        let scaled = units.scales.after(message.age()).clone() * passed.clone();
+        let offset = units.offsets.after(message.age());
+        let offset = if *offset == zero {
             Greater
         } else {
-            compare(&scaled, &units.offset, slack(*first))
+            compare(&scaled, offset, slack(*first))
         };
         let mut least = Vec::new();
         let mut odd = false;
@@ -123,6 +128,7 @@ impl Node {
             odd,
             clip,
             offset,
+            scale,
         }
     }
 
@@ -195,7 +201,6 @@ pub(super) struct Ties {
     messages: Vec<Message>,
     nodes: Vec<Node>,
     roots: BTreeMap<Root, Sum>,
-    scale: f64,
 }
 
 /// The decoder after a small step of the noise.
@@ -253,7 +258,6 @@ impl Ties {
             messages,
             nodes,
             roots,
-            scale: model.rounded.scale,
         })
     }
 
@@ -271,7 +275,7 @@ impl Ties {
         for node in &self.nodes {
             let (piece, slope) = node.settle(|sum| slope_of(sum, rise, &step.slopes));
             step.pieces.push(piece);
-            step.slopes.push(self.scale * slope);
+            step.slopes.push(node.scale * slope);
         }
         step
     }
@@ -305,7 +309,7 @@ impl Ties {
             for input in node.least.iter().filter(|input| input.edge == from) {
                 spread(
                     &input.sum,
-                    (self.scale * amounts[index]).negated_if(marked),
+                    (node.scale * amounts[index]).negated_if(marked),
                     &mut amounts,
                 );
             }

@@ -5,9 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::model::{Model, rounded};
-use crate::surface::exactly;
-use crate::system::ldpc::Problem;
-use crate::system::ldpc::decoder::DecoderSettings;
+use crate::base::control::{Halt, Halted};
+use crate::surface::{Surface, exactly};
 
 /// A bit with less than this share of the largest noise is never heavy.
 const HEAVY: f64 = 0.25;
@@ -148,16 +147,10 @@ impl Course {
         model: &Model,
         witness: &[(u32, f64)],
         watch: impl FnOnce(u32) -> Vec<u32>,
-    ) -> Self {
+        halt: Halt,
+    ) -> Result<Self, Halted> {
         let problem = model.problem;
         let most = (MAX_MAGNETIZATIONS / model.code.bits()).max(1) as u32;
-        let shorter = (problem.decoder().iterations > most).then(|| {
-            let settings = DecoderSettings {
-                iterations: most,
-                ..problem.decoder().clone()
-            };
-            Problem::new(model.code.clone(), settings, problem.channel().clone()).ok()
-        });
         let exact = exactly(witness);
         let mut readings = vec![
             problem
@@ -173,14 +166,10 @@ impl Course {
                     .iter()
                     .map(|now| now.magnetizations.iter().map(rounded).collect()),
             ),
-            Err(_) => readings.extend(
-                shorter
-                    .clone()
-                    .flatten()
-                    .as_ref()
-                    .unwrap_or(problem)
-                    .magnetizations(witness),
-            ),
+            Err(_) => {
+                let depth = most.min(problem.depth());
+                readings.extend(problem.magnetizations(witness, depth, halt)?);
+            }
         }
         let mut moments: Vec<Moment> = Vec::new();
         for (iteration, reading) in (0..).zip(&readings) {
@@ -230,11 +219,11 @@ impl Course {
         for (moment, reading) in moments.iter_mut().zip(&readings) {
             moment.magnetizations = watched.iter().map(|&bit| reading[bit as usize]).collect();
         }
-        Self {
+        Ok(Self {
             watched,
-            cut: shorter.is_some() && moments.len() == most as usize + 1,
+            cut: problem.depth() > most && moments.len() == most as usize + 1,
             moments,
             narrowest,
-        }
+        })
     }
 }

@@ -44,6 +44,8 @@ pub(crate) enum Unproved {
     Inconsistent,
     #[error("the proof is past the limit on work and memory")]
     TooLarge,
+    #[error("the proof was stopped before its end")]
+    Stopped,
 }
 
 /// Whether every failing noise near an exact instanton is at least as heavy.

@@ -41,7 +41,7 @@ fn verdicts_follow_the_counted_bits_and_stops_do_not() {
         for (lane, frame) in frames.iter().enumerate() {
             assert_eq!(of_some.iterations(lane), of_all.iterations(lane));
             let fails = expected >> lane & 1 == 1;
-            let failure = lenient.failure(&exact(frame));
+            let failure = failure(&lenient, &exact(frame));
             assert_eq!(failure.is_some(), fails, "{settings}");
             assert!(failure.is_none_or(|failure| failure.bit == counted));
             if let Some(mut tracer) = lenient.tracer().filter(|_| !settings.contains("quantize")) {
@@ -60,7 +60,7 @@ fn a_stop_on_a_codeword_of_uncounted_bits_is_a_success() {
     let code = Code::new(4, vec![vec![0, 1], vec![2, 3]]).unwrap();
     let engine = engine(&code.count_only(&[0]).unwrap(), "iterations = 5");
     let fields = vec![1.0, 1.0, -1.0, -1.0];
-    assert_eq!(engine.failure(&exact(&fields)), None);
+    assert_eq!(failure(&engine, &exact(&fields)), None);
     let mut tracer = engine.tracer().unwrap();
     tracer.load(0, &fields);
     tracer.run(1, 5);

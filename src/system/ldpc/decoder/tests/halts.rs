@@ -21,3 +21,18 @@ fn a_prober_gives_up_in_the_middle_of_a_frame() {
         assert!(prober.advance_until(&third_look()).is_err(), "{settings}");
     }
 }
+
+#[test]
+fn so_does_the_last_word() {
+    let code = Code::load("margulis-11").unwrap();
+    let fields = exact(&frame(code.bits(), 1.2, &mut ChaCha8Rng::seed_from_u64(7)));
+    for rule in [
+        "scale = 0.825",
+        "quantize = { bits = 5, step = 0.5 }",
+        "rule = 'sum-product'",
+        "rule = 'lp'",
+    ] {
+        let engine = engine(&code, &format!("iterations = 10000; {rule}"));
+        assert!(engine.failure(&fields, &third_look()).is_err(), "{rule}");
+    }
+}
