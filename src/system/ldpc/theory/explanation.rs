@@ -7,7 +7,7 @@ use super::describe::{WORK, describe, describe_flips, describe_vertex, observe};
 use super::findings::{Colored, Exact};
 use super::instanton::ExactInstanton;
 use super::median::PseudoCodeword;
-use super::model::{Model, Root, rounded, rounded_noise};
+use super::model::{Model, Root, TYPICAL_LAYERS, rounded, rounded_noise};
 use super::polytope::Vertex;
 use super::trapping::{Course, TrappingSet};
 use super::verdict::Unproved;
@@ -15,7 +15,7 @@ use crate::base::control::{Halt, Halted};
 use crate::surface::ChannelKind;
 use crate::surface::{Sparse, Surface};
 use crate::system::ldpc::Problem;
-use crate::system::ldpc::decoder::Rule;
+use crate::system::ldpc::decoder::{Rule, Schedule};
 
 /// The work for the proof: a few seconds at most.
 const PROOF_WORK: usize = 400_000_000;
@@ -79,7 +79,14 @@ impl Explanation {
         let trapping_set = TrappingSet::under(&model, &noise);
         let proved_bit = structures.first().map(|structure| structure.bit);
         let watch = |narrowest| watched(&noise, &trapping_set, proved_bit.unwrap_or(narrowest));
-        let course = Course::of(model.refill(WORK), witness, watch, &halt_decoding)?;
+        // Exact fractions lengthen with every layer, and floats nearly always show the same course.
+        let lengthens = problem.decoder().schedule == Schedule::Layered && model.exact.growth() > 0;
+        let work = if lengthens {
+            WORK / TYPICAL_LAYERS
+        } else {
+            WORK
+        };
+        let course = Course::of(model.refill(work), witness, watch, &halt_decoding)?;
         if let (true, (iteration @ 1.., bit)) = (structures.is_empty(), course.narrowest) {
             structures.extend(observe(
                 model.refill(WORK),

@@ -16,6 +16,8 @@ use crate::system::ldpc::decoder::{Iteration, Schedule, Units, as_typed};
 const MAX_MESSAGES: usize = 2_500_000;
 /// The work of one word of one exact message, where a message in floats is 1.
 pub(super) const EXACT_WORK: usize = 24;
+/// About how many checks in a row a message passes in one layered iteration.
+pub(super) const TYPICAL_LAYERS: usize = 8;
 
 /// `(bit, φ)` in ascending order of bit, with zeros left out.
 pub(super) type ExactNoise = Vec<(u32, RBig)>;

@@ -8,7 +8,7 @@ use std::ops::{Add, Mul, Neg};
 
 use dashu_ratio::RBig;
 
-use super::model::{EXACT_WORK, Message, Model, Root};
+use super::model::{EXACT_WORK, Message, Model, Root, TYPICAL_LAYERS};
 use super::verdict::Unproved;
 use crate::system::ldpc::decoder::{Iteration, Schedule, Units};
 
@@ -191,7 +191,7 @@ impl Model<'_> {
     /// Pays for the exact form of a structure, whose numbers lengthen with its depth.
     pub fn spend_on(&self, structure: &Structure) -> Result<(), Unproved> {
         let layers = if self.problem.decoder().schedule == Schedule::Layered {
-            8
+            TYPICAL_LAYERS
         } else {
             1
         };
