@@ -1,6 +1,7 @@
-//! Frames a second of `simulate`, of a plain scalar min-sum and of the ldpc-toolbox crate, on one thread.
+//! The speed of `simulate` on one thread: by the width of its numbers, by the length of the code, and beside a
+//! plain scalar min-sum and the ldpc-toolbox crate.
 //!
-//! Each makes its own noise and stops at the first codeword. Run it with `cargo bench --bench simulate`.
+//! Each makes its own noise. Run it with `cargo bench --bench simulate`.
 
 #[path = "support/scalar.rs"]
 mod scalar;
@@ -8,7 +9,7 @@ mod support;
 
 use std::error::Error;
 
-use instanton::{ChannelSettings, Code, DecoderSettings, Problem, simulate};
+use instanton::{ChannelSettings, Code, DecoderSettings, Problem, Quantize, Schedule, simulate};
 use ldpc_toolbox::decoder::factory::{DecoderFactory, DecoderImplementation};
 use ldpc_toolbox::sparse::SparseMatrix;
 use rand::{RngExt, SeedableRng};
@@ -18,7 +19,11 @@ use scalar::Scalar;
 use support::{Outcome, cpu_seconds};
 
 /// The processor time that each contestant gets.
-const SECONDS: f64 = 1.0;
+const SECONDS: f64 = 0.5;
+/// Eb/N0 = 2.5 dB at rate 1/2.
+const WIMAX_S2: f64 = 1.778;
+/// The iterations of the decoders that never stop early.
+const ITERATIONS: u32 = 20;
 /// ldpc-toolbox has no plain min-sum. These are its cheapest flooding decoders.
 const TOOLBOX: [DecoderImplementation; 3] = [
     DecoderImplementation::Aminstari8,
@@ -26,9 +31,20 @@ const TOOLBOX: [DecoderImplementation; 3] = [
     DecoderImplementation::Aminstarf32,
 ];
 
+type Widths = Option<(u32, Option<u32>)>;
+
+const ARITHMETICS: [(&str, Widths); 4] = [
+    ("single precision", None),
+    ("6 bits, unsaturated", Some((6, None))),
+    ("6 bits, 8-bit posteriors", Some((6, Some(8)))),
+    ("8 bits, 8-bit posteriors", Some((8, Some(8)))),
+];
+
 fn main() -> Outcome {
     let tanner = Code::load("tanner")?;
     let wimax = Code::load(concat!(env!("CARGO_MANIFEST_DIR"), "/codes/wimax-576.qc"))?;
+    widths(&wimax)?;
+    lengths()?;
     compare("Tanner 155, 4 iterations, s2 = 2", &tanner, 4, 2.0)?;
     compare("Tanner 155, 4 iterations, s2 = 3", &tanner, 4, 3.0)?;
     compare(
@@ -55,6 +71,72 @@ fn main() -> Outcome {
         );
     }
     Ok(())
+}
+
+/// Min-sum that runs all its iterations. `widths` are those of a message and of a posterior.
+fn hardware(code: &Code, schedule: Schedule, widths: Widths) -> Result<Problem, Box<dyn Error>> {
+    let mut decoder = DecoderSettings::default();
+    decoder.iterations = ITERATIONS;
+    decoder.early_stop = false;
+    decoder.schedule = schedule;
+    decoder.offset = 0.5;
+    decoder.quantize = widths.map(|(bits, posterior_bits)| {
+        let mut quantize = Quantize::new(bits, 0.5);
+        quantize.posterior_bits = posterior_bits;
+        quantize
+    });
+    let mut channel = ChannelSettings::default();
+    channel.s2 = Some(WIMAX_S2);
+    Ok(Problem::new(code.clone(), decoder, channel)?)
+}
+
+fn widths(wimax: &Code) -> Outcome {
+    println!("WiMAX 576, {ITERATIONS} layered iterations, no early stop");
+    let mut single = None;
+    for (name, widths) in ARITHMETICS {
+        let (pace, _) = ours(&hardware(wimax, Schedule::Layered, widths)?, WIMAX_S2);
+        let ratio = pace / *single.get_or_insert(pace);
+        println!("  {name:<30} {pace:>10.0} frames/s  {ratio:.2} times single precision");
+    }
+    Ok(())
+}
+
+fn lengths() -> Outcome {
+    println!("WiMAX's base matrix, {ITERATIONS} iterations: an edge on 6,480 bits and on 64,800");
+    let codes = [lifted(270)?, lifted(2700)?];
+    for schedule in [Schedule::Layered, Schedule::Flooding] {
+        for (name, widths) in ARITHMETICS {
+            let cost = |code: &Code| -> Result<f64, Box<dyn Error>> {
+                let (pace, _) = ours(&hardware(code, schedule, widths)?, WIMAX_S2);
+                Ok(1e12 / (pace * code.edges() as f64 * f64::from(ITERATIONS)))
+            };
+            let (short, long) = (cost(&codes[0])?, cost(&codes[1])?);
+            let ratio = long / short;
+            println!(
+                "  {schedule:?}, {name:<30} {short:>5.0} ps {long:>5.0} ps  {ratio:.2} times as much"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The WiMAX code of rate 1/2, with its shifts stretched to circulants of this size.
+fn lifted(size: u32) -> Result<Code, Box<dyn Error>> {
+    const OWN_SIZE: u32 = 96;
+    let base = Code::load(concat!(env!("CARGO_MANIFEST_DIR"), "/codes/wimax-2304.qc"))?;
+    let mut checks = Vec::new();
+    for first in base.checks().step_by(OWN_SIZE as usize) {
+        for row in 0..size {
+            let bit = |&bit: &u32| {
+                bit / OWN_SIZE * size + (bit % OWN_SIZE * size / OWN_SIZE + row) % size
+            };
+            checks.push(first.iter().map(bit).collect());
+        }
+    }
+    Ok(Code::new(
+        base.bits() / OWN_SIZE as usize * size as usize,
+        checks,
+    )?)
 }
 
 fn compare(title: &str, code: &Code, iterations: u32, s2: f64) -> Outcome {

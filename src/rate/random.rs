@@ -9,13 +9,14 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16, i32x16, u32x16};
 
 use crate::base::lanes::{Block, Floats, LANES, Pack};
-use crate::surface::Law;
-use crate::surface::{ChannelKind, flip_rate};
+use crate::surface::{ChannelKind, Draws, Law, flip_rate};
 
 /// 2⁻³¹, the step of a uniform number that is made from one word.
 const GRAIN: f32 = 1.0 / (1u32 << 31) as f32;
 /// A uniform number of fewer grains than this is refined with two more words.
 const COARSE: f32 = 65536.0;
+/// The blocks that go through each stage before the next.
+const STAGED: usize = 16;
 /// The last word of a counter says what the block is for. From `REFINEMENT` on, there is one for each word.
 const NOISE: u32 = 0;
 const BRANCH: u32 = 1;
@@ -61,7 +62,7 @@ impl Stream {
 
     /// The noise of frames `first..first + 16`, one in each lane.
     pub fn fill(self, law: Law, first: u64, points: &mut [Pack<f32>]) {
-        dispatch!(Level::new(), simd => Rows::new(simd, self, first).fill(law, points));
+        Noise { stream: self, law }.across_frames(first, 0, points);
     }
 
     /// The same for points whose last `hidden` coordinates stand for fair signs.
@@ -78,15 +79,60 @@ impl Stream {
     }
 }
 
-/// Sixteen neighbouring rows of a stream.
+/// A stream, read as noise.
+#[derive(Clone, Copy)]
+pub(super) struct Noise {
+    pub stream: Stream,
+    pub law: Law,
+}
+
+impl Draws for Noise {
+    fn across_frames(&self, first: u64, start: usize, points: &mut [Pack<f32>]) {
+        dispatch!(Level::new(), simd => {
+            let rows = Rows {
+                indices: u32x16::splat(simd, (start / 4) as u32),
+                ..Rows::new(simd, self.stream, first)
+            };
+            rows.fill(self.law, points);
+        });
+    }
+
+    fn along_frame(&self, frame: u64, start: usize, point: &mut [Pack<f32>]) {
+        dispatch!(Level::new(), simd => {
+            let rows = Rows {
+                simd,
+                key: self.stream.key,
+                frames: [u32x16::splat(simd, frame as u32), u32x16::splat(simd, (frame >> 32) as u32)],
+                indices: u32x16::from_fn(simd, |lane| (start / 4 + lane) as u32),
+                stride: LANES as u32,
+            };
+            rows.fill(self.law, point);
+            // Each lane of four packs now holds four neighbouring coordinates.
+            for [a, b, c, d] in point.as_chunks_mut().0 {
+                let (low_even, high_even) = a.load(simd).interleave(c.load(simd));
+                let (low_odd, high_odd) = b.load(simd).interleave(d.load(simd));
+                a.store(low_even.zip_low(low_odd));
+                b.store(low_even.zip_high(low_odd));
+                c.store(high_even.zip_low(high_odd));
+                d.store(high_even.zip_high(high_odd));
+            }
+        });
+    }
+}
+
+/// A place in the stream for each of sixteen lanes: a row, and a block of four words in it.
 #[derive(Clone, Copy)]
 struct Rows<S: Simd> {
     simd: S,
     key: [u32; 4],
     frames: [u32x16<S>; 2],
+    indices: u32x16<S>,
+    /// The blocks by which a step moves every lane on.
+    stride: u32,
 }
 
 impl<S: Simd> Rows<S> {
+    /// The starts of sixteen neighbouring rows.
     #[inline(always)]
     fn new(simd: S, stream: Stream, first: u64) -> Self {
         let low = u32x16::from_fn(simd, |lane| first.wrapping_add(lane as u64) as u32);
@@ -95,68 +141,71 @@ impl<S: Simd> Rows<S> {
             simd,
             key: stream.key,
             frames: [low, high],
+            indices: u32x16::splat(simd, 0),
+            stride: 1,
         }
     }
 
+    /// The words that lie this many steps further on.
     #[inline(always)]
-    fn block(self, index: u32, purpose: u32) -> [u32x16<S>; 4] {
+    fn block(self, step: u32, purpose: u32) -> [u32x16<S>; 4] {
         let [low, high] = self.frames;
+        let indices = self.indices + step * self.stride;
         threefry(
             self.key,
-            [
-                low,
-                high,
-                u32x16::splat(self.simd, index),
-                u32x16::splat(self.simd, purpose),
-            ],
+            [low, high, indices, u32x16::splat(self.simd, purpose)],
         )
     }
 
     /// A number in (0, 1] from the top 31 bits of word `slot` of a block. Small ones keep their relative
     /// precision down to 2⁻⁹⁴, which puts the end of the Gaussian tail at 11.4σ.
     #[inline(always)]
-    fn uniform(self, word: u32x16<S>, index: u32, slot: u32) -> f32x16<S> {
+    fn uniform(self, word: u32x16<S>, step: u32, slot: u32) -> f32x16<S> {
         let whole = grains(word);
         let coarse = whole.simd_lt(COARSE);
         if !coarse.any_true() {
             return (whole + 0.5) * GRAIN;
         }
-        let [fine, finer, ..] = self.block(index, REFINEMENT + slot);
+        let [fine, finer, ..] = self.block(step, REFINEMENT + slot);
         let fraction = (grains(fine) + (grains(finer) + 0.5) * GRAIN) * GRAIN;
         coarse.select(whole + fraction, whole + 0.5) * GRAIN
     }
 
+    /// Each value is the end of one long chain of operations. So the work goes in stages over many blocks,
+    /// which lets the processor overlap the chains.
     #[inline(always)]
     fn fill(self, law: Law, points: &mut [Pack<f32>]) {
         let (scale, flips) = (law.s2.recip() as f32, flip_rate(law.s2) as f32);
         let (flipped, kept) = (f32x16::splat(self.simd, 2.0), f32x16::splat(self.simd, 0.0));
-        for (index, four) in (0..).zip(points.chunks_mut(4)) {
-            let words = self.block(index, NOISE);
-            let mut values = [kept; 4];
-            if law.kind == ChannelKind::Awgn {
-                (values[0], values[1]) =
-                    gaussians(self.uniform(words[0], index, 0), words[1], scale);
-                (values[2], values[3]) =
-                    gaussians(self.uniform(words[2], index, 2), words[3], scale);
-            } else {
-                for (slot, (value, word)) in (0..).zip(values.iter_mut().zip(words)) {
-                    let uniform = self.uniform(word, index, slot);
-                    *value = if law.kind == ChannelKind::Laplace {
-                        with_sign(<Pack<f32>>::ln(uniform) * scale, word)
-                    } else {
-                        uniform.simd_lt(flips).select(flipped, kept)
-                    };
-                }
+        let mut blocks = [[u32x16::splat(self.simd, 0); 4]; STAGED];
+        for (first, points) in (0..).step_by(STAGED).zip(points.chunks_mut(4 * STAGED)) {
+            for (step, block) in (first..).zip(&mut blocks[..points.len().div_ceil(4)]) {
+                *block = self.block(step, NOISE);
             }
-            if let [a, b, c, d] = four {
-                a.store(values[0]);
-                b.store(values[1]);
-                c.store(values[2]);
-                d.store(values[3]);
-            } else {
-                four.iter_mut()
-                    .zip(values)
-                    .for_each(|(point, value)| point.store(value));
+            let words = blocks.as_flattened();
+            let place = |at: usize| (first + at as u32 / 4, at as u32 % 4);
+            if law.kind == ChannelKind::Awgn {
+                for (at, point) in points.iter_mut().enumerate().step_by(2) {
+                    let (step, slot) = place(at);
+                    point.store(<Pack<f32>>::ln(self.uniform(words[at], step, slot)));
+                }
+                for (pair, words) in points.chunks_mut(2).zip(words.chunks_exact(2)) {
+                    let (a, b) = gaussians(pair[0].load(self.simd), words[1], scale);
+                    pair[0].store(a);
+                    if let Some(second) = pair.get_mut(1) {
+                        second.store(b);
+                    }
+                }
+                continue;
+            }
+            for (at, (point, &word)) in points.iter_mut().zip(words).enumerate() {
+                let (step, slot) = place(at);
+                let uniform = self.uniform(word, step, slot);
+                point.store(if law.kind == ChannelKind::Laplace {
+                    with_sign(<Pack<f32>>::ln(uniform) * scale, word)
+                } else {
+                    uniform.simd_lt(flips).select(flipped, kept)
+                });
             }
         }
     }
@@ -176,11 +225,11 @@ fn with_sign<S: Simd>(value: f32x16<S>, word: u32x16<S>) -> f32x16<S> {
 /// Box and Muller's pair. The angle lies within π/4 of a diagonal, and the two low bits choose which.
 #[inline(always)]
 fn gaussians<S: Simd>(
-    uniform: f32x16<S>,
+    ln_uniform: f32x16<S>,
     word: u32x16<S>,
     variance: f32,
 ) -> (f32x16<S>, f32x16<S>) {
-    let radius = (<Pack<f32>>::ln(uniform) * -variance).abs().sqrt();
+    let radius = (ln_uniform * -variance).abs().sqrt();
     let angle = word.bitcast::<i32x16<S>>().to_float::<f32x16<S>>() * (FRAC_PI_4 * GRAIN);
     let square = angle * angle;
     let sine =
@@ -281,6 +330,30 @@ mod tests {
             assert!(
                 pairs.all(|(fast, plain)| fast.0[0] == plain.0[5]),
                 "{kind:?}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_frame_is_the_same_along_the_lanes_and_from_any_start() {
+        for kind in [ChannelKind::Awgn, ChannelKind::Laplace, ChannelKind::Bsc] {
+            let (law, frame) = (Law { kind, s2: 0.7 }, (1 << 32) + 2);
+            let noise = Noise {
+                stream: Stream::new(7),
+                law,
+            };
+            // Long enough for some uniform numbers to be refined.
+            let whole = frames(law, frame, 12 + (1 << 18));
+            let expected = || whole[12..].iter().map(|pack| pack.0[0]);
+            let mut along = vec![Pack::ZERO; 1 << 14];
+            noise.along_frame(frame, 12, &mut along);
+            assert!(along.iter().flat_map(|pack| pack.0).eq(expected()));
+            noise.across_frames(frame, 12, &mut along[..99]);
+            assert!(
+                along[..99]
+                    .iter()
+                    .map(|pack| pack.0[0])
+                    .eq(expected().take(99))
             );
         }
     }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use dashu_ratio::RBig;
 
+use super::bulk::Bulk;
 use super::finder::Finder;
 use super::hints::Hints;
 use super::kind::ChannelKind;
@@ -108,6 +109,11 @@ pub(crate) trait Surface: Send + Sync {
 
     /// A fast decoder for verdicts alone.
     fn prober(&self, depth: u32) -> Box<dyn Prober + '_>;
+
+    /// A still faster decoder for Monte Carlo, where there is one.
+    fn bulk(&self) -> Option<Box<dyn Bulk>> {
+        None
+    }
 
     /// How many lanes the prober decodes for the price of one.
     fn lanes(&self) -> usize {

@@ -1,5 +1,6 @@
 //! The error surface: all that a search or an estimate of error rates may know of a problem.
 
+mod bulk;
 mod contract;
 mod finder;
 mod hints;
@@ -13,6 +14,7 @@ mod survey;
 mod tracer;
 mod turns;
 
+pub(crate) use bulk::{Bulk, Done, Draws};
 pub(crate) use contract::{Failure, Level, Orbit, Surface, Terrain};
 pub(crate) use finder::{Finder, Glimpse};
 pub(crate) use hints::{Hints, Pattern};

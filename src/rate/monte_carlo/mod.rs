@@ -1,5 +1,6 @@
 //! Plain Monte Carlo. Threads take chunks of frames, and the chunks are counted in the order of their frames.
 
+mod decoder;
 mod tally;
 
 use std::collections::BTreeMap;
@@ -9,13 +10,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use super::by_bit::BitRoles;
-use super::feeder::Feeder;
-use super::random::Stream;
+use super::random::{Noise, Stream};
 use crate::base::control::{Halt, Halted};
 use crate::base::input::SettingError;
 use crate::base::lanes::{Block, Pack};
 use crate::base::threads::thread_count;
 use crate::surface::{Law, Sparse, Surface};
+use decoder::ChunkDecoder;
 use tally::Chunk;
 pub use tally::Measured;
 pub(crate) use tally::{Limits, MAX_FRAMES, Tally};
@@ -48,8 +49,6 @@ struct Book {
     /// Chunks that ended before an earlier one, by their first frame.
     early: BTreeMap<u64, Chunk>,
     handed_out: u64,
-    /// The frames that the decoder takes at once.
-    lanes: u64,
     chunk: u64,
     workers: u32,
 }
@@ -86,7 +85,6 @@ impl Simulation {
                 tally,
                 limits,
                 early: BTreeMap::new(),
-                lanes,
                 chunk: lanes,
                 workers: 0,
             });
@@ -153,46 +151,28 @@ impl Simulation {
         while let Some((index, _)) = next {
             let point = &self.points[index];
             let give_up = || halt() || point.finished.load(Ordering::Relaxed);
-            let mut feeder = Feeder::new(&*point.surface, &give_up);
+            let noise = Noise {
+                stream: noise_stream(self.seed, point.law.s2),
+                law: point.law,
+            };
+            let mut decoder = ChunkDecoder::new(&*point.surface, noise, &self.roles, &give_up);
             while let Some((_, frames)) = next.take_if(|(claimed, _)| *claimed == index) {
                 let start = Instant::now();
-                let chunk = self.decode(&mut feeder, point, frames.clone());
+                let chunk = decoder.decode(frames.clone());
                 if point.surface.fault().is_some() {
                     return Err(Halted);
                 }
-                self.settle(index, frames, chunk, start.elapsed().as_secs_f64(), threads);
+                self.settle(
+                    index,
+                    frames.start,
+                    chunk,
+                    start.elapsed().as_secs_f64(),
+                    threads,
+                );
                 next = if halt() { None } else { self.claim() };
             }
         }
         Ok(())
-    }
-
-    fn decode(
-        &self,
-        feeder: &mut Feeder,
-        point: &Point,
-        frames: Range<u64>,
-    ) -> Result<Chunk, Halted> {
-        let first = frames.start;
-        let stream = noise_stream(self.seed, point.law.s2);
-        let hidden = point.surface.hidden();
-        let mut chunk = Chunk {
-            iterations: vec![0; (frames.end - first) as usize],
-            failures: Vec::new(),
-        };
-        feeder.decode(
-            frames,
-            |frame, points| stream.fill_points(point.law, hidden, frame, points),
-            |frame, verdict| {
-                chunk.iterations[(frame - first) as usize] = verdict.iterations;
-                if verdict.failed {
-                    let counted = verdict.wrong_bits().filter(|&bit| self.roles.counts(bit));
-                    chunk.failures.push((frame, counted.collect()));
-                }
-            },
-        )?;
-        chunk.failures.sort_unstable_by_key(|&(frame, _)| frame);
-        Ok(chunk)
     }
 
     /// Frames of the point that has had the least time, so that a hard point starves no other.
@@ -211,7 +191,7 @@ impl Simulation {
     fn settle(
         &self,
         index: usize,
-        frames: Range<u64>,
+        first: u64,
         chunk: Result<Chunk, Halted>,
         seconds: f64,
         threads: usize,
@@ -223,8 +203,8 @@ impl Simulation {
         let fitting = chunk.iterations.len() as f64 * (CHUNK_SECONDS / seconds).min(CHUNK_GROWTH);
         book.chunk = (fitting as u64)
             .clamp(1, MAX_CHUNK)
-            .next_multiple_of(book.lanes);
-        book.early.insert(frames.start, chunk);
+            .next_multiple_of(chunk.lanes as u64);
+        book.early.insert(first, chunk);
         while !book.is_done()
             && let Some(chunk) = book.early.remove(&book.tally.frames)
         {

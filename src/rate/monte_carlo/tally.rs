@@ -65,6 +65,8 @@ pub(crate) struct Tally {
 
 /// The outcome of a run of frames, one by one.
 pub(super) struct Chunk {
+    /// The frames that its decoder takes at once.
+    pub lanes: usize,
     pub iterations: Vec<u32>,
     /// The number of each failed frame, ascending, with its wrong bits that count.
     pub failures: Vec<(u64, Vec<u32>)>,

@@ -5,6 +5,7 @@ pub(crate) mod decoder;
 pub(crate) mod figure;
 mod hints;
 mod json;
+mod narrow;
 mod problem;
 mod recipe;
 mod report;

@@ -15,8 +15,8 @@ use crate::channel::ChannelSettings;
 use crate::channel::{Layout, OnPoints};
 use crate::surface::ChannelKind;
 use crate::surface::Orbit;
+use crate::surface::{Bulk, Failure, Prober, Tracer};
 use crate::surface::{CERTAIN, Hints, exactly};
-use crate::surface::{Failure, Prober, Tracer};
 use crate::surface::{Level, Sparse, Surface, Survey, Terrain};
 use crate::system::ldpc::code::{Code, Symmetry};
 use crate::system::ldpc::decoder::{
@@ -268,6 +268,10 @@ impl Surface for Problem {
             &self.layout,
             self.engine.prober(depth),
         ))
+    }
+
+    fn bulk(&self) -> Option<Box<dyn Bulk>> {
+        super::narrow::bulk(&self.engine, self.channel())
     }
 
     fn lanes(&self) -> usize {

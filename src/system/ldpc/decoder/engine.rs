@@ -14,7 +14,7 @@ use crate::base::input::SettingError;
 use crate::system::ldpc::code::Code;
 
 /// Min-sum's messages can double in every iteration, so floats need a ceiling just below overflow.
-pub(super) const SINGLE_CEILING: f64 = 1e30;
+pub(crate) const SINGLE_CEILING: f64 = 1e30;
 pub(super) const DOUBLE_CEILING: f64 = 1e290;
 
 /// Stands in for s² = 0, at which the LLRs would lose their signs and the fields their unit.
@@ -175,12 +175,12 @@ impl Engine {
         )
     }
 
-    pub(super) fn llr_per_field(&self) -> f64 {
+    pub fn llr_per_field(&self) -> f64 {
         2.0 * self.s2
     }
 
     /// The offsets, in units of the field.
-    pub(super) fn offsets(&self) -> PerIteration<f64> {
+    pub fn offsets(&self) -> PerIteration<f64> {
         self.settings
             .all_offsets()
             .map(|llr| llr / self.llr_per_field())
@@ -204,7 +204,7 @@ impl Engine {
     }
 
     /// The largest message into a check, in units of the field.
-    pub(super) fn clip(&self, ceiling: f64) -> f64 {
+    pub fn clip(&self, ceiling: f64) -> f64 {
         let saturation = self
             .settings
             .quantize

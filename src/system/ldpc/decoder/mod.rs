@@ -32,10 +32,10 @@ mod validate;
 
 pub(crate) use counted::Counted;
 pub use engine::Decoder;
-pub(crate) use engine::Engine;
+pub(crate) use engine::{Engine, SINGLE_CEILING};
 pub(crate) use halting::to_the_end;
 pub(crate) use plain::Iteration;
 pub(crate) use schedule::layers;
 pub use settings::{DecoderSettings, Quantize, Rounding, Rule, Schedule, Ties};
 pub(crate) use settle::Trace;
-pub(crate) use units::{Units, as_typed};
+pub(crate) use units::{FixedUnits, SCALE_UNIT, Units, as_typed};

@@ -12,7 +12,7 @@ use crate::surface::CERTAIN;
 pub(super) const CERTAIN_LEVEL: i16 = 1 << 14;
 
 /// A fixed-point scale of 1.
-pub(super) const SCALE_UNIT: i16 = 256;
+pub(crate) const SCALE_UNIT: i16 = 256;
 
 /// A setting such as 0.825 means the decimal that was typed, not the nearest float.
 pub(crate) fn as_typed(setting: f64) -> RBig {

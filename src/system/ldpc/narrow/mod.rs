@@ -1,0 +1,95 @@
+//! Min-sum for Monte Carlo, in the narrowest numbers that hold it exactly, and laid out to stay in cache.
+//!
+//! A vector of 64 bytes holds 64 or 32 frames of a fixed-point decoder. On a long quasi-cyclic code it holds
+//! neighbouring checks of one frame instead. Every frame ends as it does in the decoders of `decoder`.
+
+mod arithmetic;
+mod circulant;
+mod frames;
+mod number;
+mod passing;
+mod plan;
+#[cfg(test)]
+mod tests;
+mod transmission;
+
+use fearless_simd::Level;
+
+use super::code::Code;
+use super::decoder::{DecoderSettings, Engine};
+use crate::channel::ChannelSettings;
+use crate::surface::Bulk;
+use arithmetic::Arithmetic;
+use circulant::AcrossChecks;
+use frames::AcrossFrames;
+use number::{Number, VECTOR_BYTES};
+use plan::Plan;
+
+/// The memory of a frame in each lane, in bytes, from which one frame at a time is faster.
+const CROWDED_INTEGERS: usize = 4 << 20;
+const CROWDED_FLOATS: usize = 1 << 20;
+/// The least share of the lanes that runs of checks must fill for that.
+const LEAST_FILL: f64 = 0.6;
+
+/// A faster decoder than the prober, if there is one for this problem.
+pub(super) fn bulk(engine: &Engine, channel: &ChannelSettings) -> Option<Box<dyn Bulk>> {
+    if !is_covered(engine, channel) {
+        return None;
+    }
+    let code = engine.code();
+    let Some(quantize) = engine.settings().quantize else {
+        let plan = plan_for_length::<f32>(code, CROWDED_FLOATS)?;
+        let arithmetic = Arithmetic::of_floats(engine, channel.kind);
+        return Some(Box::new(AcrossChecks::new(
+            Level::new(),
+            code,
+            arithmetic,
+            plan,
+        )));
+    };
+    match Arithmetic::<i8>::of_steps(engine, quantize, channel.kind) {
+        Some(bytes) => Some(laid_out(code, bytes)),
+        None => Some(laid_out(
+            code,
+            Arithmetic::<i16>::of_steps(engine, quantize, channel.kind)?,
+        )),
+    }
+}
+
+/// Whether every setting that differs from its default is one that is known here.
+fn is_covered(engine: &Engine, channel: &ChannelSettings) -> bool {
+    let decoder = engine.settings();
+    let min_sum = DecoderSettings {
+        iterations: decoder.iterations,
+        schedule: decoder.schedule,
+        early_stop: decoder.early_stop,
+        scale: decoder.scale,
+        offset: decoder.offset,
+        scales: decoder.scales.clone(),
+        offsets: decoder.offsets.clone(),
+        clip: decoder.clip,
+        quantize: decoder.quantize,
+        ..DecoderSettings::default()
+    };
+    let code = engine.code();
+    // A bit that is alone in a check is certain, which no small number can say.
+    let is_plain = code.checks().all(|bits| bits.len() != 1) && code.repeated().is_empty();
+    *decoder == min_sum && channel.rho() == 0.0 && is_plain
+}
+
+fn laid_out<N: Number>(code: &Code, arithmetic: Arithmetic<N>) -> Box<dyn Bulk> {
+    match plan_for_length::<N>(code, CROWDED_INTEGERS) {
+        Some(plan) => Box::new(AcrossChecks::new(Level::new(), code, arithmetic, plan)),
+        None => Box::new(AcrossFrames::new(Level::new(), code, arithmetic)),
+    }
+}
+
+/// The plan for one frame at a time, if the code is long and its circulants are large.
+fn plan_for_length<N: Number>(code: &Code, crowded: usize) -> Option<Plan> {
+    if (code.edges() + code.bits()) * VECTOR_BYTES < crowded {
+        return None;
+    }
+    let plan = Plan::across_checks(code, N::LANES);
+    let fill = code.edges() as f64 / (plan.places.len() * N::LANES) as f64;
+    (fill >= LEAST_FILL).then_some(plan)
+}
