@@ -1,12 +1,26 @@
 //! `instanton explain`.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
-use super::output::{Failure, note, pass_on_notes, print, print_json};
+use ratatui::buffer::Buffer;
+use ratatui::layout::Rect;
+use ratatui::text::Line;
+use ratatui::widgets::Widget;
+
+use super::live::supervise;
+use super::output::{Failure, note, print, print_json};
+use crate::base::control::Control;
 use crate::base::files::write_atomic;
 use crate::base::input::{InputError, printable};
-use crate::study::{self, Config, Source, Target, Values};
-use crate::ui::signals;
+use crate::base::words::duration;
+use crate::store::vectors::Sent;
+use crate::study::explain::{ExplainOptions, explain_with};
+use crate::study::{Config, Explanation, Source, Target, Values};
+use crate::ui::{LiveView, signals};
+
+/// The budget for a user's vector, whose descent could otherwise take minutes.
+const NOISE_SECONDS: f64 = 15.0;
 
 /// Say why a row of a leaderboard fails, or a noise vector of your own
 ///
@@ -16,7 +30,8 @@ use crate::ui::signals;
 #[command(after_help = "Examples:
   instanton explain run --rank 2 --figures figures
   instanton explain my.toml --noise frame.txt
-  instanton explain my.toml --noise frames.npy --frame 3 --values llr --set channel.ebn0_db=4")]
+  instanton explain my.toml --noise frames.npy --frame 3 --values llr --set channel.ebn0_db=4
+  instanton explain my.toml --noise chip.llr --values llr --sent word.txt")]
 pub(super) struct Args {
     /// A run's directory or leaderboard. With --noise, a config will do as well, or nothing for the defaults
     #[arg(value_name = "DIR|CONFIG", required_unless_present = "given")]
@@ -31,13 +46,16 @@ pub(super) struct Args {
     /// Shrink this DIMACS file to a minimal part that the config's K-SAT solver fails on, and explain that
     #[arg(long, value_name = "FILE", group = "given")]
     formula: Option<PathBuf>,
-    /// The budget for that [default: 60]
-    #[arg(long, value_name = "S", value_parser = super::options::seconds, requires = "formula")]
-    seconds: Option<f64>,
-    /// What the numbers in that file are. The sent word is all +1, which is all zeros in binary
+    /// What the numbers in the file of noise are, for a bit that was sent as 0
     #[arg(long, value_enum, default_value_t, requires = "noise")]
     values: Values,
-    /// Which vector of that file, from 1
+    /// The codeword that was sent, as 0 and 1: one for all frames, or one for each. Or the word `zeros`
+    #[arg(long, value_name = "FILE", requires = "noise")]
+    sent: Option<PathBuf>,
+    /// Report what is known after this long [default: 15 with --noise, 60 with --formula, and else no limit]
+    #[arg(long, value_name = "S", value_parser = super::options::seconds)]
+    seconds: Option<f64>,
+    /// Which vector of the file of noise, from 1
     #[arg(long, value_name = "K", default_value_t = 1, requires = "noise")]
     frame: usize,
     /// Override one setting of the config; may repeat
@@ -71,14 +89,30 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         },
         None => Target::Rank(args.rank),
     };
-    let explanation = study::explain(&source(&args)?, &target, signals::control())?;
-    pass_on_notes();
+    let options = ExplainOptions {
+        sent: args
+            .sent
+            .clone()
+            .map(|path| match path.as_os_str() == "zeros" {
+                true => Sent::Zeros,
+                false => Sent::File(path),
+            }),
+        seconds: args.seconds.or(args.noise.as_ref().map(|_| NOISE_SECONDS)),
+    };
+    let source = source(&args)?;
+    let work = || explain_with(&source, &target, &options, signals::control());
+    let explanation = supervise(true, false, work, Progress::of)??;
+    if explanation.stopped && !signals::stop_requested() {
+        note(
+            "warning: the time ran out, so this is not the whole explanation; --seconds gives it more",
+        );
+    }
     if !explanation.fails() {
         if args.json {
             print_json(&explanation)?;
         }
         return Err(Failure::failed(format!(
-            "{}\n  help: check --values and the decoder's settings. The sent word must be all +1. A vector that lies \
+            "{}\n  help: check --values and the decoder's settings. Give --sent unless all zeros were sent. A vector that lies \
              on the error surface may need more digits, or a factor of 1.000001",
             explanation.text()
         )));
@@ -90,6 +124,31 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         print_json(&explanation)
     } else {
         print(explanation.text())
+    }
+}
+
+/// What the call is doing, as one line.
+struct Progress(String);
+
+impl Progress {
+    fn of(control: &Control) -> Option<Self> {
+        let (activity, started) = control.published::<Instant>()?;
+        let budget = match activity.seconds + activity.seconds_left {
+            f64::INFINITY => String::new(),
+            seconds => format!(" of at most {}", duration(seconds)),
+        };
+        let spent = duration(started.elapsed().as_secs_f64());
+        Some(Self(format!("{spent}{budget}: {}", activity.doing)))
+    }
+}
+
+impl LiveView for Progress {
+    fn draw(&self, area: Rect, buffer: &mut Buffer) {
+        Line::raw(&self.0).render(area, buffer);
+    }
+
+    fn status(&self) -> String {
+        self.0.clone()
     }
 }
 

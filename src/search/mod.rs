@@ -16,7 +16,7 @@ pub(crate) use leaderboard::{Density, WELL_SEEN};
 pub(crate) use minimize::Projection;
 pub(crate) use schedule::Search;
 pub use settings::{AnnealSettings, Method, SearchSettings};
-pub(crate) use single::descend_until;
+pub(crate) use single::{descend_as_far_as, descend_until};
 pub(crate) use state::State;
 pub use view::{Ending, Progress};
 pub(crate) use view::{Sample, View, Worker};

@@ -1,20 +1,21 @@
-//! A user's own noise vectors, from text, JSON or NumPy files.
+//! A user's own noise vectors and captured frames, from text, JSON or NumPy files.
+
+mod doubts;
+mod layout;
+mod rows;
+mod sent;
 
 use std::path::Path;
 
-use crate::base::input;
-use crate::base::input::InputError;
-use crate::surface::ChannelKind;
-use crate::surface::Sparse;
+use crate::base::input::{self, InputError};
+use crate::surface::{ChannelKind, Sparse, with_signs};
 use crate::system::AnySystem;
-use crate::system::ldpc::code::npy;
+pub use sent::Sent;
 
-/// Far above any real noise or LLR, and far below where a square overflows.
-const MAX_VALUE: f64 = 1e9;
-const LAYOUTS: &str =
-    "write one vector on each line, or one number on each line, or `bit value` on each line";
+/// A noise of 0 and 1 erases bits. With more than one bit in so many erased, it is taken for a word of bits.
+const FEW_ERASURES: usize = 4;
 
-/// What the numbers in a file stand for. The sent word is all +1, which is all zeros in binary.
+/// What the numbers in a file stand for. They are described here for a bit that was sent as 0, or +1.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
@@ -26,21 +27,17 @@ pub enum Values {
     Field,
     /// 2·s²·h: below 0 the bit is wrong. Needs channel.s2 or channel.ebn0_db
     Llr,
+    /// Hard decisions, 0 or 1
+    Bits,
 }
 
-/// The numbers of one line, or of one row of an array.
-struct Row {
-    line: Option<usize>,
-    numbers: Vec<f64>,
-}
-
-impl Row {
-    fn error(&self, cause: impl Into<String>, cure: impl Into<String>) -> InputError {
-        InputError {
-            line: self.line,
-            ..InputError::new(cause, cure)
-        }
-    }
+/// One vector of a file, as the noise that does the same to the all-zero word.
+pub(crate) struct Frame {
+    pub noise: Sparse,
+    /// How many vectors the file has.
+    pub count: usize,
+    /// Why the file may not hold what it was said to.
+    pub doubt: Option<InputError>,
 }
 
 /// Every vector of a file, as noise. There is at least one. Values on bits that are not sent are dropped.
@@ -52,220 +49,141 @@ pub(crate) fn read(
     parse(&input::read_bytes(path)?, problem, values).map_err(|error| error.in_file(path))
 }
 
-fn parse(bytes: &[u8], problem: &AnySystem, values: Values) -> Result<Vec<Sparse>, InputError> {
-    let rows = if bytes.starts_with(npy::MAGIC) {
-        array_rows(bytes)?
-    } else {
-        text_rows(&input::decode_text(bytes)?)?
-    };
-    for row in &rows {
-        if let Some(number) = row
-            .numbers
-            .iter()
-            .find(|number| number.is_nan() || number.abs() > MAX_VALUE)
-        {
-            return Err(row.error(
-                format!("{number:e} is not a number within ±{MAX_VALUE:e}"),
-                "clip or remove it",
-            ));
-        }
-    }
-    let (bits, sent) = (problem.surface().samples(), problem.noisy_samples());
-    let vectors = arrange(&rows, bits, &sent)?;
-    vectors
-        .into_iter()
-        .map(|vector| as_noise(vector, problem, &sent, values))
-        .collect()
-}
-
-fn text_rows(text: &str) -> Result<Vec<Row>, InputError> {
-    if let Ok(rows) = serde_json::from_str::<Vec<Vec<Entry>>>(text) {
-        let numbers = |row: Vec<Entry>| row.into_iter().map(Entry::value).collect::<Result<_, _>>();
-        return rows
-            .into_iter()
-            .map(|row| {
-                Ok(Row {
-                    line: None,
-                    numbers: numbers(row)?,
-                })
-            })
-            .collect();
-    }
-    let mut rows = Vec::new();
-    for (text, line) in text.lines().zip(1..) {
-        let text = text
-            .split(['#', '%'])
-            .next()
-            .and_then(|text| text.split("//").next())
-            .unwrap_or_default();
-        let words = text.split(|c: char| c.is_whitespace() || ",;|[]\"'\u{feff}\u{1a}".contains(c));
-        let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
-        let is_heading = rows.is_empty()
-            && words
-                .first()
-                .is_some_and(|word| word.starts_with(char::is_alphabetic))
-            && 2 * words.iter().filter(|word| number(word).is_ok()).count() < words.len().max(1);
-        if !words.is_empty() && !is_heading {
-            let numbers = words.into_iter().map(number).collect::<Result<_, _>>();
-            rows.push(Row {
-                line: Some(line),
-                numbers: numbers.map_err(|error| error.at_line(line))?,
-            });
-        }
-    }
-    Ok(rows)
-}
-
-/// A JSON number, or a fraction as `explain --json` writes it.
-#[derive(serde::Deserialize)]
-#[serde(untagged)]
-enum Entry {
-    Number(f64),
-    Text(String),
-}
-
-impl Entry {
-    fn value(self) -> Result<f64, InputError> {
-        match self {
-            Self::Number(value) => Ok(value),
-            Self::Text(word) => number(&word),
-        }
-    }
-}
-
-fn number(word: &str) -> Result<f64, InputError> {
-    let plain = word.replace('−', "-");
-    let (above, below) = plain.split_once('/').unwrap_or((&plain, "1"));
-    above
-        .parse::<f64>()
-        .and_then(|above| Ok(above / below.parse::<f64>()?))
-        .map_err(|_| {
-            let shown: String = word.chars().take(24).collect();
-            InputError::new(
-                format!("expected a number, found {shown:?}"),
-                "mend it, or start a comment with #",
-            )
-        })
-}
-
-fn array_rows(bytes: &[u8]) -> Result<Vec<Row>, InputError> {
-    let cure = "save a vector or a matrix of them again, with numpy.save(file, x.astype(float))";
-    let array = npy::Array::read(bytes).map_err(|error| InputError::new(error.cause, cure))?;
-    let (count, width) = match array.shape[..] {
-        [width] => (1, width),
-        [count, width] if width > 0 => (count, width),
-        _ => {
-            return Err(InputError::new(
-                format!("the array has the shape {:?}", array.shape),
-                cure,
-            ));
-        }
-    };
-    let numbers: Vec<f64> = array.numbers().collect();
-    let (down, across) = if array.by_columns {
-        (1, count)
-    } else {
-        (width, 1)
-    };
-    let row = |row: usize| {
-        (0..width)
-            .map(|column| numbers[row * down + column * across])
-            .collect()
-    };
-    Ok((0..count)
-        .map(|index| Row {
-            line: None,
-            numbers: row(index),
-        })
-        .collect())
-}
-
-/// A dense vector has a value for each bit, or for each sent bit.
-fn arrange(rows: &[Row], bits: usize, sent: &[u32]) -> Result<Vec<Sparse>, InputError> {
-    let Some(first) = rows.first() else {
-        return Err(InputError::new("it holds no numbers", LAYOUTS));
-    };
-    let dense = |numbers: &[f64]| match numbers.len() {
-        length if length == bits => Some((0..).zip(numbers.iter().copied()).collect::<Sparse>()),
-        length if length == sent.len() => {
-            Some(sent.iter().copied().zip(numbers.iter().copied()).collect())
-        }
-        _ => None,
-    };
-    let wrong_length = |row: &Row, length: usize| {
-        let of_them = if sent.len() == bits {
-            String::new()
-        } else {
-            format!(", of which {} are sent", sent.len())
-        };
-        row.error(
-            format!("found {length} values, but the code has {bits} bits{of_them}"),
-            format!("check the code; {LAYOUTS}"),
-        )
-    };
-    if dense(&first.numbers).is_some() {
-        return rows
-            .iter()
-            .map(|row| dense(&row.numbers).ok_or_else(|| wrong_length(row, row.numbers.len())))
-            .collect();
-    }
-    if rows.iter().all(|row| row.numbers.len() == 2) {
-        return pairs(rows, bits).map(|vector| vec![vector]);
-    }
-    // One vector may be wrapped over many lines, as NumPy prints it.
-    let all: Vec<f64> = rows.iter().flat_map(|row| &row.numbers).copied().collect();
-    Ok(vec![dense(&all).ok_or_else(|| {
-        wrong_length(&rows[rows.len() - 1], all.len())
-    })?])
-}
-
-fn pairs(rows: &[Row], bits: usize) -> Result<Sparse, InputError> {
-    let mut vector = std::collections::BTreeMap::new();
-    for row in rows {
-        let (bit, value) = (row.numbers[0], row.numbers[1]);
-        if bit.fract() != 0.0 || !(0.0..bits as f64).contains(&bit) {
-            return Err(row.error(
-                format!("there is no bit {bit}"),
-                format!("number the bits from 0 to {}", bits - 1),
-            ));
-        } else if vector.insert(bit as u32, value).is_some() {
-            return Err(row.error(
-                format!("bit {bit} is listed twice"),
-                "list each bit once, and write decimals with a point",
-            ));
-        }
-    }
-    Ok(vector.into_iter().collect())
-}
-
-fn as_noise(
-    vector: Sparse,
+/// The vector with this number, from 1. One that is plainly not what `values` and `sent` say is refused.
+pub(crate) fn frame(
+    path: &Path,
     problem: &AnySystem,
-    sent: &[u32],
     values: Values,
-) -> Result<Sparse, InputError> {
-    let flips = problem.surface().channel() == ChannelKind::Bsc;
-    let convert = |value: f64| match (values, problem.s2()) {
-        (Values::Noise, _) if flips && value != 0.0 && value != 2.0 => Err(InputError::new(
-            format!("noise on the binary symmetric channel is 0 or 2, not {value}"),
-            "write a flip as 2, or pass --values field for a word of +1 and -1",
-        )),
-        (Values::Noise, _) => Ok(value),
-        _ if flips => Ok(if value > 0.0 { 0.0 } else { 2.0 }),
-        (Values::Field, _) => Ok(1.0 - value),
-        (Values::Llr, Some(s2)) if s2 >= 1e-3 => Ok(1.0 - value / (2.0 * s2)),
-        (Values::Llr, _) => Err(InputError::new(
-            "LLRs cannot be turned into noise without the signal-to-noise ratio",
-            "add --set channel.s2=... or --set channel.ebn0_db=...",
-        )),
+    number: usize,
+    sent: Option<&Sent>,
+) -> Result<Frame, InputError> {
+    let in_file = |error: InputError| error.in_file(path);
+    let vectors = vectors(&input::read_bytes(path)?, problem, values).map_err(in_file)?;
+    let count = vectors.len();
+    let vector = vectors.get(number.wrapping_sub(1)).ok_or_else(|| {
+        let cure = format!("use a --frame from 1 to {count}");
+        InputError::new(format!("it has no vector {number}"), cure).in_file(path)
+    })?;
+    let samples = problem.noisy_samples();
+    let is_bits = values != Values::Bits && doubts::looks_like_bits(vector, samples.len());
+    let is_hard = problem.surface().channel() == ChannelKind::Bsc;
+    if is_bits && (values == Values::Llr || is_hard) {
+        return Err(doubts::bits().in_file(path));
+    }
+    let ones = sent.map_or(Ok(Vec::new()), |sent| sent.ones(problem, number - 1, count))?;
+    let noise = as_noise(vector, problem, &samples, values, &ones).map_err(in_file)?;
+
+    let (doubt, is_plain) = if is_bits {
+        (
+            Some(doubts::bits()),
+            FEW_ERASURES * noise.len() > samples.len(),
+        )
+    } else if has_a_sample_for_each_bit(problem) && sent != Some(&Sent::Zeros) {
+        let doubt = doubts::other_word(&noise, problem, sent.is_some());
+        (doubt, values != Values::Noise && sent.is_none())
+    } else {
+        (None, false)
     };
-    let vector = vector
-        .into_iter()
-        .filter(|(bit, _)| sent.binary_search(bit).is_ok());
-    vector
-        .map(|(bit, value)| Ok((bit, convert(value)?)))
-        .filter(|entry| !matches!(entry, Ok((_, 0.0))))
+    match doubt.map(in_file) {
+        Some(doubt) if is_plain => Err(doubt),
+        doubt => Ok(Frame {
+            noise,
+            count,
+            doubt,
+        }),
+    }
+}
+
+fn has_a_sample_for_each_bit(problem: &AnySystem) -> bool {
+    let surface = problem.surface();
+    surface.hidden() == 0 && surface.samples() == surface.bits()
+}
+
+fn vectors(bytes: &[u8], problem: &AnySystem, values: Values) -> Result<Vec<Sparse>, InputError> {
+    let rows = rows::parse(bytes, values == Values::Bits)?;
+    layout::arrange(rows, problem.surface().samples(), &problem.noisy_samples())
+}
+
+fn parse(bytes: &[u8], problem: &AnySystem, values: Values) -> Result<Vec<Sparse>, InputError> {
+    let samples = problem.noisy_samples();
+    let vectors = vectors(bytes, problem, values)?;
+    vectors
+        .iter()
+        .map(|vector| as_noise(vector, problem, &samples, values, &[]))
         .collect()
+}
+
+/// The noise on the `samples` that are sent, where the bits in `ones` were sent as −1.
+fn as_noise(
+    vector: &Sparse,
+    problem: &AnySystem,
+    samples: &[u32],
+    values: Values,
+    ones: &[u32],
+) -> Result<Sparse, InputError> {
+    let surface = problem.surface();
+    let signs_matter = surface.hidden() > 0;
+    let is_readable = has_a_sample_for_each_bit(problem) || signs_matter && values == Values::Noise;
+    if !is_readable && (!ones.is_empty() || values == Values::Bits) {
+        return Err(InputError::new(
+            "on this channel a sample is not one bit, so these values cannot be turned into noise",
+            "give the noise itself: the sent level less the received one",
+        ));
+    }
+    let is_hard = surface.channel() == ChannelKind::Bsc;
+    let mut noise = Sparse::new();
+    for &(sample, value) in vector
+        .iter()
+        .filter(|(sample, _)| samples.binary_search(sample).is_ok())
+    {
+        let is_one = !signs_matter && ones.binary_search(&sample).is_ok();
+        let value = values.noise(value, is_one, is_hard, problem.s2())?;
+        if value != 0.0 {
+            noise.push((sample, value));
+        }
+    }
+    Ok(if signs_matter {
+        with_signs(&*surface, &noise, ones)
+    } else {
+        noise
+    })
+}
+
+impl Values {
+    /// The decoders treat both signs alike, so a bit that `is_one` is a zero with every sign changed.
+    fn noise(
+        self,
+        value: f64,
+        is_one: bool,
+        is_hard: bool,
+        s2: Option<f64>,
+    ) -> Result<f64, InputError> {
+        const FLIP: f64 = 2.0;
+        let flip_if = |is_wrong: bool| Ok(if is_wrong { FLIP } else { 0.0 });
+        let signed = if is_one { -value } else { value };
+        match (self, s2) {
+            (Self::Bits, _) if value == 0.0 || value == 1.0 => flip_if((value == 1.0) != is_one),
+            (Self::Bits, _) => Err(InputError::new(
+                format!("a hard decision is 0 or 1, not {value}"),
+                "pass --values field for a word of +1 and -1, or --values llr",
+            )),
+            (Self::Noise, _) if !is_hard => Ok(signed),
+            (Self::Noise, _) if value == 0.0 || value == FLIP || signed == FLIP => {
+                flip_if(value != 0.0)
+            }
+            (Self::Noise, _) => Err(InputError::new(
+                format!("noise on the binary symmetric channel is 0 or 2, not {value}"),
+                "write a flip as 2, or pass --values field for a word of +1 and -1",
+            )),
+            _ if is_hard => flip_if(signed <= 0.0),
+            (Self::Field, _) => Ok(1.0 - signed),
+            (Self::Llr, Some(s2)) if s2 >= 1e-3 => Ok(1.0 - signed / (2.0 * s2)),
+            (Self::Llr, _) => Err(InputError::new(
+                "LLRs cannot be turned into noise without the signal-to-noise ratio",
+                "add --set channel.s2=... or --set channel.ebn0_db=...",
+            )),
+        }
+    }
 }
 
 /// A comment, and then φ for every sample on one line: what [`read`] and NumPy read.
@@ -290,7 +208,7 @@ mod tests {
 
     use super::*;
     use crate::channel::ChannelSettings;
-    use crate::system::ldpc::code::Code;
+    use crate::system::ldpc::code::{Code, npy};
     use crate::system::ldpc::decoder::DecoderSettings;
 
     fn problem() -> AnySystem {
@@ -314,6 +232,16 @@ mod tests {
             ("bit,phi\n4,-1/4 # weak\n2,3/2", Values::Noise),
             ("[[2, \"3/2\"], [4, -0.25]]", Values::Noise),
             ("0;1;-0.5;1;1.25", Values::Field),
+            ("0,1,2,3,4\n0,0,1.5,0,-0.25", Values::Noise),
+            (",0,1,2,3\n0,0,1.5,0,-0.25", Values::Noise),
+            (",0\n0,0\n1,1.5\n2,0\n3,-0.25", Values::Noise),
+            ("0\n0\n0\n1.5\n0\n-0.25", Values::Noise),
+            ("\"\",\"x\"\n1,0\n2,0\n3,1.5\n4,0\n5,-0.25", Values::Noise),
+            ("Frame 7\n0;0;1,5;0;-0,25\nEnd of dump", Values::Noise),
+            (
+                "x = array([0, 0, 1.5,\n 0, -0.25], dtype=float32)",
+                Values::Noise,
+            ),
             ("% frame 7\n0\t4\t-2\t4\t5", Values::Llr),
         ];
         for (text, values) in files {
@@ -323,6 +251,19 @@ mod tests {
                 "{text}"
             );
         }
+    }
+
+    #[test]
+    fn frames_may_be_columns_and_bits_may_be_packed() {
+        let columns = parse(b"0.5 0 0\n0 1.5 0\n0 0 0\n0 0 2", &problem(), Values::Noise);
+        assert_eq!(
+            columns,
+            Ok(vec![vec![(1, 0.5)], vec![(2, 1.5)], vec![(4, 2.0)]])
+        );
+        assert_eq!(
+            parse(b"00100", &problem(), Values::Bits),
+            Ok(vec![vec![(2, 2.0)]])
+        );
     }
 
     #[test]

@@ -1,25 +1,28 @@
 //! `explain`: why a row of a leaderboard fails, or a user's own noise.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::error::Error;
 use super::floor::Source;
-use crate::base::control::Control;
+use crate::base::control::{Activity, Control};
 use crate::base::input::InputError;
 use crate::base::words::plural;
 use crate::page::prose::{Section, column};
-use crate::search::{Density, WELL_SEEN, descend_until};
+use crate::search::{Density, WELL_SEEN, descend_as_far_as};
 use crate::store::Saved;
-use crate::store::vectors::{self, Values};
-use crate::surface::{Instanton, Sparse};
+use crate::store::vectors::{self, Sent, Values};
+use crate::surface::{Instanton, Sparse, split_signs};
 use crate::system::{Account, Subject};
 
 const PAGE_WIDTH: usize = 100;
 /// The families that the report of a leaderboard's density lists.
 const LISTED: usize = 5;
+/// The part of a budget that the descent may take. The rest is for explaining where it ends.
+const DESCENT_SHARE: f64 = 2.0 / 3.0;
 
 /// What to explain.
 #[derive(Debug, Clone)]
@@ -42,11 +45,48 @@ pub enum Target {
     },
 }
 
+/// How to explain it.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ExplainOptions {
+    /// The word that was sent, for a [`Target::File`]. Unset, it is all zeros, and a frame that looks like
+    /// another codeword is refused.
+    pub sent: Option<Sent>,
+    /// The budget in seconds, from when the problem has been read. Unset, there is none.
+    pub seconds: Option<f64>,
+}
+
+/// The time that one call has, and where it reports its progress.
+struct Clock<'a> {
+    control: &'a Control,
+    started: Instant,
+    seconds: f64,
+}
+
+impl Clock<'_> {
+    /// Whether the call was stopped, or this share of its budget is used.
+    fn is_past(&self, share: f64) -> bool {
+        self.control.is_stopped() || self.started.elapsed().as_secs_f64() >= share * self.seconds
+    }
+
+    fn announce(&self, doing: &str) {
+        let seconds = self.started.elapsed().as_secs_f64();
+        let activity = Activity {
+            doing: doing.into(),
+            seconds,
+            seconds_left: (self.seconds - seconds).max(0.0),
+        };
+        self.control.publish(activity, self.started);
+    }
+}
+
 /// Why a noise fails.
 #[non_exhaustive]
 pub struct Explanation {
     /// The noise's weight, or that of the instanton below it if it fails.
     pub weight: f64,
+    /// Whether a stop or the budget cut the descent or the analysis short.
+    pub stopped: bool,
     heading: String,
     /// `None` if the decoder corrects the noise.
     pub(crate) account: Option<Box<dyn Account>>,
@@ -55,6 +95,20 @@ pub struct Explanation {
 
 /// Explains a row or a noise of a problem.
 pub fn explain(source: &Source, target: &Target, control: &Control) -> Result<Explanation, Error> {
+    explain_with(source, target, &ExplainOptions::default(), control)
+}
+
+/// As [`explain`], for a frame of any codeword or within a budget.
+pub fn explain_with(
+    source: &Source,
+    target: &Target,
+    options: &ExplainOptions,
+    control: &Control,
+) -> Result<Explanation, Error> {
+    if options.sent.is_some() && !matches!(target, Target::File { .. }) {
+        let cause = "a sent word applies only to a frame in a file";
+        return Err(InputError::new(cause, "leave the sent word out").into());
+    }
     let (subject, rows) = match source {
         Source::Config(config) => (config.subject()?, None),
         Source::Run(path) => {
@@ -75,16 +129,21 @@ pub fn explain(source: &Source, target: &Target, control: &Control) -> Result<Ex
     for remark in &subject.notes {
         control.note(remark);
     }
+    let clock = &Clock {
+        control,
+        started: Instant::now(),
+        seconds: options.seconds.unwrap_or(f64::INFINITY),
+    };
     let explanation = match (target, rows) {
-        (Target::Rank(rank), Some((path, rows))) => of_rank(&subject, &rows, *rank, path, control),
+        (Target::Rank(rank), Some((path, rows))) => of_rank(&subject, &rows, *rank, path, clock),
         (Target::Rank(_), None) => {
             let cure =
                 "name a run's directory, or add --noise FILE to explain a vector under this config";
             Err(InputError::new("this is a config, not a run", cure).into())
         }
-        (Target::Row(row), _) => of_row(&subject, "Instanton".into(), row, control),
+        (Target::Row(row), _) => of_row(&subject, "Instanton".into(), row, clock),
         (Target::Noise(noise), _) => {
-            of_noise(&subject, "Vector", &checked(&subject, noise)?, control)
+            of_noise(&subject, "Vector", &checked(&subject, noise)?, clock)
         }
         (
             Target::File {
@@ -94,17 +153,21 @@ pub fn explain(source: &Source, target: &Target, control: &Control) -> Result<Ex
             },
             _,
         ) => {
-            let vectors = vectors::read(path, &subject.system, *values)?;
-            let count = vectors.len();
-            let noise = vectors.get(frame.wrapping_sub(1)).ok_or_else(|| {
-                let cure = format!("use a --frame from 1 to {count}");
-                InputError::new(format!("it has no vector {frame}"), cure).in_file(path)
-            })?;
+            let read = vectors::frame(
+                path,
+                &subject.system,
+                *values,
+                *frame,
+                options.sent.as_ref(),
+            )?;
+            if let Some(doubt) = read.doubt {
+                control.note(format!("warning: {doubt}"));
+            }
             of_noise(
                 &subject,
-                &format!("Vector {frame} of {count}"),
-                noise,
-                control,
+                &format!("Vector {frame} of {}", read.count),
+                &read.noise,
+                clock,
             )
         }
     };
@@ -137,7 +200,7 @@ fn of_rank(
     rows: &[Instanton],
     rank: usize,
     path: &Path,
-    control: &Control,
+    clock: &Clock,
 ) -> Result<Explanation, Error> {
     let Some(row) = rows.get(rank.wrapping_sub(1)) else {
         let cure = match rows.len() {
@@ -159,7 +222,7 @@ fn of_rank(
         subject,
         format!("Row {rank} of {}{unsettled}", rows.len()),
         row,
-        control,
+        clock,
     )?;
     Ok(Explanation {
         density: Some(Density::of_rows(rows)),
@@ -171,48 +234,64 @@ fn of_noise(
     subject: &Subject,
     label: &str,
     noise: &Sparse,
-    control: &Control,
+    clock: &Clock,
 ) -> Result<Explanation, Error> {
     let surface = subject.system.surface();
     let weight = surface.channel().weight(surface.point(noise));
-    if surface.failure(noise).is_none() {
+    let Some(failure) = surface.failure(noise) else {
         return Ok(Explanation {
             weight,
+            stopped: false,
             heading: String::new(),
             account: None,
             density: None,
         });
-    }
-    let as_given = || Instanton {
-        noise: noise.clone(),
-        witness: noise.clone(),
-        ..Instanton::default()
     };
-    let row = descend_until(&*surface, noise, &|| control.is_stopped()).unwrap_or_else(as_given);
+    clock.control.note(format!(
+        "{label}, of weight {weight:.6}, fails: bit {} is the most wrong",
+        failure.bit
+    ));
+    clock.announce("descending to its instanton");
+    let as_given = || {
+        let (noise, sent) = split_signs(&*surface, noise.clone());
+        Instanton {
+            weight,
+            bit: failure.bit,
+            witness: noise.clone(),
+            noise,
+            sent,
+            ..Instanton::default()
+        }
+    };
+    let row = descend_as_far_as(&*surface, noise, &|| clock.is_past(DESCENT_SHARE))
+        .unwrap_or_else(as_given);
+    let stopped = !row.converged && clock.is_past(DESCENT_SHARE);
     let moved = if row.converged {
         "descended to a local minimum"
+    } else if stopped {
+        "descended until it was stopped or its time was up"
     } else {
         "descended as far as it would go"
     };
-    of_row(
-        subject,
-        format!("{label}, of weight {weight:.6}, {moved}"),
-        &row,
-        control,
-    )
+    let label = format!("{label}, of weight {weight:.6}, {moved}");
+    let mut explanation = of_row(subject, label, &row, clock)?;
+    explanation.stopped |= stopped;
+    Ok(explanation)
 }
 
 fn of_row(
     subject: &Subject,
     label: String,
     row: &Instanton,
-    control: &Control,
+    clock: &Clock,
 ) -> Result<Explanation, Error> {
-    let account = subject.system.explain(row, &|| control.is_stopped()).ok_or_else(|| {
+    clock.announce("working out why it fails");
+    let account = subject.system.explain(row, &|| clock.is_past(1.0)).ok_or_else(|| {
         Error::failed("the decoder corrects this row's witness\n  help: check the leaderboard with `instanton verify`")
     })?;
     Ok(Explanation {
         weight: row.weight,
+        stopped: clock.is_past(1.0),
         heading: format!(
             "{label}, {}\n{}",
             subject.name,
@@ -260,6 +339,7 @@ impl Serialize for Explanation {
         };
         let mut document = account.json();
         document["density"] = json!(self.density);
+        document["stopped"] = self.stopped.into();
         document.serialize(serializer)
     }
 }

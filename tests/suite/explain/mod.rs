@@ -2,6 +2,7 @@
 
 mod exactness;
 mod files;
+mod frames;
 
 use serde_json::Value;
 use tempfile::TempDir;
