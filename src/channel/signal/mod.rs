@@ -1,11 +1,13 @@
 //! Signals other than one sample for each bit: modulation, interference and repeated bits.
 
 mod draft;
+mod events;
 mod map;
 mod points;
 mod settings;
 
 pub(crate) use draft::Draft;
+pub(crate) use events::Events;
 pub(crate) use map::Shape;
 pub(super) use map::{SampleMap, Table};
 pub(crate) use points::Signal;

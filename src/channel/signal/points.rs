@@ -137,6 +137,17 @@ impl Signal {
         clusters
     }
 
+    /// A place in the order of sending that is far from the edges.
+    pub fn middle(&self) -> usize {
+        let middle = self.order().len() / 2;
+        match self.shape() {
+            Shape::Page { width, .. } => {
+                (middle - middle % width + width / 2).min(self.order().len() - 1)
+            }
+            _ => middle,
+        }
+    }
+
     /// Whether the sent signs matter. If not, every bit is taken to be sent as +1.
     pub fn is_scrambled(&self) -> bool {
         self.scrambled

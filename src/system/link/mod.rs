@@ -12,6 +12,7 @@ mod portrait;
 mod proof;
 mod recipe;
 mod surface;
+mod survey;
 mod system;
 #[cfg(test)]
 mod tests;

@@ -9,12 +9,14 @@ use serde_json::{Value, json};
 use super::equalizer::{Equalizer, Plan, Reading, RoundsProber, RoundsTracer};
 use super::hints::{LinkHints, permutations};
 use super::one_pass::{FrontEnd, OnePassProber, OnePassTracer};
+use super::survey::{CodedSurvey, UncodedSurvey};
 use crate::base::input::SettingError;
 use crate::channel::{ChannelSettings, Doubles, Real, Scalar, Signal, SignalSettings};
 use crate::surface::{
-    ChannelKind, Failure, Hints, Orbit, Prober, Sparse, Surface, Terrain, Tracer,
+    ChannelKind, Failure, Hints, Orbit, Prober, Sparse, Surface, Survey, Terrain, Tracer,
 };
 use crate::system::AnySystem;
+use crate::system::ldpc::Problem;
 
 /// The most rounds, and the most iterations in all of them.
 const MOST_ROUNDS: u32 = 1000;
@@ -244,6 +246,15 @@ impl Surface for Link {
             plain,
             permutations,
         )))
+    }
+
+    fn survey(&self) -> Option<Arc<dyn Survey>> {
+        let signal = self.signal.clone();
+        let code = self.plain.downcast::<Problem>().map(Problem::code);
+        if code.is_some_and(|code| code.edges() == 0) {
+            return Some(Arc::new(UncodedSurvey { signal }));
+        }
+        Some(Arc::new(CodedSurvey::new(signal, self.decoder.survey()?)))
     }
 
     fn fault(&self) -> Option<String> {

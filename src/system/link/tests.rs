@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::equalizer::RoundsTracer;
 use super::surface::Link;
 use crate::base::lanes::{LANES, Pack, TRACED_LANES, lanes_in};
-use crate::channel::{Detector, Doubles, Real};
+use crate::channel::{Detector, Doubles, Events, Real};
 use crate::surface::{Margin, Sparse, Surface, Tracer};
 use crate::system::AnySystem;
 
@@ -251,5 +251,41 @@ fn the_checks_of_the_equalizer_are_those_of_the_decoder() {
                 "{decoder}"
             );
         }
+    }
+}
+
+#[test]
+fn centres_have_the_signs_of_their_events() {
+    let line = link(json!({ "taps": [1, 2, 0, -2, -1] }));
+    let mut events = Events::new(&line.signal);
+    assert_eq!(events.weight(&[0, 1, 2, 9]), 6.0 + 10.0);
+    let centres = events.centres(&[0, 1, 2, 9], 64);
+    assert_eq!(centres.len(), 4);
+    let signs = |centre: &Sparse| {
+        centre[centre.len() - 4..]
+            .iter()
+            .map(|entry| entry.1)
+            .collect::<Vec<_>>()
+    };
+    assert!(
+        centres
+            .iter()
+            .map(signs)
+            .all(|x| x[0] == -x[1] && x[0] == x[2])
+    );
+
+    // The first bit of a PAM4 symbol is weak at the inner levels alone, and the second at all four.
+    let pam = link(json!({ "modulation": "pam4" }));
+    let unit = 0.2f64.sqrt();
+    let [centre] = &Events::new(&pam.signal).centres(&[0, 3], 64)[..] else {
+        panic!("one centre serves for all mirror images");
+    };
+    let expected = [(0, unit), (1, -unit), (6 + 1, 1.0)];
+    assert_eq!(centre.len(), expected.len());
+    for (own, expected) in centre.iter().zip(expected) {
+        assert!(
+            own.0 == expected.0 && (own.1 - expected.1).abs() < 1e-12,
+            "{centre:?}"
+        );
     }
 }
