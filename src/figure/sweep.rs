@@ -40,10 +40,11 @@ pub(crate) fn draw(table: &Table, caption: &[String]) -> String {
             .as_ref()
             .map(|best| (best.instanton.weight, None, best.instanton.converged))
     };
-    let weights: Vec<Curve> = series
+    let mut weights: Vec<Curve> = series
         .iter()
         .map(|series| Curve::of(series, series.name.clone(), weight))
         .collect();
+    add_distances(&mut weights, &series);
     let mut rates = Vec::new();
     for (series, (level, name)) in series.iter().flat_map(|series| {
         table
@@ -155,6 +156,25 @@ pub(crate) fn draw(table: &Table, caption: &[String]) -> String {
         .enumerate()
         .for_each(|(line, text)| svg.text((12.0, foot + 14.0 * line as f64), text, small));
     svg.finish()
+}
+
+/// Sets the code's distance beside the weights, once for all the series that share it.
+fn add_distances(weights: &mut Vec<Curve>, series: &[Series]) {
+    let distance = |row: &TableRow| Some((row.distance? as f64, None, true));
+    let mut distances: Vec<Curve> = Vec::new();
+    for series in series {
+        let curve = Curve::of(series, format!("distance, {}", series.name), distance);
+        if !curve.points.is_empty() && distances.iter().all(|known| known.points != curve.points) {
+            distances.push(curve);
+        }
+    }
+    if let [only] = &mut distances[..] {
+        only.name = "distance".into();
+        if weights[0].name.is_empty() {
+            weights[0].name = "instanton".into();
+        }
+    }
+    weights.append(&mut distances);
 }
 
 fn mark(color: &str, sure: bool) -> Mark<'_> {

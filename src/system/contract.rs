@@ -126,6 +126,11 @@ pub(crate) trait System: Any + Send + Sync {
         Ok(self.flaw(row))
     }
 
+    /// The least weight of a codeword, where a fraction of a second settles it.
+    fn distance(&self) -> Option<usize> {
+        None
+    }
+
     /// The exact form of a row that has converged, within a fraction of a second.
     fn prove(&self, _row: &Instanton) -> Option<Proof> {
         None

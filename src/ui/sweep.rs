@@ -105,8 +105,12 @@ fn columns(table: &Table) -> Vec<Column> {
         Span::raw(value.map_or(String::new(), |value| words::count(value as f64)))
     };
     let mut columns: Vec<Column> = table.grid.axes().iter().enumerate().map(setting).collect();
+    columns.push(Column::right("weight", 0, cells(&weight)));
+    if table.rows.iter().any(|row| row.distance.is_some()) {
+        let distance = |row: &TableRow| count(row.distance.map(|distance| distance as u64));
+        columns.push(Column::right("distance", 1, cells(&distance)));
+    }
     columns.extend([
-        Column::right("weight", 0, cells(&weight)),
         Column::right(
             "exact",
             4,

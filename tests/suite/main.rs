@@ -13,3 +13,4 @@ mod runs;
 mod sat;
 mod search;
 mod sets;
+mod turbo;

@@ -46,6 +46,9 @@ pub struct SweepRow {
     pub copies: Option<u64>,
     /// The code's length.
     pub bits: usize,
+    /// The least weight of a codeword, where the code tells it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub distance: Option<usize>,
     /// How the search stands.
     pub state: RunState,
     /// Its restarts.
@@ -127,6 +130,7 @@ impl SweepRow {
             hits: best.map(|best| best.instanton.hits),
             copies: best.and_then(|best| best.instanton.copies),
             bits: row.bits,
+            distance: row.distance,
             state: row.state,
             restarts: row.restarts,
             seconds: row.seconds,

@@ -36,6 +36,7 @@ pub struct FloorPoint {
 pub(crate) struct TableRow {
     pub state: RunState,
     pub bits: usize,
+    pub distance: Option<usize>,
     pub restarts: u64,
     pub seconds: f64,
     pub best: Option<Row>,
@@ -52,6 +53,7 @@ impl TableRow {
         Self {
             state,
             bits,
+            distance: snapshot.system.distance(),
             restarts: progress.restarts,
             seconds: progress.seconds,
             best,

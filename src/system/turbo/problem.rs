@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 use super::code::TurboCode;
 use super::decoder::{Batch, Decoder, DecoderSection, Reading, Rule, TurboTracer, decode};
 use super::hints::TrellisHints;
-use super::survey::WordSurvey;
+use super::survey::TrellisSurvey;
 use super::words::{WordFinder, Words};
 use crate::base::hash::fnv1a;
 use crate::base::input::SettingError;
@@ -168,7 +168,7 @@ impl Surface for TurboProblem {
     }
 
     fn survey(&self) -> Option<Arc<dyn Survey>> {
-        Some(Arc::new(WordSurvey {
+        Some(Arc::new(TrellisSurvey {
             code: self.code.clone(),
             finder: self.finder().clone(),
             layout: self.layout.clone(),

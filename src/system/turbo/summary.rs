@@ -16,6 +16,8 @@ use crate::system::ldpc::code::{BitRange, CodeSettings};
 const STEPS: u64 = 100_000_000;
 /// How many of the lightest are looked for.
 const WORDS: usize = 20;
+/// Of the weights whose count is not complete, only so many are told.
+const UNSURE_WEIGHTS: usize = 3;
 
 #[derive(Serialize)]
 pub(crate) struct Summary {
@@ -69,6 +71,11 @@ impl Summary {
         let code = Arc::new(code);
         let words = WordFinder::new(code.clone()).light(WORDS, STEPS, &|| false);
         let classes = words.list.chunk_by(|a, b| a.weight == b.weight);
+        let mut spectrum: Vec<_> = classes
+            .map(|class| (class[0].weight, class.len()))
+            .collect();
+        let sure = spectrum.partition_point(|&(weight, _)| weight < words.complete_below);
+        spectrum.truncate(sure + UNSURE_WEIGHTS);
         let [feedback, forward] = code.trellis().polynomials();
         Self {
             name,
@@ -81,9 +88,7 @@ impl Summary {
             forward,
             states: code.trellis().states(),
             distance: words.distance(),
-            spectrum: classes
-                .map(|class| (class[0].weight, class.len()))
-                .collect(),
+            spectrum,
             complete_to: words.complete_below.saturating_sub(1),
             warnings: notes,
         }

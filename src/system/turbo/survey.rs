@@ -1,36 +1,75 @@
-//! The weak places of a turbo code, for a floor to add up: its light codewords.
+//! The weak places of a turbo code, for a floor to add up.
+//!
+//! Deep in the floor they are its light codewords. Just past the waterfall, most failures are *lone events*:
+//! a short event of the second trellis that the first, amid much noise, has not yet outweighed.
 
 use std::sync::Arc;
 
-use super::code::TurboCode;
-use super::words::{Word, WordFinder};
+use super::code::{Event, Period, Side, TurboCode, classes};
+use super::words::WordFinder;
 use crate::base::control::Halt;
 use crate::channel::Layout;
 use crate::surface::{Pattern, Sparse, Survey};
 
-/// The trellis steps that a list may take for each word that is asked for, and in all.
-const STEPS_PER_WORD: u64 = 20_000;
-const LIST_STEPS: std::ops::RangeInclusive<u64> = 10_000_000..=300_000_000;
+/// The trellis steps that a list may take for each pattern that is asked for, and in all.
+const STEPS_PER_PATTERN: u64 = 10_000;
+const LIST_STEPS: std::ops::RangeInclusive<u64> = 3_000_000..=200_000_000;
 /// A failure with more wrong bits than this is no single weak place.
 const MOST_WRONG: usize = 24;
-/// The words that are tried as the cause of one failure, and the steps spent on finding them.
-const CAUSES: usize = 4;
-const CAUSE_STEPS: u64 = 100_000;
-/// The wrong bits themselves are a cause if their codeword is at most this many times as heavy as the lightest.
-const HEAVIEST_CAUSE: usize = 2;
+/// The most steps of an event in a codeword that explains a failure, and of a lone event.
+const LONGEST_IN_WORD: usize = 64;
+const LONGEST_LONE: usize = 32;
+/// The lone events with two inputs that are listed at each step.
+const LONE_PAIRS: usize = 2;
 
-pub(super) struct WordSurvey {
+pub(super) struct TrellisSurvey {
     pub code: Arc<TurboCode>,
     pub finder: Arc<WordFinder>,
     pub layout: Arc<Layout>,
 }
 
-impl WordSurvey {
-    fn pattern(&self, word: &Word) -> Pattern {
+impl TrellisSurvey {
+    fn codeword(&self, inputs: &[u32]) -> Pattern {
         Pattern {
-            bits: self.code.encode(&word.inputs),
+            bits: self.code.encode(inputs),
             odd: 0,
         }
+    }
+
+    /// Each of its inputs lacks an event on the other side.
+    fn lone(&self, event: &Event) -> Pattern {
+        Pattern {
+            bits: self.code.sent_on([event]),
+            odd: self.code.inputs_on(event).len(),
+        }
+    }
+
+    /// The events of one 1 that run into the tail, and then the shortest of two 1s at each class of steps.
+    fn lone_events(&self) -> Vec<Pattern> {
+        let (code, side) = (&self.code, Side::Second);
+        let order = code.order(side);
+        let last_bits = order.iter().rev().take(LONGEST_LONE / 2);
+        let mut events: Vec<Event> = last_bits
+            .flat_map(|&bit| code.events(side, &[bit]))
+            .collect();
+        let leaders = classes(code, Period::of(code));
+        for gap in self.closing_gaps().take(LONE_PAIRS) {
+            for class in &leaders {
+                if let Some(&partner) = order.get(code.step_of(side, class[0]) + gap) {
+                    events.extend(code.events(side, &[class[0], partner]));
+                }
+            }
+        }
+        events.iter().map(|event| self.lone(event)).collect()
+    }
+
+    /// The distances after a 1 at which a second 1 takes the encoder back to state zero.
+    fn closing_gaps(&self) -> impl Iterator<Item = usize> {
+        let trellis = self.code.trellis();
+        let drift = move |&state: &usize| Some(trellis.leaving(state, false).to);
+        let states = std::iter::successors(Some(trellis.leaving(0, true).to), drift);
+        let closes = move |(gap, state)| (trellis.leaving(state, true).to == 0).then_some(gap);
+        (1..LONGEST_LONE).zip(states).filter_map(closes)
     }
 
     fn inputs_among(&self, bits: &[u32]) -> Vec<u32> {
@@ -40,12 +79,23 @@ impl WordSurvey {
     }
 }
 
-impl Survey for WordSurvey {
+impl Survey for TrellisSurvey {
     fn list(&self, count: usize, halt: Halt) -> Vec<Pattern> {
-        let steps = STEPS_PER_WORD.saturating_mul(count as u64);
+        let mut lone = self.lone_events();
+        lone.truncate(count / 2);
+        let steps = STEPS_PER_PATTERN.saturating_mul(count as u64);
         let steps = steps.clamp(*LIST_STEPS.start(), *LIST_STEPS.end());
-        let words = self.finder.light(count, steps, halt);
-        words.list.iter().map(|word| self.pattern(word)).collect()
+        let words = self.finder.light(count - lone.len(), steps, halt);
+        // In turns, since either kind may lead and a list may be cut short.
+        let mut lone = lone.into_iter();
+        let mut patterns = Vec::new();
+        for word in &words.list {
+            patterns.push(self.codeword(&word.inputs));
+            patterns.extend(lone.next());
+        }
+        patterns.extend(lone);
+        patterns.retain(|pattern| !pattern.bits.is_empty());
+        patterns
     }
 
     fn patterns_in(&self, wrong: &[u32]) -> Vec<Pattern> {
@@ -53,23 +103,20 @@ impl Survey for WordSurvey {
         if inputs.is_empty() || inputs.len() > MOST_WRONG {
             return Vec::new();
         }
-        let mut words = self.finder.holding(&inputs, CAUSES, CAUSE_STEPS, &|| false);
-        let own = Word {
-            weight: self.code.encode(&inputs).len(),
-            inputs,
-        };
-        words.retain(|word| *word != own);
-        if words
-            .first()
-            .is_none_or(|lightest| own.weight <= HEAVIEST_CAUSE * lightest.weight)
-        {
-            words.insert(0, own);
-        }
-        words
+        let events = self.code.all_events(&inputs);
+        let mut patterns = Vec::new();
+        if events
             .iter()
-            .take(CAUSES)
-            .map(|word| self.pattern(word))
-            .collect()
+            .all(|event| event.branches.len() <= LONGEST_IN_WORD)
+        {
+            patterns.push(self.codeword(&inputs));
+        } else {
+            let is_lone =
+                |event: &&Event| event.side == Side::Second && event.branches.len() <= LONGEST_LONE;
+            patterns.extend(events.iter().filter(is_lone).map(|event| self.lone(event)));
+        }
+        patterns.retain(|pattern| !pattern.bits.is_empty());
+        patterns
     }
 
     fn centres(&self, pattern: &Pattern) -> Vec<Sparse> {
@@ -84,9 +131,17 @@ impl Survey for WordSurvey {
             .iter()
             .map(u32::to_string)
             .collect();
+        let what = if pattern.odd == 0 {
+            "codeword"
+        } else {
+            "lone event"
+        };
         let tails = 3 * self.code.size() as u32;
         let has_tail = pattern.bits.iter().any(|&bit| bit >= tails);
         let end = if has_tail { ", into a tail" } else { "" };
-        Some(format!("information bits {}{end}", inputs.join(" ")))
+        Some(format!(
+            "{what} on the information bits {}{end}",
+            inputs.join(" ")
+        ))
     }
 }

@@ -91,8 +91,13 @@ impl System for TurboProblem {
             ("early_stop", json!(settings.early_stop)),
             ("scale", json!(settings.scale)),
         ];
-        if !settings.scales.is_empty() {
-            decoder.push(("scales", json!(settings.scales)));
+        for (key, scales) in [
+            ("scales", &settings.scales),
+            ("second_scales", &settings.second_scales),
+        ] {
+            if !scales.is_empty() {
+                decoder.push((key, json!(scales)));
+            }
         }
         let channel = self.channel_settings().stated();
         let owned = |(key, value): (&str, Value)| (key.to_owned(), value);
@@ -145,6 +150,10 @@ impl System for TurboProblem {
             _ if self.is_plain_gaussian() => "l²",
             _ => "weight",
         }
+    }
+
+    fn distance(&self) -> Option<usize> {
+        self.light_words().distance()
     }
 
     fn prove(&self, row: &Instanton) -> Option<Proof> {

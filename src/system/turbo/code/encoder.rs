@@ -20,10 +20,12 @@ impl Side {
         Self::BOTH[pass % 2]
     }
 
+    #[inline]
     pub fn other(self) -> Self {
         Self::BOTH[1 - self.index()]
     }
 
+    #[inline]
     pub fn index(self) -> usize {
         self as usize
     }
@@ -89,16 +91,19 @@ impl TurboCode {
         self.sent[bit as usize] = false;
     }
 
+    #[inline]
     pub fn trellis(&self) -> Trellis {
         self.trellis
     }
 
     /// K, the number of information bits.
+    #[inline]
     pub fn size(&self) -> usize {
         self.orders[0].len()
     }
 
     /// The steps of each encoder, its tail included.
+    #[inline]
     pub fn length(&self) -> usize {
         self.size() + self.trellis.memory()
     }
@@ -108,16 +113,19 @@ impl TurboCode {
     }
 
     /// The information bit that a side reads at each step before its tail.
+    #[inline]
     pub fn order(&self, side: Side) -> &[u32] {
         &self.orders[side.index()]
     }
 
     /// The step at which a side reads an information bit.
+    #[inline]
     pub fn step_of(&self, side: Side, bit: u32) -> usize {
         self.steps[side.index()][bit as usize] as usize
     }
 
     /// For each step of a side, the step at which the other side reads the same bit.
+    #[inline]
     pub fn crossing(&self, side: Side) -> &[u32] {
         match side {
             Side::First => &self.steps[1],
@@ -125,6 +133,7 @@ impl TurboCode {
         }
     }
 
+    #[inline]
     pub fn input_bit(&self, side: Side, step: usize) -> u32 {
         match self.order(side).get(step) {
             Some(&bit) => bit,
@@ -132,6 +141,7 @@ impl TurboCode {
         }
     }
 
+    #[inline]
     pub fn parity_bit(&self, side: Side, step: usize) -> u32 {
         if step < self.size() {
             ((1 + side.index()) * self.size() + step) as u32
@@ -140,11 +150,13 @@ impl TurboCode {
         }
     }
 
+    #[inline]
     fn tail_bit(&self, side: Side, step: usize) -> u32 {
         let earlier_steps = side.index() * self.trellis.memory() + step - self.size();
         (3 * self.size() + 2 * earlier_steps) as u32
     }
 
+    #[inline]
     pub fn is_information(&self, bit: u32) -> bool {
         (bit as usize) < self.size()
     }
@@ -154,6 +166,7 @@ impl TurboCode {
         &self.information
     }
 
+    #[inline]
     pub fn is_sent(&self, bit: u32) -> bool {
         self.sent[bit as usize]
     }

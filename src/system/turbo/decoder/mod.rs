@@ -12,6 +12,8 @@ mod plain;
 mod settings;
 mod slopes;
 mod tape;
+#[cfg(test)]
+mod tests;
 mod tracer;
 
 pub(super) use batch::Batch;

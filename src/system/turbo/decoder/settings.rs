@@ -35,6 +35,9 @@ pub(crate) struct DecoderSection {
     /// In place of `scale`, a factor for each iteration. The last repeats.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub scales: Vec<f64>,
+    /// The same for the second side's extrinsic values, where they get other factors than the first's.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub second_scales: Vec<f64>,
 }
 
 impl Default for DecoderSection {
@@ -45,6 +48,7 @@ impl Default for DecoderSection {
             early_stop: true,
             scale: 1.0,
             scales: Vec::new(),
+            second_scales: Vec::new(),
         }
     }
 }
@@ -57,6 +61,9 @@ impl DecoderSection {
         for &scale in &self.scales {
             SettingError::within("decoder.scales", scale, range.clone())?;
         }
+        for &scale in &self.second_scales {
+            SettingError::within("decoder.second_scales", scale, range.clone())?;
+        }
         if self.scale != 1.0 && !self.scales.is_empty() {
             let cause = "is set, and so is decoder.scale";
             return Err(SettingError::new("decoder.scales", cause, "keep one"));
@@ -67,7 +74,13 @@ impl DecoderSection {
     /// The factor on the extrinsic values that a pass takes from the one before it.
     pub fn scale_into(&self, pass: usize) -> f64 {
         let iteration = pass.saturating_sub(1) / 2;
-        let listed = self.scales.get(iteration).or(self.scales.last());
+        let is_from_second = pass.is_multiple_of(2);
+        let scales = if is_from_second && !self.second_scales.is_empty() {
+            &self.second_scales
+        } else {
+            &self.scales
+        };
+        let listed = scales.get(iteration).or(scales.last());
         listed.copied().unwrap_or(self.scale)
     }
 
@@ -81,6 +94,8 @@ impl DecoderSection {
             Some(plural(self.iterations as usize, "iteration")),
             (self.scale != 1.0).then(|| format!("scale {}", self.scale)),
             (!self.scales.is_empty()).then(|| format!("scales {:?}", self.scales)),
+            (!self.second_scales.is_empty())
+                .then(|| format!("second scales {:?}", self.second_scales)),
             (!self.early_stop).then(|| "no early stop".into()),
         ])
     }

@@ -55,19 +55,22 @@ fn instanton(explanation: &Explanation) -> Section {
 
 fn cause(explanation: &Explanation) -> Section {
     let mut section = Section::new("Code or decoder");
-    let distance = explanation.distance();
-    let is_below = |distance: usize| {
-        explanation.problem.is_plain_gaussian() && explanation.weight < distance as f64
-    };
-    section.say(match distance {
+    let least_weight = explanation.problem.light_words().least_weight();
+    let is_below =
+        explanation.problem.is_plain_gaussian() && explanation.weight < least_weight as f64;
+    section.say(match explanation.distance() {
         _ if explanation.belongs_to_code() => {
             "This failure belongs to the code. A codeword is at least as likely as the sent word, so a \
              maximum-likelihood decoder fails too."
                 .to_owned()
         }
-        Some(distance) if is_below(distance) => format!(
+        Some(distance) if is_below => format!(
             "This failure belongs to the decoder. It is lighter than the code's distance of {distance}, so \
              a maximum-likelihood decoder corrects it."
+        ),
+        None if is_below => format!(
+            "This failure belongs to the decoder. No codeword weighs less than {least_weight}, so a \
+             maximum-likelihood decoder corrects it."
         ),
         _ => "This failure belongs to the decoder: the sent word is more likely than every light codeword \
               that was found."

@@ -85,22 +85,26 @@ impl Bounds {
         }
     }
 
+    #[inline]
     pub fn cost(&self, step: usize, branch: Branch) -> u32 {
         let input = u8::from(branch.input) * self.inputs[step];
         let parity = u8::from(branch.parity) * self.parities[step];
         u32::from(input + parity)
     }
 
+    #[inline]
     pub fn ahead(&self, time: usize, state: usize) -> u32 {
         self.ahead[time * self.states + state].into()
     }
 
+    #[inline]
     pub fn behind(&self, time: usize, state: usize) -> u32 {
         self.behind[time * self.states + state].into()
     }
 
     /// The least cost outside `taken` of a path with input 1 at these ascending steps. Each 1 gets a
     /// window that no other shares, so their bounds add.
+    #[inline]
     pub fn through(&self, ones: &[usize], taken: std::ops::Range<usize>) -> u32 {
         let mut sum = 0;
         for (index, &step) in ones.iter().enumerate() {

@@ -4,6 +4,8 @@ mod bounds;
 mod growth;
 mod impulse;
 mod spectrum;
+#[cfg(test)]
+mod tests;
 
 pub(super) use impulse::Impulse;
 pub(super) use spectrum::{Word, WordFinder, Words};

@@ -6,16 +6,14 @@ use std::sync::Arc;
 use super::bounds::Bounds;
 use super::growth::{Limits, grow};
 use crate::base::control::Halt;
-use crate::system::turbo::code::{Side, TurboCode};
+use crate::system::turbo::code::{Period, Side, TurboCode, classes};
 
 /// The most words that one search keeps.
-const MOST_WORDS: usize = 1_000_000;
+const MOST_WORDS: usize = 250_000;
 /// The limits on the information bits, for the words that are too heavy to list completely.
 const FEW_INPUTS: [usize; 4] = [9, 6, 4, 2];
 /// A light word that reaches a tail has a 1 within this many steps of it.
 const END_SPAN: usize = 48;
-/// A period is worth using if the block has at least this many.
-const LEAST_PERIODS: usize = 8;
 
 /// A codeword. Words sort by weight.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,6 +33,11 @@ pub(crate) struct Words {
 }
 
 impl Words {
+    /// A weight that no word is below.
+    pub fn least_weight(&self) -> usize {
+        self.distance().unwrap_or(self.complete_below)
+    }
+
     /// The weight of the lightest word, if no lighter one can exist.
     pub fn distance(&self) -> Option<usize> {
         let lightest = self.list.first()?.weight;
@@ -74,7 +77,8 @@ impl WordFinder {
         self.complete(weight, MOST_WORDS, u64::MAX, announce, halt)
     }
 
-    /// About `count` light words, for about `steps` in all.
+    /// About `count` light words, for about `steps` in all. Past the weight to which the list is complete,
+    /// a word may stand for its shifts by the code's [`Period`].
     pub fn light(&self, count: usize, steps: u64, halt: Halt) -> Words {
         let steps = steps / (2 + 2 * FEW_INPUTS.len() as u64);
         let sure = self.complete(self.code.bits(), count, 2 * steps, &|_| (), halt);
@@ -82,23 +86,19 @@ impl WordFinder {
             return sure;
         }
         let mut found: BTreeSet<Word> = sure.list.into_iter().collect();
-        let period = self.period();
         let ends = singly(self.end_bits());
-        let middle = self.middle_roots(period);
+        let middle = classes(&self.code, Period::of(&self.code));
         for inputs in FEW_INPUTS {
-            let deepening = |roots, count| Deepening {
-                roots,
-                inputs: Some(inputs),
-                weights: sure.complete_below..=self.code.bits(),
-                count,
-                steps,
-                announce: &|_| (),
-            };
-            found.extend(self.deepen(deepening(&ends, count), halt).list);
-            let periods = self.code.size() / period;
-            let words = self.deepen(deepening(&middle, count.div_ceil(periods)), halt);
-            for word in words.list.iter().take_while(|_| !halt()) {
-                found.extend(self.translates(word, period));
+            for roots in [&ends, &middle] {
+                let deepening = Deepening {
+                    roots,
+                    inputs: Some(inputs),
+                    weights: sure.complete_below..=self.code.bits(),
+                    count,
+                    steps,
+                    announce: &|_| (),
+                };
+                found.extend(self.deepen(deepening, halt).list);
             }
         }
         // Words of one weight stay together, so that a complete weight is never cut.
@@ -197,49 +197,6 @@ impl WordFinder {
         let steps = (0..self.code.size()).rev().take(END_SPAN);
         let on_both = |step| Side::BOTH.map(|side| self.code.input_bit(side, step));
         steps.flat_map(on_both).collect()
-    }
-
-    /// The least shift of the information bits that moves every bit alike on the second side too, round
-    /// the block. LTE's interleavers have a short one. K if there is none.
-    fn period(&self) -> usize {
-        let size = self.code.size();
-        let steps = self.code.crossing(Side::First);
-        let moved = |bit: usize, shift: usize| {
-            (steps[(bit + shift) % size] as usize + size - steps[bit] as usize) % size
-        };
-        (1..=size / LEAST_PERIODS)
-            .filter(|&shift| size.is_multiple_of(shift))
-            .find(|&shift| (0..size).all(|bit| moved(bit, shift) == moved(0, shift)))
-            .unwrap_or(size)
-    }
-
-    /// The classes of bits under the period, each led by the one that lies furthest from every end.
-    fn middle_roots(&self, period: usize) -> Vec<Vec<u32>> {
-        let size = self.code.size();
-        let from_middle = |bit: &u32| {
-            let steps = Side::BOTH.map(|side| self.code.step_of(side, *bit));
-            steps[0].abs_diff(size / 2).max(steps[1].abs_diff(size / 2))
-        };
-        let class = |first: u32| {
-            let mut bits: Vec<u32> = (first..size as u32).step_by(period).collect();
-            bits.sort_by_key(from_middle);
-            bits
-        };
-        (0..period as u32).map(class).collect()
-    }
-
-    /// A word's shifts by whole periods, itself among them, without those that an end makes heavy.
-    fn translates(&self, word: &Word, period: usize) -> Vec<Word> {
-        let size = self.code.size() as u32;
-        let shifted = |shift: u32| {
-            let mut inputs: Vec<u32> = word.inputs.iter().map(|bit| (bit + shift) % size).collect();
-            inputs.sort_unstable();
-            let weight = self.code.encode(&inputs).len();
-            Word { weight, inputs }
-        };
-        let all = (0..size).step_by(period).map(shifted);
-        all.filter(|other| other.weight <= 2 * word.weight)
-            .collect()
     }
 }
 
