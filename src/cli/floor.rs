@@ -78,8 +78,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     }
     let options = options(&args)?;
     if sources.iter().any(study::sat::is_sat) {
-        let out = args.out.as_deref();
-        return super::sat::floor(&sources, &options, out, &args.found, &args.results);
+        return super::sat::floor(&sources, &options, &args.found, &args.results);
     }
     let outlasts = [&args.out, &args.found, &args.results.csv, &args.results.svg]
         .iter()

@@ -53,13 +53,13 @@ pub(super) fn simulate(
 pub(super) fn floor(
     sources: &[Source],
     options: &FloorOptions,
-    out: Option<&Path>,
     found: &Option<PathBuf>,
     results: &ResultArgs,
 ) -> Result<(), Failure> {
     refuse_if(found.is_some(), "--found")?;
+    let out = options.out.as_deref();
     let outlasts = prepare(results, out, &None)?;
-    let work = || sat::floor(sources, options, out, signals::control());
+    let work = || sat::floor(sources, options, signals::control());
     let estimated = supervise(results.plain, outlasts, work, Live::of)??;
     let outcomes = [
         print_either(results.json, &estimated, || estimated.text()),

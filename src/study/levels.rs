@@ -33,6 +33,14 @@ impl Levels {
         }
     }
 
+    /// Refuses levels that make no sense for this problem.
+    pub(crate) fn check(&self, system: &AnySystem) -> Result<(), InputError> {
+        match system.downcast::<Sat>() {
+            Some(sat) => Self::densities(Some(self), sat.settings.variables).map(drop),
+            None => Points::of(system, Some(self), None).map(drop),
+        }
+    }
+
     /// The densities for formulas of so many variables, in the order given and without repeats.
     pub(crate) fn densities(levels: Option<&Self>, variables: u64) -> Result<Vec<f64>, InputError> {
         let is_given = |levels: &&Self| levels.unit == Unit::Density && !levels.values.is_empty();

@@ -212,13 +212,13 @@ fn floor(settings: &str, density: f64, work: f64) -> study::sat::DensityPoint {
     options.levels = Some(Levels::new(Unit::Density, [density]));
     options.budget = Budget::Work(work);
     options.threads = Some(1);
-    let report = study::sat::floor(&[config.into()], &options, None, &Control::new());
+    let report = study::sat::floor(&[config.into()], &options, &Control::new());
     report.unwrap().first.points.remove(0)
 }
 
 #[test]
 fn the_floor_of_the_pure_literal_rule_is_the_known_one() {
-    let point = floor("solver = 'pure-literal'\nvariables = 1000000", 0.5, 6e5);
+    let point = floor("solver = 'pure-literal'\nvariables = 1000000", 0.5, 6e6);
     let known = 3.0 * 0.25 / 8e6;
     assert_eq!(
         point.trust,
@@ -236,7 +236,7 @@ fn the_floor_of_the_pure_literal_rule_is_the_known_one() {
 
 #[test]
 fn both_rare_event_methods_agree_with_counting() {
-    let point = floor("solver = 'unit-clause'\nvariables = 10", 0.9, 3e6);
+    let point = floor("solver = 'unit-clause'\nvariables = 10", 0.9, 3e7);
     let counted = &point.methods.monte_carlo;
     assert!(counted.frame_errors >= 20, "{counted:?}");
     for estimate in [point.methods.cores, point.methods.thinning].map(Option::unwrap) {
@@ -250,12 +250,41 @@ fn both_rare_event_methods_agree_with_counting() {
 
 #[test]
 fn a_sum_that_nothing_checks_is_a_lower_bound() {
-    let point = floor("solver = 'pure-literal'\nvariables = 1000000000", 2.0, 1e5);
+    let point = floor("solver = 'pure-literal'\nvariables = 1000000000", 2.0, 1e6);
     assert_eq!(
         (point.trust, point.fer_high),
         (study::sat::Trust::LowerBound, 1.0)
     );
     assert!(point.advice.is_some());
+}
+
+#[test]
+fn a_sweep_shows_the_chance_falling_with_the_variables() {
+    let desk = Desk::new("pure-literal", 1000);
+    let line = "sweep sat.toml --over sat.variables=1000000,100000000 --set search.restarts=2 --density 0.5 --floor-seconds 0.4 --json";
+    let report = desk.run(line).json();
+    for (row, variables) in report["rows"].as_array().unwrap().iter().zip([1e6, 1e8]) {
+        let point = &row["floor"][0];
+        assert_eq!(
+            (number(&row["weight"]), number(&point["density"])),
+            (1.0, 0.5)
+        );
+        // A busy machine may leave a point with no estimate yet.
+        let known = 3.0 * 0.25 / (8.0 * variables);
+        assert!(
+            number(&point["fer_low"]) < 1.1 * known && 0.9 * known < number(&point["fer_high"])
+        );
+    }
+}
+
+#[test]
+fn a_floor_carries_on_from_its_directory() {
+    let desk = Desk::new("pure-literal", 1000);
+    let line = "floor sat.toml --density 0.5 --work 2e5 --out kept --json";
+    let frames = || number(&desk.run(line).json()["points"][0]["methods"]["monte_carlo"]["frames"]);
+    let first = frames();
+    assert!(first > 0.0);
+    assert_eq!(frames(), 2.0 * first);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `floor` on random formulas: chances of failure beyond the reach of counting.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use super::measuring::{Measuring, Plan};
@@ -38,18 +38,13 @@ struct Opened {
     anneal: AnnealSettings,
 }
 
-/// Estimates a curve for each source. With `out`, which suits one source, the measurements are kept in that
-/// directory, and carry on from those that it holds.
+/// Estimates a curve for each source.
 pub fn floor(
     sources: &[Source],
     options: &FloorOptions,
-    out: Option<&Path>,
     control: &Control,
 ) -> Result<DensityFloor, Error> {
     let start = Instant::now();
-    if out.is_some() && sources.len() > 1 {
-        return Err(InputError::new("--out keeps one curve", "name one config or run").into());
-    }
     let sources: Vec<Opened> = sources
         .iter()
         .map(|source| Opened::new(source, options))
@@ -65,10 +60,14 @@ pub fn floor(
             ),
             Budget::Work(work) => (f64::INFINITY, Some(work)),
         };
-        let mut measuring = Measuring::open(source.sat, out, seconds, control)?;
+        let out = options.out.as_ref().map(|dir| match index {
+            0 => dir.clone(),
+            _ => dir.join(format!("curve-{}", index + 1)),
+        });
+        let mut measuring = Measuring::open(source.sat, out.as_deref(), seconds, control)?;
         let curve = source.estimate(&mut measuring, work, control)?;
         curves.push(DensityCurve { simulated, ..curve });
-        unsaved = measuring.unsaved;
+        unsaved = unsaved.or(measuring.unsaved);
     }
     let mut curves = curves.into_iter();
     Ok(DensityFloor {
@@ -126,8 +125,17 @@ impl Opened {
             }
             None => measuring.held.instantons.clone(),
         };
-        let listed = Listed::of(self.sat.settings, &rows, &|| false);
-        if listed.rows.is_empty() && !control.is_stopped() {
+        let listed = Listed::of(self.sat.settings, &rows, &|| control.is_stopped());
+        if control.is_stopped() {
+            // The list may be cut short, so it must neither be saved nor meet the sums that are.
+            measuring.held.list(&[]);
+            return Ok(DensityCurve::new(
+                &measuring.held,
+                &self.densities,
+                &Listed::default(),
+                self.search.seed,
+            ));
+        } else if listed.rows.is_empty() {
             control.note("warning: there is no instanton to sum over. Run `search` for longer, and name its directory.");
         }
         if measuring.held.list(&listed.rows) {

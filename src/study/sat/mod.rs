@@ -12,8 +12,10 @@ mod merge;
 mod report;
 mod simulate;
 mod source;
+pub(super) mod sweep;
 
-pub use crate::system::sat::rates::{Class, Counted, DensityPoint, Estimates, Interval, Trust};
+pub use crate::rate::Trust;
+pub use crate::system::sat::rates::{Class, Counted, DensityPoint, Estimates, Interval};
 pub use explain::{ExplainOptions, FormulaExplanation, explain, read_dimacs};
 pub use export::{csv, dimacs};
 pub use floor::floor;

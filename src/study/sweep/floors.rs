@@ -11,6 +11,8 @@ use crate::store::{Config, Saved, Snapshot};
 use crate::study::error::Error;
 use crate::study::floor::Opened;
 use crate::study::levels::Levels;
+use crate::study::sat;
+use crate::surface::Unit;
 
 const FILE: &str = "floor.json";
 
@@ -44,6 +46,15 @@ pub(super) fn estimate(
     let Some(levels) = &options.levels else {
         return Ok(Vec::new());
     };
+    if levels.unit == Unit::Density {
+        return sat::sweep::estimate(
+            run.dir.path(),
+            config,
+            levels,
+            options.floor_seconds,
+            control,
+        );
+    }
     let source = Opened::of_run(Saved::open(run.dir.path())?, Some(levels))?;
     let source = source.with_machine(Some(config.search.seed), Some(config.search.threads));
     let path = run.dir.path().join(FILE);
@@ -93,6 +104,7 @@ fn brief(estimate: &Estimate) -> FloorPoint {
         .collect();
     FloorPoint {
         s2: snr.s2,
+        density: None,
         trust: estimate.trust,
         ebn0_db: Some(snr.ebn0_db).filter(|level| level.is_finite()),
         fer,

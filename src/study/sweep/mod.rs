@@ -11,7 +11,6 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::error::Error;
-use super::levels::Points;
 use super::runs::{Workplace, warn};
 use crate::base::control::{Activity, Control};
 use crate::base::input::{InputError, printable};
@@ -178,7 +177,7 @@ fn checked_configs(
         let problem = config.subject()?.system;
         config.check_search(&problem)?;
         if let Some(levels) = &options.levels {
-            Points::of(&problem, Some(levels), None)?;
+            levels.check(&problem)?;
         }
         let difficulty = problem.difficulty();
         Ok((config, difficulty))

@@ -168,6 +168,9 @@ impl SweepRow {
 }
 
 fn with_floor(mut record: Record, point: &FloorPoint) -> Record {
+    if point.density.is_some() {
+        record.number("density", point.density);
+    }
     record.number("s2", point.s2);
     record.number("ebn0_db", point.ebn0_db);
     record.number("fer", point.fer);

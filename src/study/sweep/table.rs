@@ -10,10 +10,13 @@ use crate::store::{Row, RunState, Snapshot};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FloorPoint {
-    /// The squared signal-to-noise ratio.
+    /// The squared signal-to-noise ratio. For K-SAT it is ln n, which plays that part.
     pub s2: f64,
     /// Eb/N0 in dB.
     pub ebn0_db: Option<f64>,
+    /// For K-SAT, the clauses for each variable.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub density: Option<f64>,
     /// How far it can be trusted.
     #[serde(default)]
     pub trust: Trust,

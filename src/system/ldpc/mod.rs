@@ -2,7 +2,7 @@
 
 pub(crate) mod code;
 pub(crate) mod decoder;
-pub(crate) mod figure;
+mod figure;
 mod hints;
 mod json;
 mod narrow;

@@ -3,10 +3,10 @@
 use super::formula::Literal;
 use super::named::NamedFormula;
 use super::trace::Trace;
+use crate::page::graph::arrange;
 use crate::page::plot::Mark;
 use crate::page::sheet::{HEAD, MARGIN, key, page};
 use crate::page::svg::{BLUE, FAINT, Font, GREY, INK, Paint, Point, RED, Svg, WHITE};
-use crate::system::ldpc::figure::layout::arrange;
 
 /// A larger graph is a tangle, and is left to Graphviz.
 const MOST_NODES: usize = 160;

@@ -4,6 +4,7 @@
 //! all differ. The least of the final colorings is the key, and each way of reaching it is a symmetry.
 
 use super::formula::Formula;
+use crate::base::hash::mix;
 
 /// The most literals to visit for one formula: under a second's work.
 const WORK: usize = 100_000_000;
@@ -139,12 +140,4 @@ fn key_of(colors: &[u64]) -> u64 {
 /// A hash of values in any order.
 fn key_of_parts(parts: impl Iterator<Item = u64>) -> u64 {
     mix(parts.fold(0, u64::wrapping_add))
-}
-
-/// The last step of SplitMix64, in which every bit of the input affects every bit of the output.
-fn mix(value: u64) -> u64 {
-    let value = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let value = (value ^ (value >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let value = (value ^ (value >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-    value ^ (value >> 31)
 }

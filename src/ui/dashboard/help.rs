@@ -14,11 +14,12 @@ use crate::ui::theme::{ACCENT, DIM};
 pub(super) fn hints(role: Role, snapshot: &Snapshot, runs: usize, area: Rect, buffer: &mut Buffer) {
     let running = snapshot.status.state == RunState::Running;
     let searching = running && role == Role::Searcher;
+    let has_noise = snapshot.system.surface().finder().is_none();
     let keys = [
         (3, "↑↓", "row", true),
         (4, "Enter", "explain", true),
-        (5, "w", "worker", running),
-        (9, "a", "all bits", true),
+        (5, "w", "worker", running && has_noise),
+        (9, "a", "all bits", has_noise),
         (2, "Tab", "next run", runs > 1),
         (
             6,

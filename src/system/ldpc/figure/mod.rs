@@ -2,7 +2,6 @@
 
 mod degeneracy;
 mod labels;
-pub(crate) mod layout;
 mod matrix;
 mod subgraph;
 mod tree;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use super::labels::{color_of, fitted, name, signed};
-use super::layout;
+use crate::page::graph;
 use crate::page::plot::Mark;
 use crate::page::sheet::{HEAD, MARGIN, key, page};
 use crate::page::svg::{BLUE, Font, GREY, INK, Paint, Point, RED, Svg, WHITE};
@@ -91,7 +91,7 @@ impl<'a> Subgraph<'a> {
         let edges: Vec<_> = checks
             .flat_map(|(bits, check)| bits.iter().map(move |&bit| (bit, check)))
             .collect();
-        let places = layout::arrange(first_check + self.checks.len(), &edges);
+        let places = graph::arrange(first_check + self.checks.len(), &edges);
         let crowding = (edges.len() as f64 / 60.0).sqrt().clamp(1.0, 2.2);
         let scaled = |length: f64| length * EDGE_LENGTH * crowding;
         let size = places.iter().fold((0.0, 0.0), |most: Point, p| {
@@ -281,12 +281,12 @@ impl Taken {
                 .discs
                 .iter()
                 .filter(|disc| disc.0 != at)
-                .map(|&(center, size)| layout::distance(point, center) - size);
+                .map(|&(center, size)| graph::distance(point, center) - size);
             discs
                 .chain(
                     self.lines
                         .iter()
-                        .map(|&(a, b)| layout::distance_to_edge(point, a, b)),
+                        .map(|&(a, b)| graph::distance_to_edge(point, a, b)),
                 )
                 .fold(f64::MAX, f64::min)
         };

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::ensemble::Ensemble;
 use crate::base::control::{Halt, Halted};
 use crate::system::sat::formula::Formula;
+use crate::system::sat::random;
 use crate::system::sat::solver::Solver;
 
 /// A chunk of formulas has about this many literals, or is one formula.
@@ -47,10 +48,24 @@ pub(super) fn chunk_size(ensemble: &Ensemble) -> u64 {
     (CHUNK_LITERALS / ensemble.literals().max(ensemble.settings.variables)).max(1)
 }
 
-fn formula(ensemble: &Ensemble, seed: u64, frame: u64) -> Formula {
+fn stream(seed: u64, frame: u64) -> ChaCha8Rng {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(frame);
-    ensemble.draw(&mut rng)
+    rng
+}
+
+/// The formula that [`Ensemble::draw`] gives, made in pieces so that a large one can be given up.
+fn draw(ensemble: &Ensemble, mut rng: ChaCha8Rng, halt: Halt) -> Result<Formula, Halted> {
+    let mut formula = Formula::default();
+    formula.reset(ensemble.settings.variables as usize);
+    while (formula.len() as u64) < ensemble.clauses {
+        if halt() {
+            return Err(Halted);
+        }
+        let more = (ensemble.clauses - formula.len() as u64).min(CHUNK_LITERALS);
+        random::extend(&mut formula, ensemble.settings.k, more as usize, &mut rng);
+    }
+    Ok(formula)
 }
 
 pub(super) fn chunk(
@@ -62,10 +77,7 @@ pub(super) fn chunk(
     let mut solver = Solver::new(ensemble.settings);
     let mut failed = Vec::new();
     for frame in frames.clone() {
-        if halt() {
-            return Err(Halted);
-        }
-        if solver.fails(&formula(ensemble, seed, frame), halt)? {
+        if solver.fails(&draw(ensemble, stream(seed, frame), halt)?, halt)? {
             failed.push(frame);
         }
     }
@@ -74,5 +86,5 @@ pub(super) fn chunk(
 
 /// The clauses of one formula of a simulation.
 pub(crate) fn frame(ensemble: &Ensemble, seed: u64, frame: u64) -> Vec<Vec<i32>> {
-    formula(ensemble, seed, frame).lists()
+    ensemble.draw(&mut stream(seed, frame)).lists()
 }

@@ -20,25 +20,23 @@ const COUNT_CLAIM: f64 = 2.0;
 const SUM_CLAIM: f64 = 0.5;
 const CORES_CLAIM: f64 = 6.0;
 const THINNING_CLAIM: f64 = 6.0;
-/// Counting keeps this share of its claim where a formula is too large for a failure to be likely.
-const LARGE_COUNT_SHARE: f64 = 0.25;
+/// From this many variables on, a floor counts only where large cores may occur: too few formulas would be
+/// solved to check anything else.
 const LARGE_VARIABLES: u64 = 100_000;
 /// With this many failures a count is good to 3%, and ends.
 const PLENTY_OF_FAILURES: u64 = 5000;
 /// With this many, the rare-event methods keep only a share of their claim.
 const ENOUGH_FAILURES: u64 = 30;
 const COUNTED_SHARE: f64 = 0.05;
-/// Thinning is left out where the chance of a large core is below this.
+/// Below this chance of a large core, whole formulas have nothing to add.
 const NO_LARGE_CORES: f64 = 1e-30;
-/// The literals that one unit of `--work` stands for: about an iteration of a short code's decoder.
-const LITERALS_PER_WORK: f64 = 10.0;
 
 /// What a call wants.
 #[derive(Clone, Copy)]
 pub(crate) enum Goal {
     /// Counts alone, each up to so many failures or formulas.
     Count { failures: u64, frames: u64 },
-    /// Every method, until the time is up or for this much work.
+    /// Every method, until the time is up or until the solver has been given this many literals.
     Floor { work: Option<f64> },
 }
 
@@ -95,10 +93,12 @@ impl<'a> Campaign<'a> {
             .iter()
             .map(|point| Ensemble::new(settings, point.density))
             .collect();
-        let mut jobs = counting_jobs(&ensembles, &points, goal);
-        if matches!(goal, Goal::Floor { .. }) {
-            jobs.extend(rare_event_jobs(&ensembles, &points, listed));
-        }
+        // Jobs take their first turns in this order, and one large formula may take long to solve.
+        let mut jobs = match goal {
+            Goal::Floor { .. } => rare_event_jobs(&ensembles, &points, listed),
+            Goal::Count { .. } => Vec::new(),
+        };
+        jobs.extend(counting_jobs(&ensembles, &points, goal));
         Self {
             ensembles,
             listed,
@@ -144,8 +144,7 @@ impl<'a> Campaign<'a> {
             .iter()
             .map(|&point| &progress.points[point].count);
         let all_claims: f64 = self.jobs.iter().map(|job| job.claim).sum();
-        let has_worked =
-            |work: f64| progress.work[series] >= work * LITERALS_PER_WORK * job.claim / all_claims;
+        let has_worked = |work: f64| progress.work[series] >= work * job.claim / all_claims;
         match (job.method, self.goal) {
             (_, Goal::Floor { work: Some(work) }) if has_worked(work) => 0.0,
             (Method::Count, _)
@@ -189,22 +188,20 @@ impl<'a> Campaign<'a> {
 }
 
 fn counting_jobs(ensembles: &[Ensemble], points: &[Evidence], goal: Goal) -> Vec<Job> {
-    let job = |point: usize| {
-        let is_large = ensembles[point].settings.variables >= LARGE_VARIABLES;
-        let share = if is_large && matches!(goal, Goal::Floor { .. }) {
-            LARGE_COUNT_SHARE
-        } else {
-            1.0
-        };
-        Job {
-            method: Method::Count,
-            points: vec![point],
-            first: points[point].count.frames,
-            claim: share * COUNT_CLAIM,
-        }
+    let is_needless = |ensemble: &Ensemble| {
+        matches!(goal, Goal::Floor { .. })
+            && ensemble.settings.variables >= LARGE_VARIABLES
+            && ensemble.has_small_cores()
+            && ensemble.chance_of_large_core() < NO_LARGE_CORES
+    };
+    let job = |point: usize| Job {
+        method: Method::Count,
+        points: vec![point],
+        first: points[point].count.frames,
+        claim: COUNT_CLAIM,
     };
     (0..points.len())
-        .filter(|&point| ensembles[point].can_be_built())
+        .filter(|&point| ensembles[point].can_be_built() && !is_needless(&ensembles[point]))
         .map(job)
         .collect()
 }

@@ -16,4 +16,4 @@ pub(crate) use ensemble::{Ensemble, MOST_LITERALS};
 pub(crate) use evidence::Evidence;
 pub(crate) use jobs::{Campaign, Goal};
 pub(crate) use sum::Listed;
-pub use verdict::{Class, Counted, DensityPoint, Estimates, Interval, Trust};
+pub use verdict::{Class, Counted, DensityPoint, Estimates, Interval};

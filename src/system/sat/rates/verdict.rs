@@ -6,7 +6,7 @@ use super::ensemble::Ensemble;
 use super::evidence::{Bins, Evidence};
 use super::sum::Listed;
 use crate::base::words::{count, plural};
-use crate::rate::{Mean, binomial};
+use crate::rate::{Mean, Trust, binomial};
 use crate::system::sat::settings::SatSettings;
 
 /// A count of this many failures stands by itself.
@@ -25,30 +25,6 @@ const UNSEEN_SHARE: f64 = 0.1;
 const MOST_CROWDING: f64 = 0.1;
 /// The solver does not typically succeed if it fails on this share of the random surroundings.
 const FAILING_HOSTS: f64 = 0.02;
-
-/// How far an estimate can be trusted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Trust {
-    /// It passed a check that it could have failed.
-    Confirmed,
-    /// The rate is at least this, and may be far higher.
-    LowerBound,
-    /// The rate may be far from this, to either side.
-    Unreliable,
-}
-
-impl Trust {
-    /// As JSON spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Confirmed => "confirmed",
-            Self::LowerBound => "lower-bound",
-            Self::Unreliable => "unreliable",
-        }
-    }
-}
 
 /// An estimate with its 95% interval.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]

@@ -3,7 +3,7 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use crate::page::svg::Point;
+use super::svg::Point;
 
 const SWEEPS: usize = 150;
 /// Pairs of nodes, summed over the starts: about a tenth of a second.
@@ -145,11 +145,11 @@ fn clutter(places: &[Point], edges: &[(usize, usize)], node: usize) -> f64 {
     clutter
 }
 
-pub(super) fn distance(a: Point, b: Point) -> f64 {
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
     ((a.0 - b.0).powi(2) + (a.1 - b.1).powi(2)).sqrt()
 }
 
-pub(super) fn distance_to_edge(point: Point, a: Point, b: Point) -> f64 {
+pub(crate) fn distance_to_edge(point: Point, a: Point, b: Point) -> f64 {
     let dx = b.0 - a.0;
     let dy = b.1 - a.1;
     let along = (((point.0 - a.0) * dx + (point.1 - a.1) * dy) / (dx * dx + dy * dy).max(1e-12))
