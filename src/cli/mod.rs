@@ -13,6 +13,7 @@ mod man;
 mod merge;
 mod options;
 mod output;
+mod repair;
 mod results;
 mod sat;
 mod search;
@@ -55,6 +56,7 @@ enum Command {
     Simulate(simulate::Args),
     Floor(floor::Args),
     Sets(sets::Args),
+    Repair(repair::Args),
     Sweep(sweep::Args),
     Code(code::Args),
     Completions(completions::Args),
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Simulate(args) => simulate::run(args),
         Command::Floor(args) => floor::run(args),
         Command::Sets(args) => sets::run(args),
+        Command::Repair(args) => repair::run(args),
         Command::Sweep(args) => sweep::run(args),
         Command::Code(args) => code::run(args),
         Command::Completions(args) => completions::run(args, Cli::command()),

@@ -3,6 +3,7 @@
 mod densities;
 mod density;
 mod rates;
+mod repair;
 mod sweep;
 
 use crate::study::{Explanation, FloorReport, SimulationReport, SweepReport};

@@ -12,6 +12,7 @@ pub(crate) mod library;
 pub(crate) mod merge;
 mod own_decoder;
 mod rates;
+pub(crate) mod repair;
 pub(crate) mod runs;
 pub mod sat;
 mod sets;
@@ -37,6 +38,9 @@ pub use levels::Levels;
 pub use merge::merge_counts;
 pub use own_decoder::admit_library;
 pub(crate) use rates::Rates;
+pub use repair::{
+    Alteration, Change, Outcome, Part, Removed, RepairOptions, RepairReport, WaterfallShift, repair,
+};
 pub use runs::{RowVerdict, RunSummary, SearchReport, VerifyReport, merge, search, verify};
 pub use sets::{Listed, SetClass, SetKind, SetsOptions, SetsReport, TrappingSet, sets};
 pub use setup::Setup;

@@ -5,6 +5,7 @@ pub(crate) mod dashboard;
 pub(crate) mod densities;
 pub(crate) mod explanation;
 pub(crate) mod rates;
+pub(crate) mod repair;
 pub(crate) mod report;
 pub(crate) mod sets;
 pub(crate) mod signals;

@@ -9,6 +9,7 @@ mod layout;
 mod own_decoder;
 mod pinned;
 mod rates;
+mod repair;
 mod runs;
 mod sat;
 mod search;

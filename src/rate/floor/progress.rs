@@ -56,7 +56,6 @@ pub(crate) struct Floor {
 
 /// A class of sets, and about the error rate of all its copies together.
 #[derive(Debug, Clone)]
-#[allow(dead_code)]
 pub(crate) struct Harm {
     pub pattern: Pattern,
     pub copies: f64,

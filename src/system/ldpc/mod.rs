@@ -8,6 +8,7 @@ mod json;
 mod narrow;
 mod problem;
 mod recipe;
+pub(crate) mod repair;
 mod report;
 mod sets;
 mod spare;

@@ -13,7 +13,7 @@ use crate::base::control::Halt;
 use crate::surface::{Pattern, Sparse, Survey, Turns};
 pub(super) use chains::Chains;
 pub(crate) use circulants::Circulants;
-pub(super) use moves::{Ground, Scratch, Set};
+pub(super) use moves::{Ground, Move, Scratch, Set};
 
 /// More wrong bits than this are an avalanche, and show no set.
 const MOST_WRONG: usize = 160;

@@ -1,0 +1,328 @@
+//! One call of `repair`: the user's design is measured, the search runs, and its winner is measured afresh.
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::files::Files;
+use super::job::{Job, Measurement, Standing, Terms};
+use super::options::RepairOptions;
+use super::report::{Outcome, RepairReport, WaterfallShift};
+use super::rounds::Rounds;
+use super::waterfall::{Counter, Crossing};
+use crate::base::control::{Activity, Control};
+use crate::base::input::InputError;
+use crate::base::threads::granted_threads;
+use crate::rate::{Curve, Estimate};
+use crate::store::{Config, Repairs, RepairsFile};
+use crate::study::error::Error;
+use crate::study::rates::title;
+use crate::study::setup::Setup;
+use crate::study::simulate::load;
+use crate::study::watching::meanwhile;
+use crate::system::ldpc::Problem;
+use crate::system::ldpc::repair::{Design, Part, Workshop};
+
+/// Shares of the budget. The winner's floor gets more than the user's, so that it cannot gain by a shorter
+/// list of sets.
+const BEFORE_SHARE: f64 = 0.13;
+const AFTER_SHARE: f64 = 0.17;
+const WATERFALL_SHARE: f64 = 0.02;
+/// Finding the waterfall is given up at this share.
+const LOCATING_SHARE: f64 = 0.3;
+/// The latest designs whose waterfall is counted afresh, until one keeps it.
+const FINALISTS: usize = 3;
+/// A gain is clear if it is this many standard errors. A floor that states none has this one.
+const CLEAR: f64 = 2.0;
+const VAGUE: f64 = 0.5;
+/// A curve has this many points beside the level of the repair: fewer on a long code, where they are dear.
+const SHORT: usize = 1000;
+const OTHER_POINTS: (usize, usize) = (3, 1);
+
+/// Looks for a design with a lower floor at one level of noise.
+///
+/// Its stages share out seconds, so two calls with one seed may end with different designs.
+pub fn repair(
+    config: &Config,
+    options: &RepairOptions,
+    control: &Control,
+) -> Result<RepairReport, Error> {
+    let start = Instant::now();
+    let allowed = options.allowed()?;
+    let (subject, points) = load(config, options.levels.as_ref(), control)?;
+    let [snr] = points.snrs[..] else {
+        let cause = "a repair works at one level of noise, and there are several";
+        return Err(InputError::new(cause, "give one value").into());
+    };
+    let at_level = subject.system.with_s2(Some(snr.s2))?;
+    let problem = at_level.downcast::<Problem>().ok_or_else(|| {
+        let cause = "only an LDPC code with a built-in decoder, on a plain channel, can be repaired";
+        InputError::new(cause, "repair the nearest such problem, and check the result with `floor`")
+    })?;
+    let seed = config.search.seed;
+    let workshop = Workshop::new(problem, snr.s2, &allowed, seed)?;
+    let parts = usable_parts(&workshop, &allowed.parts, control)?;
+
+    let files = options.out.as_deref().map(|dir| Files::new(dir, config));
+    let files = files.transpose()?;
+    let mut repairs = Repairs::new(&subject.system, snr.s2, &allowed);
+    let mut file = None;
+    if let Some(dir) = &options.out {
+        let fits = |design: &Design| workshop.problem(design).is_some();
+        let (claimed, saved) = RepairsFile::claim(dir, repairs, fits, control)?;
+        file = Some(claimed);
+        repairs = saved;
+    }
+    let standing = Mutex::new(Standing {
+        title: title(&subject),
+        taken: repairs.steps.iter().map(|step| (step.seconds, step.fer)).collect(),
+        scored: repairs.scored,
+        earlier: repairs.seconds,
+        ..Standing::default()
+    });
+    let terms = Terms {
+        points: &points,
+        seed,
+        threads: granted_threads(config.search.threads),
+        seconds: options.seconds,
+        allowed_loss: options.allow_loss,
+        start,
+        control,
+        standing: &standing,
+    };
+    let mut call = Call {
+        report: RepairReport {
+            setup: Setup::new(&subject, points.scale.code_rate, seed),
+            unit: points.unit,
+            outcome: Outcome::Unmeasured,
+            interrupted: false,
+            before: Estimate::blank(snr),
+            after: Estimate::blank(snr),
+            refused: None,
+            waterfall: None,
+            changes: Vec::new(),
+            scored: 0,
+            measured: 0,
+            seconds: 0.0,
+            files: Vec::new(),
+            unsaved: None,
+            problem: problem.clone(),
+            curves: Vec::new(),
+        },
+        job: Job {
+            terms,
+            repairs,
+            file,
+            unsaved: None,
+        },
+        chosen: workshop.first_design(),
+        workshop,
+    };
+    meanwhile(|| call.run(&parts), || publish(terms))?;
+    call.finish(files.as_ref())
+}
+
+/// The parts that can change on this problem. It is an error only if none can.
+fn usable_parts(workshop: &Workshop, asked: &[Part], control: &Control) -> Result<Vec<Part>, InputError> {
+    let mut parts = asked.to_vec();
+    parts.retain(|&part| workshop.obstacle(part).is_none());
+    for obstacle in asked.iter().filter_map(|&part| workshop.obstacle(part)) {
+        if parts.is_empty() {
+            return Err(obstacle);
+        }
+        control.note(format!("note: {}, so that part stays", obstacle.cause));
+    }
+    for note in workshop.notes(&parts) {
+        control.note(format!("note: {note}"));
+    }
+    Ok(parts)
+}
+
+fn publish(terms: Terms) {
+    let standing = terms.standing().clone();
+    let activity = Activity {
+        doing: standing.doing.clone(),
+        seconds: terms.spent(),
+        seconds_left: (terms.seconds - terms.spent()).max(0.0),
+    };
+    terms.control.publish(activity, standing);
+}
+
+struct Call<'a> {
+    job: Job<'a>,
+    workshop: Workshop,
+    report: RepairReport,
+    /// The design that the call ends with.
+    chosen: Design,
+}
+
+impl Call<'_> {
+    fn run(&mut self, parts: &[Part]) -> Result<(), Error> {
+        let terms = self.job.terms;
+        let problem = self.report.problem.clone();
+        terms.announce("finding the waterfall");
+        let seed = self.job.draw_seed();
+        let locate = |counter: Counter| counter.locate(WATERFALL_SHARE * terms.seconds);
+        let waterfall = terms.counting(&problem, seed, LOCATING_SHARE * terms.seconds, locate);
+
+        terms.announce("measuring the floor");
+        let others = waterfall.as_ref().map_or(Vec::new(), |own| self.other_levels(own));
+        let seconds = BEFORE_SHARE * terms.seconds;
+        let before = self.job.measure(&self.chosen, &problem, &others, seconds)?;
+        self.report.before = before.estimate.clone();
+        self.report.after = before.estimate.clone();
+        self.draw("before", &before, waterfall.as_ref());
+        terms.standing().before = before.estimate.fer;
+        terms.standing().classes = before.estimate.classes.clone();
+        let Some(waterfall) = waterfall.filter(|_| before.estimate.fer.is_some()) else {
+            return Ok(());
+        };
+
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(terms.threads);
+        let pool = pool.build().map_err(Error::failed)?;
+        let end = (1.0 - AFTER_SHARE - 2.0 * WATERFALL_SHARE) * terms.seconds;
+        let (job, workshop) = (&mut self.job, &mut self.workshop);
+        let edges = problem.code().edges();
+        let mut rounds = Rounds::new(job, workshop, &before, (&waterfall, seed), edges, end);
+        rounds.run(parts, &pool)?;
+        self.report.after = rounds.best().estimate.clone();
+        self.report.outcome = match rounds.lost_waterfall {
+            true if self.job.repairs.measured == 0 => Outcome::WaterfallLoss,
+            _ => Outcome::NothingBetter,
+        };
+        self.verify(&waterfall, &others)
+    }
+
+    /// Levels from the waterfall toward that of the repair, in the user's unit.
+    fn other_levels(&self, waterfall: &Crossing) -> Vec<f64> {
+        let terms = self.job.terms;
+        if waterfall.snr.s2 >= terms.snr().s2 {
+            return Vec::new();
+        }
+        let count = match self.report.problem.code().bits() {
+            ..=SHORT => OTHER_POINTS.0,
+            _ => OTHER_POINTS.1,
+        };
+        let from = terms.points.unit.of(&waterfall.snr);
+        let step = (terms.points.unit.of(&terms.snr()) - from) / (count + 1) as f64;
+        (1..=count).map(|at| from + at as f64 * step).collect()
+    }
+
+    fn draw(&mut self, name: &str, measurement: &Measurement, waterfall: Option<&Crossing>) {
+        let mut floor = measurement.floor.clone();
+        // The slopes of their lightest instantons would crowd the two curves.
+        floor.families.clear();
+        self.report.curves.push(Curve {
+            name: name.into(),
+            scale: self.job.terms.points.scale,
+            simulated: waterfall.map_or(Vec::new(), |own| own.points.clone()),
+            floor,
+        });
+    }
+
+    /// Measures the winner with new seeds and a new list of sets, so that its choice cannot flatter it.
+    fn verify(&mut self, near: &Crossing, others: &[f64]) -> Result<(), Error> {
+        let terms = self.job.terms;
+        let Some((design, problem, waterfall)) = self.finalist(near) else {
+            return Ok(());
+        };
+        terms.announce("measuring the winner afresh");
+        let share = 1.0 - terms.spent() / terms.seconds;
+        let seconds = share.clamp(BEFORE_SHARE, 2.0 * AFTER_SHARE) * terms.seconds;
+        let after = self.job.measure(&design, &problem, others, seconds)?;
+        if terms.control.is_stopped() {
+            return Ok(());
+        }
+        if is_clearly_lower(&after.estimate, &self.report.before) {
+            self.draw("after", &after, Some(&waterfall));
+            self.report.outcome = Outcome::Improved;
+            self.report.after = after.estimate;
+            self.chosen = design;
+        } else {
+            self.report.outcome = Outcome::NothingBetter;
+            self.report.refused = Some(after.estimate);
+        }
+        // The next call must beat what this design is, and not what it seemed.
+        let fresh = self.report.refused.as_ref().unwrap_or(&self.report.after).fer;
+        if let Some((step, fer)) = self.job.repairs.steps.last_mut().zip(fresh) {
+            step.fer = fer.max(f64::MIN_POSITIVE);
+        }
+        Ok(())
+    }
+
+    /// The latest design that keeps the waterfall in a fresh count. Those that do not are forgotten.
+    fn finalist(&mut self, near: &Crossing) -> Option<(Design, Problem, Crossing)> {
+        let terms = self.job.terms;
+        self.job.repairs.steps.last()?;
+        terms.announce("counting the winner's waterfall afresh");
+        let seed = self.job.draw_seed();
+        let seconds = WATERFALL_SHARE * terms.seconds;
+        let before = self.job.waterfall(&self.report.problem, near, seed, seconds);
+        let before = before.as_ref().unwrap_or(near);
+        for _ in 0..FINALISTS {
+            let design = self.job.repairs.steps.last()?.design.clone();
+            let problem = self.workshop.problem(&design)?;
+            let after = self.job.waterfall(&problem, near, seed, seconds);
+            if terms.control.is_stopped() {
+                return None;
+            }
+            self.report.waterfall = after.as_ref().map(|after| shift(before, after));
+            let is_kept = |after: &Crossing| after.loss(before).0 <= terms.allowed_loss;
+            if let Some(after) = after.filter(is_kept) {
+                return Some((design, problem, after));
+            }
+            self.report.outcome = Outcome::WaterfallLoss;
+            self.job.repairs.steps.pop();
+        }
+        None
+    }
+
+    fn finish(mut self, files: Option<&Files>) -> Result<RepairReport, Error> {
+        self.job.save();
+        let mut report = self.report;
+        report.interrupted = self.job.terms.control.is_stopped();
+        let is_cut_short = report.interrupted || report.outcome == Outcome::Unmeasured;
+        match self.job.repairs.steps.last() {
+            _ if report.outcome == Outcome::Improved => {}
+            Some(step) if is_cut_short => {
+                if report.outcome == Outcome::Unmeasured {
+                    report.after = Estimate::blank(report.before.snr);
+                }
+                report.outcome = Outcome::Unverified;
+                self.chosen = step.design.clone();
+            }
+            _ => report.after = report.before.clone(),
+        }
+        let problem = self.workshop.problem(&self.chosen);
+        report.problem = problem.ok_or_else(|| Error::failed("a design does not fit its problem"))?;
+        report.changes = self.workshop.changes(&self.chosen);
+        report.scored = self.job.repairs.scored;
+        report.measured = self.job.repairs.measured;
+        report.seconds = self.job.repairs.seconds;
+        report.unsaved = self.job.unsaved;
+        if let Some(files) = files {
+            let addresses = self.workshop.address_table(&self.chosen);
+            match files.write(&report.problem, addresses, report.outcome) {
+                Ok(written) => report.files = written,
+                Err(error) => report.unsaved = Some(error.to_string()),
+            }
+        }
+        Ok(report)
+    }
+}
+
+fn shift(before: &Crossing, after: &Crossing) -> WaterfallShift {
+    let (loss_db, error_db) = after.loss(before);
+    WaterfallShift {
+        fer: before.fer,
+        before_ebn0_db: before.snr.ebn0_db,
+        after_ebn0_db: after.snr.ebn0_db,
+        loss_db,
+        error_db,
+    }
+}
+
+fn is_clearly_lower(after: &Estimate, before: &Estimate) -> bool {
+    let error = |estimate: &Estimate| estimate.relative_error.unwrap_or(VAGUE);
+    let ratio = before.fer.zip(after.fer).map(|(before, after)| before / after);
+    ratio.is_some_and(|ratio| ratio.ln() > CLEAR * error(after).hypot(error(before)))
+}

@@ -1,0 +1,171 @@
+//! One call's problem, clock and seeds, its two kinds of measurement, and what it shows of its progress.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::waterfall::{Counter, Crossing};
+use crate::base::control::Control;
+use crate::base::hash::mix;
+use crate::rate::{Budget, ClassShare, Estimate, Floor};
+use crate::store::{Config, Repairs, RepairsFile};
+use crate::study::error::Error;
+use crate::study::floor::{Opened, Source};
+use crate::study::levels::{Levels, Points};
+use crate::surface::{Snr, Surface};
+use crate::system::ldpc::Problem;
+use crate::system::ldpc::repair::{Design, Suspect, Trial};
+
+/// A repair at one moment, for a screen.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Standing {
+    pub title: String,
+    pub doing: String,
+    /// The floor of the user's design.
+    pub before: Option<f64>,
+    /// When each design was measured, and its floor: those that became the best, and the others.
+    pub taken: Vec<(f64, f64)>,
+    pub refused: Vec<(f64, f64)>,
+    /// Of the best design.
+    pub classes: Vec<ClassShare>,
+    pub scored: u64,
+    /// The time of the earlier calls.
+    pub earlier: f64,
+}
+
+/// A design, and its floor at the level of the repair.
+#[derive(Clone)]
+pub(super) struct Measurement {
+    pub trial: Trial,
+    pub estimate: Estimate,
+    /// With the other points that were asked for.
+    pub floor: Floor,
+}
+
+/// What stays the same throughout a call.
+#[derive(Clone, Copy)]
+pub(super) struct Terms<'a> {
+    pub points: &'a Points,
+    pub seed: u64,
+    pub threads: usize,
+    pub seconds: f64,
+    pub allowed_loss: f64,
+    pub start: Instant,
+    pub control: &'a Control,
+    pub standing: &'a Mutex<Standing>,
+}
+
+impl<'a> Terms<'a> {
+    pub fn snr(&self) -> Snr {
+        self.points.snrs[0]
+    }
+
+    pub fn spent(&self) -> f64 {
+        self.start.elapsed().as_secs_f64()
+    }
+
+    pub fn standing(&self) -> MutexGuard<'a, Standing> {
+        self.standing.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn announce(&self, doing: impl Into<String>) {
+        self.standing().doing = doing.into();
+    }
+
+    /// Runs a count of a problem's waterfall, which is given up when the call has spent `deadline`.
+    pub fn counting<T>(
+        &self,
+        problem: &Problem,
+        seed: u64,
+        deadline: f64,
+        count: impl FnOnce(Counter) -> T,
+    ) -> T {
+        let surface: Arc<dyn Surface> = Arc::new(problem.clone());
+        count(Counter {
+            surface: &surface,
+            scale: self.points.scale,
+            seed,
+            threads: self.threads,
+            halt: &|| self.control.is_stopped() || self.spent() > deadline,
+        })
+    }
+}
+
+pub(super) struct Job<'a> {
+    pub terms: Terms<'a>,
+    pub repairs: Repairs,
+    pub file: Option<RepairsFile>,
+    /// Why the last save failed, if it did.
+    pub unsaved: Option<String>,
+}
+
+impl Job<'_> {
+    /// A seed that no measurement of this repair has had.
+    pub fn draw_seed(&mut self) -> u64 {
+        self.repairs.draws += 1;
+        mix(mix(self.terms.seed) ^ self.repairs.draws)
+    }
+
+    /// The time of all calls.
+    pub fn clock(&self) -> f64 {
+        self.terms.standing().earlier + self.terms.spent()
+    }
+
+    pub fn save(&mut self) {
+        self.repairs.seconds = self.clock();
+        let failure = self.file.as_ref().and_then(|file| file.save(&self.repairs).err());
+        if let (Some(error), None) = (&failure, &self.unsaved) {
+            let note = format!("warning: {}; saving is tried again", error.cause);
+            self.terms.control.note(note);
+        }
+        self.unsaved = failure.map(|error| error.cause);
+    }
+
+    /// Runs `floor` from nothing, at the level of the repair and at these others.
+    pub fn measure(
+        &mut self,
+        design: &Design,
+        problem: &Problem,
+        others: &[f64],
+        seconds: f64,
+    ) -> Result<Measurement, Error> {
+        let Terms {
+            points, control, ..
+        } = self.terms;
+        let snr = self.terms.snr();
+        let values: Vec<f64> = others.iter().copied().chain([points.unit.of(&snr)]).collect();
+        let levels = Levels::new(points.unit, values);
+        let source = Source::from(Config::from_problem(problem)?);
+        let opened = Opened::new(&source, Some(&levels), control)?;
+        let opened = opened.with_machine(Some(self.draw_seed()), Some(self.terms.threads));
+        let floor = opened.estimate(Budget::Seconds(seconds), control, &|_| ())?;
+        let place = floor.points.iter().position(|point| point.snr.s2 == snr.s2);
+        let estimate = place.map(|place| floor.points[place].clone());
+        let harms = place.and_then(|place| floor.harms.get(place));
+        let harms = harms.into_iter().flatten();
+        let suspects = harms.map(|harm| Suspect {
+            bits: harm.pattern.bits.clone(),
+            copies: harm.copies,
+            rate: harm.rate,
+        });
+        Ok(Measurement {
+            trial: Trial {
+                design: design.clone(),
+                suspects: suspects.collect(),
+            },
+            estimate: estimate.unwrap_or_else(|| Estimate::blank(snr)),
+            floor,
+        })
+    }
+
+    /// The waterfall of a design that is like the one with this crossing.
+    pub fn waterfall(
+        &self,
+        problem: &Problem,
+        near: &Crossing,
+        seed: u64,
+        seconds: f64,
+    ) -> Option<Crossing> {
+        let count = |counter: Counter| counter.near(near, seconds);
+        self.terms.counting(problem, seed, f64::INFINITY, count)
+    }
+}

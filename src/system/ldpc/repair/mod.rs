@@ -1,0 +1,32 @@
+//! Designs with a lower floor: other circulants or edges, another order of the layers, or a tuned decoder.
+//!
+//! Everything here ranks designs by a cheap score, and proposes the best. Only `floor` judges them.
+
+// What may change, and how a change is spelt.
+mod allowed;
+mod change;
+mod design;
+mod edit;
+mod lifting;
+mod parity;
+
+// The cheap scores.
+mod harm;
+mod heights;
+mod weak;
+
+// The searches.
+mod matrices;
+mod rewire;
+mod tune;
+mod tweak;
+mod workshop;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use allowed::Allowed;
+pub use allowed::Part;
+pub use change::{Alteration, Change, Removed};
+pub(crate) use design::{Design, Suspect, Trial};
+pub(crate) use workshop::{Round, Workshop};
