@@ -52,6 +52,7 @@ pub(super) enum Purpose {
     Count,
     Screen,
     Grow,
+    Mean,
 }
 
 impl<'a> Job<'a> {

@@ -201,8 +201,8 @@ impl<'a> Measurement<'a> {
         let instanton = failure
             .instanton
             .and_then(|class| catalogue.classes[class].record.instanton.as_ref());
-        if let Some(instanton) = instanton {
-            *sums.families.entry(instanton.family).or_default() += weight;
+        if let Some(family) = instanton.and_then(|instanton| instanton.family) {
+            *sums.families.entry(family).or_default() += weight;
         }
         let Some((nearest, _)) = failure.nearest else {
             return;

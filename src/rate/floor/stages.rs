@@ -9,7 +9,7 @@ use super::breakdown::groups;
 use super::budget::Deadline;
 use super::catalogue::Extent;
 use super::counting::{Counts, rate};
-use super::discovery::{Knowledge, descend_from_failures, grow, lengthen, list, screen};
+use super::discovery::{Knowledge, add_means, descend_from_failures, grow, lengthen, list, screen};
 use super::job::{Job, Purpose};
 use super::ledger::Ledger;
 use super::measure::{Measurement, Scouted, Target};
@@ -50,6 +50,9 @@ const LONG_SHARES: Shares = Shares {
 /// Up to this many coordinates annealing is always tried, and up to the next, descents.
 const ALWAYS_ANNEALED: usize = 1000;
 const DESCENDED: usize = 4000;
+/// Sampling is wasteful if this many samples tell less than one counted error. Better centres get this share.
+const WASTEFUL: f64 = 200.0;
+const MEANS_SHARE: f64 = 0.08;
 const PILOT_SHARE: f64 = 0.06;
 /// Of what is left: annealing's share with its scouts, and the scouts' share of that.
 const ANNEALING_SHARE: f64 = 0.68;
@@ -153,11 +156,13 @@ impl<'a, 'b> Stages<'a, 'b> {
         self.screen(0)?;
         self.grow(EARLY_ROUNDS / 2)?;
         self.lengthen_list()?;
+        self.add_means()?;
         self.grow(EARLY_ROUNDS / 2)?;
         self.examine_waterfall()?;
 
         let mut annealing = self.prepare_annealing()?;
         self.descend(annealing.as_mut())?;
+        self.add_means()?;
         self.grow(LATE_ROUNDS)?;
         self.count(annealing.as_ref());
         self.measure(annealing.as_ref())
@@ -238,6 +243,21 @@ impl<'a, 'b> Stages<'a, 'b> {
             self.ledger.update(|pass| pass.guesses = guesses);
         }
         Ok(())
+    }
+
+    /// Where the samples tell too little, looks for better centres.
+    fn add_means(&mut self) -> Result<(), Halted> {
+        let surface = self.job.surface;
+        let is_wasteful = |&point: &usize| {
+            let (_, seen) = &self.knowledge.experience[point];
+            seen.fer().is_some() && seen.samples_per_error() > WASTEFUL
+        };
+        let can_walk = surface.dimension() > SHORT && surface.channel() == ChannelKind::Awgn;
+        let Some(point) = self.visited().into_iter().find(is_wasteful).filter(|_| can_walk) else {
+            return Ok(());
+        };
+        self.ledger.begin("averaging failures");
+        add_means(self.job, self.knowledge, point, MEANS_SHARE * self.cost)
     }
 
     fn examine_waterfall(&mut self) -> Result<(), Halted> {

@@ -27,7 +27,7 @@ const CONTRADICTION: f64 = 4.0;
 /// listed, be cut off by the cap, or come from the waterfall.
 pub(super) const MOST_LATE: f64 = 0.25;
 const MOST_STRAY: f64 = 0.6;
-const MOST_CUT: f64 = 0.35;
+const MOST_CUT: f64 = 0.5;
 const MOST_WATERFALL: f64 = 0.3;
 /// The shortest list, the fewest rounds of growth and the fewest failures whose shares mean anything.
 const SHORTEST_LIST: usize = 256;

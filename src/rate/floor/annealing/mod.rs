@@ -1,5 +1,6 @@
 //! Population annealing, which needs no list of weak places: its pilot, its plan and its replicas.
 
+mod mean;
 mod path;
 mod pilot;
 mod walk;
@@ -11,6 +12,7 @@ use super::population::Population;
 use crate::base::control::{Halt, Halted};
 use crate::rate::random::Stream;
 use crate::surface::Law;
+pub(super) use mean::mean_failure;
 pub(super) use path::Arrival;
 use path::{Effort, Path};
 use pilot::Pilot;

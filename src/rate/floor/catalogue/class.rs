@@ -30,8 +30,8 @@ pub(in crate::rate::floor) struct Record {
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(in crate::rate::floor) struct InstantonCentre {
     pub point: Sparse,
-    /// The key of its family.
-    pub family: u64,
+    /// The key of its family. The mean of some failures has none.
+    pub family: Option<u64>,
 }
 
 /// The effort that it took to find a class: the length of the list, and the rounds of growth after it.

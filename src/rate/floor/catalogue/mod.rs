@@ -92,7 +92,7 @@ impl Catalogue {
     }
 
     /// Adds an instanton at this point, and the set that it lies on. Returns whether it was a new centre.
-    pub fn add_instanton(&mut self, point: &[f64], family: usize, origin: Extent) -> bool {
+    pub fn add_instanton(&mut self, point: &[f64], family: Option<usize>, origin: Extent) -> bool {
         let point = self.trimmed(point);
         let visible = point
             .iter()
@@ -111,10 +111,12 @@ impl Catalogue {
         if let Some(set) = set.clone() {
             self.add_set(set, origin);
         }
-        let family = &mut self.families[family];
-        family.size = family.size.or(set.as_ref().map(|set| set.bits.len()));
-        family.odd = family.odd.or(set.as_ref().map(|set| set.odd));
-        let family = family.key();
+        let family = family.map(|index| {
+            let family = &mut self.families[index];
+            family.size = family.size.or(set.as_ref().map(|set| set.bits.len()));
+            family.odd = family.odd.or(set.as_ref().map(|set| set.odd));
+            family.key()
+        });
         self.add(Record {
             pattern: set.unwrap_or(Pattern { bits, odd: 0 }),
             instanton: Some(InstantonCentre { point, family }),

@@ -78,11 +78,11 @@ fn add_centre(
     origin: Extent,
 ) -> bool {
     let surface = &**job.surface;
-    let is_new = catalogue.add_instanton(&centre(surface, noise), family, origin);
+    let is_new = catalogue.add_instanton(&centre(surface, noise), Some(family), origin);
     // A problem may know its symmetries and have no survey to tell them.
     if is_new && catalogue.survey.is_none() {
         for copy in surface.copies(noise, MOST_WRITTEN).unwrap_or_default() {
-            catalogue.add_instanton(&centre(surface, &copy), family, origin);
+            catalogue.add_instanton(&centre(surface, &copy), Some(family), origin);
         }
     }
     is_new

@@ -5,6 +5,7 @@ mod grow;
 mod instantons;
 mod knowledge;
 mod list;
+mod means;
 mod screen;
 
 pub(super) use descents::descend_from_failures;
@@ -12,4 +13,5 @@ pub(super) use grow::grow;
 pub(super) use instantons::adopt;
 pub(super) use knowledge::Knowledge;
 pub(super) use list::{lengthen, list};
+pub(super) use means::add_means;
 pub(super) use screen::screen;

@@ -113,6 +113,11 @@ impl Experience {
         shares
     }
 
+    /// The samples that it takes to tell as much as one counted error.
+    pub fn samples_per_error(&self) -> f64 {
+        self.samples / self.all.failures()
+    }
+
     pub fn fer(&self) -> Option<f64> {
         (self.all.weight > 0.0).then(|| self.all.weight / self.samples)
     }

@@ -1,0 +1,93 @@
+//! Centres from the failures themselves, for a decoder that fails on a set only when the bits round the set
+//! are noisy too. A shift on the set alone then meets few of the failures that matter.
+
+use std::collections::HashSet;
+
+use rayon::prelude::*;
+
+use super::knowledge::Knowledge;
+use crate::base::control::Halted;
+use crate::rate::feeder::Feeder;
+use crate::rate::floor::annealing::mean_failure;
+use crate::rate::floor::catalogue::Extent;
+use crate::rate::floor::job::{Job, Purpose};
+use crate::rate::floor::population::Population;
+use crate::rate::floor::sampling::Failure;
+use crate::rate::random::Stream;
+use crate::surface::Law;
+
+/// The samples that the starts are chosen from, and the most starts.
+const SAMPLES: usize = 1024;
+const STARTS: usize = 6;
+/// One walk may take this share of the allowance.
+const WALK_SHARE: f64 = 0.4;
+/// A mean value stays if it is this many times the median size of them all, which is that of mere noise.
+const SIGNIFICANT: f64 = 4.5;
+/// A hidden sign is needed if its mean is this many standard deviations from 0. A certain one has 0.8.
+const NEEDED_SIGN: f64 = 0.6;
+
+/// Walks from the heaviest failures at a point, and adds the mean of each walk as a centre.
+pub(in crate::rate::floor) fn add_means(job: &Job, knowledge: &mut Knowledge, point: usize, allowance: f64) -> Result<(), Halted> {
+    let (law, deadline) = (job.points[point].law, job.account.after(allowance));
+    let stream = job.stream(Purpose::Mean, knowledge.catalogue.extent.rounds);
+    let starts = heaviest_failures(job, knowledge, point, stream.branch(0))?;
+    let each = WALK_SHARE * allowance / job.account.parallelism() as f64;
+    let numbered: Vec<(u64, Vec<f64>)> = (1..).zip(starts).collect();
+    for wave in numbered.chunks(job.account.parallelism()) {
+        if job.account.until(deadline) < each / 2.0 {
+            break;
+        }
+        let walk = |(number, start): &(u64, Vec<f64>)| {
+            let end = job.account.reading(0) + each;
+            let is_late = |feeder: &Feeder| job.account.reading(feeder.work) >= end;
+            job.decoding(point, job.halt, |feeder| mean_failure(feeder, start, (law, stream.branch(*number)), is_late))
+        };
+        let means: Vec<Option<Vec<f64>>> = wave.par_iter().map(walk).collect::<Result<_, Halted>>()?;
+        // Where one walk is too slow, the next is too.
+        if means.iter().all(Option::is_none) {
+            break;
+        }
+        let catalogue = &mut knowledge.catalogue;
+        let origin = Extent { listed: 0, ..catalogue.extent };
+        for mean in means.into_iter().flatten() {
+            catalogue.add_instanton(&significant(mean, job.surface.hidden(), law), None, origin);
+        }
+    }
+    Ok(())
+}
+
+/// The points of the heaviest failures, each near another class.
+fn heaviest_failures(job: &Job, knowledge: &Knowledge, point: usize, stream: Stream) -> Result<Vec<Vec<f64>>, Halted> {
+    let mut found: Vec<(Failure, Vec<f64>)> = Vec::new();
+    let class = |failure: &Failure| failure.nearest.map(|(class, _)| class);
+    let take = |population: &Population, mut failures: Vec<Failure>| {
+        failures.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        for failure in failures.into_iter().filter(|failure| failure.counts).take(4 * STARTS) {
+            let point = population.point(failure.index);
+            found.push((failure, point));
+        }
+    };
+    knowledge.propose(job.points[point].law, |proposal| {
+        job.decoding(point, job.halt, |feeder| proposal.sample(feeder, SAMPLES, stream, take))
+    })?;
+    found.sort_by(|a, b| b.0.weight.total_cmp(&a.0.weight));
+    let mut classes = HashSet::new();
+    found.retain(|(failure, _)| classes.insert(class(failure)));
+    Ok(found.into_iter().take(STARTS).map(|(_, point)| point).collect())
+}
+
+/// A mean without the values that chance would give, and with 1 or −1 for the hidden signs that it needs.
+fn significant(mut mean: Vec<f64>, hidden: usize, law: Law) -> Vec<f64> {
+    let first_sign = mean.len() - hidden;
+    let (values, signs) = mean.split_at_mut(first_sign);
+    let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
+    let median = *sizes.select_nth_unstable_by(first_sign / 2, f64::total_cmp).1;
+    for value in values.iter_mut().filter(|value| value.abs() < SIGNIFICANT * median) {
+        *value = 0.0;
+    }
+    for sign in signs {
+        let is_needed = sign.abs() * law.s2.sqrt() >= NEEDED_SIGN;
+        *sign = if is_needed { sign.signum() } else { 0.0 };
+    }
+    mean
+}
