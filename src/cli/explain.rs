@@ -16,7 +16,7 @@ use crate::base::input::{InputError, printable};
 use crate::base::words::duration;
 use crate::store::vectors::Sent;
 use crate::study::explain::{ExplainOptions, explain_with};
-use crate::study::{Config, Explanation, Source, Target, Values};
+use crate::study::{Config, Source, Target, Values};
 use crate::ui::{LiveView, signals};
 
 /// The budget for a user's vector, whose descent could otherwise take minutes.

@@ -28,7 +28,13 @@ pub(super) struct Args {
     #[command(flatten)]
     config: ConfigArgs,
     /// The parts that may change, between commas
-    #[arg(long, value_name = "LIST", value_enum, value_delimiter = ',', required = true)]
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_enum,
+        value_delimiter = ',',
+        required = true
+    )]
     change: Vec<Part>,
     #[command(flatten)]
     levels: LevelArgs,
@@ -101,6 +107,8 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     }
     // Every file is tried, whatever becomes of the others.
     let drawn = files::write(&figure, || report.svg());
-    let saved = report.unsaved.map_or(Ok(()), |cause| Err(Failure::failed(cause)));
+    let saved = report
+        .unsaved
+        .map_or(Ok(()), |cause| Err(Failure::failed(cause)));
     saved.and(printed).and(drawn)
 }

@@ -105,7 +105,10 @@ impl RepairsFile {
         let saved: Repairs = read_versioned(&file.path, CONTENT)?;
         let (cause, cure) = if let Some(difference) = fresh.difference(&saved) {
             let cause = format!("this is another repair ({difference} in the file)");
-            (cause, "use the same settings and options, or another directory")
+            (
+                cause,
+                "use the same settings and options, or another directory",
+            )
         } else if !saved.is_sound() || !saved.steps.iter().all(|step| fits(&step.design)) {
             let cause = format!("this is not {CONTENT}: its designs do not fit its problem");
             (cause, "restore the file, or move it away")

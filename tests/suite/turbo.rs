@@ -160,18 +160,28 @@ fn sets_are_the_light_codewords() {
 fn a_sweep_sets_the_distance_beside_each_weight() {
     let dir = tempdir().unwrap();
     let budget = "--set search.restarts=64 --set search.keep=2 --set search.threads=1";
-    let line = format!("sweep SAMPLE --over decoder.iterations=1,4 {budget} --out all --svg a.svg --json");
+    let line =
+        format!("sweep SAMPLE --over decoder.iterations=1,4 {budget} --out all --svg a.svg --json");
     let report = run(dir.path(), &line).json();
     let weight = |row: usize| report["rows"][row]["weight"].as_f64().unwrap();
     assert!(weight(0) < weight(1) && weight(1) < 11.0);
     assert_eq!(report["rows"][1]["distance"], 11);
-    assert!(fs::read_to_string(dir.path().join("a.svg")).unwrap().contains(">distance<"));
+    assert!(
+        fs::read_to_string(dir.path().join("a.svg"))
+            .unwrap()
+            .contains(">distance<")
+    );
 }
 
 #[test]
 fn modulation_reaches_a_turbo_code() {
     let dir = tempdir().unwrap();
-    search(dir.path(), "SAMPLE", "run", "--set channel.modulation=pam4 --set decoder.iterations=2");
+    search(
+        dir.path(),
+        "SAMPLE",
+        "run",
+        "--set channel.modulation=pam4 --set decoder.iterations=2",
+    );
     run(dir.path(), "verify run").ok();
     ask_checker(&dir.path().join("run/leaderboard.json"));
 }

@@ -253,7 +253,12 @@ impl<'a, 'b> Stages<'a, 'b> {
             seen.fer().is_some() && seen.samples_per_error() > WASTEFUL
         };
         let can_walk = surface.dimension() > SHORT && surface.channel() == ChannelKind::Awgn;
-        let Some(point) = self.visited().into_iter().find(is_wasteful).filter(|_| can_walk) else {
+        let Some(point) = self
+            .visited()
+            .into_iter()
+            .find(is_wasteful)
+            .filter(|_| can_walk)
+        else {
             return Ok(());
         };
         self.ledger.begin("averaging failures");

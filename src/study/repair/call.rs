@@ -55,8 +55,12 @@ pub fn repair(
     };
     let at_level = subject.system.with_s2(Some(snr.s2))?;
     let problem = at_level.downcast::<Problem>().ok_or_else(|| {
-        let cause = "only an LDPC code with a built-in decoder, on a plain channel, can be repaired";
-        InputError::new(cause, "repair the nearest such problem, and check the result with `floor`")
+        let cause =
+            "only an LDPC code with a built-in decoder, on a plain channel, can be repaired";
+        InputError::new(
+            cause,
+            "repair the nearest such problem, and check the result with `floor`",
+        )
     })?;
     let seed = config.search.seed;
     let workshop = Workshop::new(problem, snr.s2, &allowed, seed)?;
@@ -74,7 +78,11 @@ pub fn repair(
     }
     let standing = Mutex::new(Standing {
         title: title(&subject),
-        taken: repairs.steps.iter().map(|step| (step.seconds, step.fer)).collect(),
+        taken: repairs
+            .steps
+            .iter()
+            .map(|step| (step.seconds, step.fer))
+            .collect(),
         scored: repairs.scored,
         earlier: repairs.seconds,
         ..Standing::default()
@@ -122,7 +130,11 @@ pub fn repair(
 }
 
 /// The parts that can change on this problem. It is an error only if none can.
-fn usable_parts(workshop: &Workshop, asked: &[Part], control: &Control) -> Result<Vec<Part>, InputError> {
+fn usable_parts(
+    workshop: &Workshop,
+    asked: &[Part],
+    control: &Control,
+) -> Result<Vec<Part>, InputError> {
     let mut parts = asked.to_vec();
     parts.retain(|&part| workshop.obstacle(part).is_none());
     for obstacle in asked.iter().filter_map(|&part| workshop.obstacle(part)) {
@@ -165,7 +177,9 @@ impl Call<'_> {
         let waterfall = terms.counting(&problem, seed, LOCATING_SHARE * terms.seconds, locate);
 
         terms.announce("measuring the floor");
-        let others = waterfall.as_ref().map_or(Vec::new(), |own| self.other_levels(own));
+        let others = waterfall
+            .as_ref()
+            .map_or(Vec::new(), |own| self.other_levels(own));
         let seconds = BEFORE_SHARE * terms.seconds;
         let before = self.job.measure(&self.chosen, &problem, &others, seconds)?;
         self.report.before = before.estimate.clone();
@@ -242,7 +256,12 @@ impl Call<'_> {
             self.report.refused = Some(after.estimate);
         }
         // The next call must beat what this design is, and not what it seemed.
-        let fresh = self.report.refused.as_ref().unwrap_or(&self.report.after).fer;
+        let fresh = self
+            .report
+            .refused
+            .as_ref()
+            .unwrap_or(&self.report.after)
+            .fer;
         if let Some((step, fer)) = self.job.repairs.steps.last_mut().zip(fresh) {
             step.fer = fer.max(f64::MIN_POSITIVE);
         }
@@ -256,7 +275,9 @@ impl Call<'_> {
         terms.announce("counting the winner's waterfall afresh");
         let seed = self.job.draw_seed();
         let seconds = WATERFALL_SHARE * terms.seconds;
-        let before = self.job.waterfall(&self.report.problem, near, seed, seconds);
+        let before = self
+            .job
+            .waterfall(&self.report.problem, near, seed, seconds);
         let before = before.as_ref().unwrap_or(near);
         for _ in 0..FINALISTS {
             let design = self.job.repairs.steps.last()?.design.clone();
@@ -293,7 +314,8 @@ impl Call<'_> {
             _ => report.after = report.before.clone(),
         }
         let problem = self.workshop.problem(&self.chosen);
-        report.problem = problem.ok_or_else(|| Error::failed("a design does not fit its problem"))?;
+        report.problem =
+            problem.ok_or_else(|| Error::failed("a design does not fit its problem"))?;
         report.changes = self.workshop.changes(&self.chosen);
         report.scored = self.job.repairs.scored;
         report.measured = self.job.repairs.measured;
@@ -323,6 +345,9 @@ fn shift(before: &Crossing, after: &Crossing) -> WaterfallShift {
 
 fn is_clearly_lower(after: &Estimate, before: &Estimate) -> bool {
     let error = |estimate: &Estimate| estimate.relative_error.unwrap_or(VAGUE);
-    let ratio = before.fer.zip(after.fer).map(|(before, after)| before / after);
+    let ratio = before
+        .fer
+        .zip(after.fer)
+        .map(|(before, after)| before / after);
     ratio.is_some_and(|ratio| ratio.ln() > CLEAR * error(after).hypot(error(before)))
 }

@@ -37,7 +37,11 @@ impl<'a> Files<'a> {
         let own = files.own_form.as_ref().map(|(name, _)| name.as_str());
         for name in [SETTINGS, ALIST, SHIFTS, ADDRESSES].into_iter().chain(own) {
             let path = dir.join(name);
-            let cause = if config.inputs().iter().any(|input| is_same_file(input, &path)) {
+            let cause = if config
+                .inputs()
+                .iter()
+                .any(|input| is_same_file(input, &path))
+            {
                 "this file is an input, and the design would overwrite it"
             } else if path.exists() && !RepairsFile::is_in(dir) {
                 "this file is not from a repair, and the design would overwrite it"
@@ -59,7 +63,10 @@ impl<'a> Files<'a> {
     ) -> Result<Vec<PathBuf>, Error> {
         let matrix = |format: Format| Ok::<_, InputError>(format.write(problem.code(), true)?.0);
         let mut contents = vec![
-            (SETTINGS, Some(self.settings(problem, outcome)?.into_bytes())),
+            (
+                SETTINGS,
+                Some(self.settings(problem, outcome)?.into_bytes()),
+            ),
             (ALIST, Some(matrix(Format::Alist)?)),
             (SHIFTS, matrix(Format::Qc).ok()),
             (ADDRESSES, addresses.map(String::into_bytes)),
@@ -88,7 +95,9 @@ impl<'a> Files<'a> {
         sections.insert("decoder".into(), decoder);
         let remark = match outcome {
             Outcome::Improved => "A repaired design, which a fresh measurement has borne out.",
-            Outcome::Unverified => "The best design of a repair that was stopped before it was verified.",
+            Outcome::Unverified => {
+                "The best design of a repair that was stopped before it was verified."
+            }
             _ => "The repair found nothing better, so this design is unchanged.",
         };
         Ok(format!("# {remark}\n\n{sections}"))
@@ -120,7 +129,11 @@ fn own_form(config: &Config) -> Option<(String, Format)> {
         ..recipe.code.clone()
     };
     // A pipe cannot be read a second time.
-    let format = path.is_file().then(|| settings.load(Path::new("")))?.ok()?.format?;
+    let format = path
+        .is_file()
+        .then(|| settings.load(Path::new("")))?
+        .ok()?
+        .format?;
     let name = match format {
         Format::Alist | Format::Qc => return None,
         Format::Mtx | Format::Npy | Format::Npz => format!("code.{format}"),

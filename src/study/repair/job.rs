@@ -112,7 +112,10 @@ impl Job<'_> {
 
     pub fn save(&mut self) {
         self.repairs.seconds = self.clock();
-        let failure = self.file.as_ref().and_then(|file| file.save(&self.repairs).err());
+        let failure = self
+            .file
+            .as_ref()
+            .and_then(|file| file.save(&self.repairs).err());
         if let (Some(error), None) = (&failure, &self.unsaved) {
             let note = format!("warning: {}; saving is tried again", error.cause);
             self.terms.control.note(note);
@@ -132,7 +135,11 @@ impl Job<'_> {
             points, control, ..
         } = self.terms;
         let snr = self.terms.snr();
-        let values: Vec<f64> = others.iter().copied().chain([points.unit.of(&snr)]).collect();
+        let values: Vec<f64> = others
+            .iter()
+            .copied()
+            .chain([points.unit.of(&snr)])
+            .collect();
         let levels = Levels::new(points.unit, values);
         let source = Source::from(Config::from_problem(problem)?);
         let opened = Opened::new(&source, Some(&levels), control)?;

@@ -116,7 +116,8 @@ impl<'a, 'b> Rounds<'a, 'b> {
     /// The part that has failed least of late, and of those the one that has waited longest.
     fn next_turn(&self, turns: &[Turn]) -> Option<usize> {
         let design = &self.best.trial.design;
-        let is_open = |turn: &Turn| turn.idle < MOST_IDLE && self.workshop.can_change(turn.part, design);
+        let is_open =
+            |turn: &Turn| turn.idle < MOST_IDLE && self.workshop.can_change(turn.part, design);
         let shifts_go_on = turns.iter().any(|turn| {
             turn.part == Part::Shifts && is_open(turn) && turn.failures < FAILURES_BEFORE_EDGES
         });
@@ -224,7 +225,9 @@ impl<'a, 'b> Rounds<'a, 'b> {
         let terms = self.job.terms;
         terms.announce("counting a candidate's waterfall");
         let seconds = WATERFALL * self.unit;
-        let own = self.job.waterfall(problem, self.waterfall, self.waterfall_seed, seconds);
+        let own = self
+            .job
+            .waterfall(problem, self.waterfall, self.waterfall_seed, seconds);
         let is_kept = own.is_some_and(|own| {
             let (loss, error) = own.loss(self.waterfall);
             loss <= terms.allowed_loss - error.min(terms.allowed_loss / 2.0)

@@ -72,7 +72,8 @@ impl Counter<'_> {
             seconds,
         };
         let tallies = levels.iter().map(|&level| Tally::new(self.snr(level).s2));
-        let simulation = Simulation::new(self.surface, tallies.collect(), self.seed, limits).ok()?;
+        let simulation =
+            Simulation::new(self.surface, tallies.collect(), self.seed, limits).ok()?;
         simulation.run(self.threads, self.halt);
         let tallies = simulation.tallies();
         (!(self.halt)() && tallies.iter().all(|tally| tally.frames > 0)).then_some(tallies)

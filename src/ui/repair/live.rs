@@ -72,15 +72,25 @@ impl Live {
         let gaps = (span / step).ceil();
         let bottom = top - gaps * step;
         let decades = (0..=gaps as u32).map(|at| format!("1e{}", bottom + f64::from(at) * step));
-        let line = Dataset::default().graph_type(GraphType::Line).marker(Marker::Braille);
+        let line = Dataset::default()
+            .graph_type(GraphType::Line)
+            .marker(Marker::Braille);
         let datasets = vec![
             line.style(ACCENT).data(&stairs),
-            Dataset::default().marker(Marker::Dot).style(WARM).data(&dots),
+            Dataset::default()
+                .marker(Marker::Dot)
+                .style(WARM)
+                .data(&dots),
         ];
         let times = ["0s".to_owned(), duration(end / 2.0), duration(end)];
         Chart::new(datasets)
             .x_axis(Axis::default().style(DIM).bounds([0.0, end]).labels(times))
-            .y_axis(Axis::default().style(DIM).bounds([bottom, top]).labels(decades))
+            .y_axis(
+                Axis::default()
+                    .style(DIM)
+                    .bounds([bottom, top])
+                    .labels(decades),
+            )
             .block(block)
             .render(area, buffer);
     }
@@ -92,8 +102,16 @@ impl Live {
             Column::right("size", 0, cells(|class| class.size.to_string())),
             Column::right("odd", 0, cells(|class| class.odd.to_string())),
             Column::right("sets", 1, cells(|class| count(class.sets as f64))),
-            Column::right("share", 0, cells(|class| format!("{:.1}%", 100.0 * class.share))),
-            Column::left("circulants", 2, cells(|class| class.circulants.clone().unwrap_or_default())),
+            Column::right(
+                "share",
+                0,
+                cells(|class| format!("{:.1}%", 100.0 * class.share)),
+            ),
+            Column::left(
+                "circulants",
+                2,
+                cells(|class| class.circulants.clone().unwrap_or_default()),
+            ),
         ];
         table::lines(columns, room)
     }
@@ -101,7 +119,9 @@ impl Live {
 
 impl LiveView for Live {
     fn status(&self) -> String {
-        let floors = self.floors().map_or(String::new(), |floors| format!("{floors}; "));
+        let floors = self
+            .floors()
+            .map_or(String::new(), |floors| format!("{floors}; "));
         format!(
             "{:>6}  {floors}{}, {} left",
             duration(self.activity.seconds),
@@ -117,7 +137,11 @@ impl LiveView for Live {
         let heights = [
             Constraint::Length(1),
             Constraint::Fill(1),
-            Constraint::Length(if room < wanted + LEAST_PLOT { room } else { wanted }),
+            Constraint::Length(if room < wanted + LEAST_PLOT {
+                room
+            } else {
+                wanted
+            }),
             Constraint::Length(1),
         ];
         let [title, plot, table, footer] = Layout::vertical(heights).areas(area);

@@ -50,12 +50,21 @@ fn verdict(report: &RepairReport) -> String {
     let place = format!("{} = {level}", report.unit.name().replace('²', "2"));
     match report.outcome {
         Outcome::Improved => {
-            let gain = before.fer.zip(after.fer).map_or(1.0, |(old, new)| old / new);
-            let gain = if gain < 9.95 { format!("{gain:.1}") } else { count(gain) };
+            let gain = before
+                .fer
+                .zip(after.fer)
+                .map_or(1.0, |(old, new)| old / new);
+            let gain = if gain < 9.95 {
+                format!("{gain:.1}")
+            } else {
+                count(gain)
+            };
             let doubt = match after.trust {
                 Trust::Confirmed => "",
-                _ => " The new floor is not confirmed, so the gain may be less: give `floor` more time \
-                      on the new settings.",
+                _ => {
+                    " The new floor is not confirmed, so the gain may be less: give `floor` more time \
+                      on the new settings."
+                }
             };
             format!("The floor at {place} is {gain} times lower.{doubt}")
         }
@@ -63,23 +72,28 @@ fn verdict(report: &RepairReport) -> String {
             "Nothing better was found at {place}, so the design is unchanged. More time, or more \
              parts to change, may help."
         ),
-        Outcome::WaterfallLoss => "The designs that were found lose too much in the waterfall, so the \
+        Outcome::WaterfallLoss => {
+            "The designs that were found lose too much in the waterfall, so the \
              design is unchanged. --allow-loss lets them through."
-            .into(),
-        Outcome::Unmeasured => "The floor and the waterfall could not be measured in the time, so the \
+                .into()
+        }
+        Outcome::Unmeasured => {
+            "The floor and the waterfall could not be measured in the time, so the \
              design is unchanged. Raise --seconds."
-            .into(),
-        Outcome::Unverified => "This is the best design so far. It has not been measured afresh, so its \
+                .into()
+        }
+        Outcome::Unverified => {
+            "This is the best design so far. It has not been measured afresh, so its \
              floor may be higher than it seems."
-            .into(),
+                .into()
+        }
     }
 }
 
 /// The leading kinds of set, each with its share.
 fn kinds(classes: &[ClassShare]) -> String {
-    let kind = |class: &ClassShare| {
-        format!("({},{}) {:.0}%", class.size, class.odd, 100.0 * class.share)
-    };
+    let kind =
+        |class: &ClassShare| format!("({},{}) {:.0}%", class.size, class.odd, 100.0 * class.share);
     let kinds: Vec<String> = classes.iter().take(LISTED_KINDS).map(kind).collect();
     kinds.join(", ")
 }
@@ -97,13 +111,19 @@ fn floors(report: &RepairReport) -> String {
     };
     let columns = vec![
         Column::left("", 0, rows.iter().map(|row| Span::raw(row.0))),
-        Column::left("trust", 0, cells(|point| point.trust.name().replace('-', " "))),
+        Column::left(
+            "trust",
+            0,
+            cells(|point| point.trust.name().replace('-', " ")),
+        ),
         Column::right("FER", 0, cells(fer)),
         Column::left("95% interval", 0, cells(interval)),
         Column::left("sets", 0, cells(|point| kinds(&point.classes))),
     ];
     let lines = table::lines(columns, usize::MAX).into_iter();
-    let lines: Vec<String> = lines.map(|line| line.to_string().trim_end().into()).collect();
+    let lines: Vec<String> = lines
+        .map(|line| line.to_string().trim_end().into())
+        .collect();
     lines.join("\n")
 }
 
@@ -112,7 +132,12 @@ fn changes(changes: &[Change]) -> String {
     for change in changes.iter().take(LISTED_CHANGES) {
         let kind = |own: &Removed| format!("{} of ({},{})", own.sets, own.size, own.odd);
         let kinds: Vec<String> = change.removed.iter().take(LISTED_KINDS).map(kind).collect();
-        let more: u64 = change.removed.iter().skip(LISTED_KINDS).map(|own| own.sets).sum();
+        let more: u64 = change
+            .removed
+            .iter()
+            .skip(LISTED_KINDS)
+            .map(|own| own.sets)
+            .sum();
         text += &format!("\n  {}", change.alteration);
         if !kinds.is_empty() {
             text += &format!("; removes {}", kinds.join(", "));
@@ -122,7 +147,10 @@ fn changes(changes: &[Change]) -> String {
         }
     }
     if changes.len() > LISTED_CHANGES {
-        text += &format!("\n  and {} more, which --json lists", changes.len() - LISTED_CHANGES);
+        text += &format!(
+            "\n  and {} more, which --json lists",
+            changes.len() - LISTED_CHANGES
+        );
     }
     text
 }

@@ -33,7 +33,13 @@ pub(in crate::rate::floor) fn mean_failure(
         if distance >= COUNTED.1 || is_late(feeder) {
             break;
         }
-        let moves = walk(feeder, &mut walkers, (law, stream.branch(burst)), stride, BURST)?;
+        let moves = walk(
+            feeder,
+            &mut walkers,
+            (law, stream.branch(burst)),
+            stride,
+            BURST,
+        )?;
         stride = moves.better(stride);
         distance += moves.distance() / LANES as f64;
         if distance > 0.0 {

@@ -27,7 +27,12 @@ const SIGNIFICANT: f64 = 4.5;
 const NEEDED_SIGN: f64 = 0.6;
 
 /// Walks from the heaviest failures at a point, and adds the mean of each walk as a centre.
-pub(in crate::rate::floor) fn add_means(job: &Job, knowledge: &mut Knowledge, point: usize, allowance: f64) -> Result<(), Halted> {
+pub(in crate::rate::floor) fn add_means(
+    job: &Job,
+    knowledge: &mut Knowledge,
+    point: usize,
+    allowance: f64,
+) -> Result<(), Halted> {
     let (law, deadline) = (job.points[point].law, job.account.after(allowance));
     let stream = job.stream(Purpose::Mean, knowledge.catalogue.extent.rounds);
     let starts = heaviest_failures(job, knowledge, point, stream.branch(0))?;
@@ -40,15 +45,21 @@ pub(in crate::rate::floor) fn add_means(job: &Job, knowledge: &mut Knowledge, po
         let walk = |(number, start): &(u64, Vec<f64>)| {
             let end = job.account.reading(0) + each;
             let is_late = |feeder: &Feeder| job.account.reading(feeder.work) >= end;
-            job.decoding(point, job.halt, |feeder| mean_failure(feeder, start, (law, stream.branch(*number)), is_late))
+            job.decoding(point, job.halt, |feeder| {
+                mean_failure(feeder, start, (law, stream.branch(*number)), is_late)
+            })
         };
-        let means: Vec<Option<Vec<f64>>> = wave.par_iter().map(walk).collect::<Result<_, Halted>>()?;
+        let means: Vec<Option<Vec<f64>>> =
+            wave.par_iter().map(walk).collect::<Result<_, Halted>>()?;
         // Where one walk is too slow, the next is too.
         if means.iter().all(Option::is_none) {
             break;
         }
         let catalogue = &mut knowledge.catalogue;
-        let origin = Extent { listed: 0, ..catalogue.extent };
+        let origin = Extent {
+            listed: 0,
+            ..catalogue.extent
+        };
         for mean in means.into_iter().flatten() {
             catalogue.add_instanton(&significant(mean, job.surface.hidden(), law), None, origin);
         }
@@ -57,23 +68,38 @@ pub(in crate::rate::floor) fn add_means(job: &Job, knowledge: &mut Knowledge, po
 }
 
 /// The points of the heaviest failures, each near another class.
-fn heaviest_failures(job: &Job, knowledge: &Knowledge, point: usize, stream: Stream) -> Result<Vec<Vec<f64>>, Halted> {
+fn heaviest_failures(
+    job: &Job,
+    knowledge: &Knowledge,
+    point: usize,
+    stream: Stream,
+) -> Result<Vec<Vec<f64>>, Halted> {
     let mut found: Vec<(Failure, Vec<f64>)> = Vec::new();
     let class = |failure: &Failure| failure.nearest.map(|(class, _)| class);
     let take = |population: &Population, mut failures: Vec<Failure>| {
         failures.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-        for failure in failures.into_iter().filter(|failure| failure.counts).take(4 * STARTS) {
+        for failure in failures
+            .into_iter()
+            .filter(|failure| failure.counts)
+            .take(4 * STARTS)
+        {
             let point = population.point(failure.index);
             found.push((failure, point));
         }
     };
     knowledge.propose(job.points[point].law, |proposal| {
-        job.decoding(point, job.halt, |feeder| proposal.sample(feeder, SAMPLES, stream, take))
+        job.decoding(point, job.halt, |feeder| {
+            proposal.sample(feeder, SAMPLES, stream, take)
+        })
     })?;
     found.sort_by(|a, b| b.0.weight.total_cmp(&a.0.weight));
     let mut classes = HashSet::new();
     found.retain(|(failure, _)| classes.insert(class(failure)));
-    Ok(found.into_iter().take(STARTS).map(|(_, point)| point).collect())
+    Ok(found
+        .into_iter()
+        .take(STARTS)
+        .map(|(_, point)| point)
+        .collect())
 }
 
 /// A mean without the values that chance would give, and with 1 or −1 for the hidden signs that it needs.
@@ -81,8 +107,13 @@ fn significant(mut mean: Vec<f64>, hidden: usize, law: Law) -> Vec<f64> {
     let first_sign = mean.len() - hidden;
     let (values, signs) = mean.split_at_mut(first_sign);
     let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
-    let median = *sizes.select_nth_unstable_by(first_sign / 2, f64::total_cmp).1;
-    for value in values.iter_mut().filter(|value| value.abs() < SIGNIFICANT * median) {
+    let median = *sizes
+        .select_nth_unstable_by(first_sign / 2, f64::total_cmp)
+        .1;
+    for value in values
+        .iter_mut()
+        .filter(|value| value.abs() < SIGNIFICANT * median)
+    {
         *value = 0.0;
     }
     for sign in signs {

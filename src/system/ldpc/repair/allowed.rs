@@ -107,7 +107,9 @@ pub(super) fn layers(code: &Code, lifting: Option<&Lifting>) -> Vec<Range<usize>
     let checks = code.check_count();
     let bands = |size: usize| {
         let starts = (0..checks).step_by(size);
-        starts.map(|start| start..checks.min(start + size)).collect()
+        starts
+            .map(|start| start..checks.min(start + size))
+            .collect()
     };
     if let Some(lifting) = lifting {
         let is_in_place = |check| lifting.rows.block(check as u32) == check / lifting.size();

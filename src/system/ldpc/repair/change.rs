@@ -190,8 +190,16 @@ fn tunable(decoder: &DecoderSettings) -> [(&'static str, Value); 4] {
     };
     let step = decoder.quantize.map(|quantize| quantize.step);
     [
-        either(["decoder.scale", "decoder.scales"], decoder.scale, &decoder.scales),
-        either(["decoder.offset", "decoder.offsets"], decoder.offset, &decoder.offsets),
+        either(
+            ["decoder.scale", "decoder.scales"],
+            decoder.scale,
+            &decoder.scales,
+        ),
+        either(
+            ["decoder.offset", "decoder.offsets"],
+            decoder.offset,
+            &decoder.offsets,
+        ),
         ("decoder.quantize.step", json!(step)),
         ("decoder.clip", json!(decoder.clip)),
     ]

@@ -116,5 +116,8 @@ pub(super) fn four_cycles(code: &Code, bit: u32, check: u32) -> usize {
         let mut theirs = code.checks_of(other as usize).iter();
         other != bit && theirs.any(|next| *next != check && own.contains(next))
     };
-    code.bits_of(check as usize).iter().filter(shares_another).count()
+    code.bits_of(check as usize)
+        .iter()
+        .filter(shares_another)
+        .count()
 }

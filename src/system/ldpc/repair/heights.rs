@@ -42,7 +42,11 @@ impl Batch {
         let visible = problem.dimension() - problem.hidden();
         let is_sent = |bit: &&u32| problem.code().punctured().binary_search(bit).is_err();
         let centres = std::array::from_fn(|_| {
-            let noise: Sparse = draw_set(rng).iter().filter(is_sent).map(|&bit| (bit, 1.0)).collect();
+            let noise: Sparse = draw_set(rng)
+                .iter()
+                .filter(is_sent)
+                .map(|&bit| (bit, 1.0))
+                .collect();
             let point = (0..).zip(problem.point(&noise)).take(visible);
             point.filter(|&(_, value)| value != 0.0).collect()
         });
@@ -94,7 +98,8 @@ impl<'a> Gauge<'a> {
     /// Adds the height in each lane of a batch.
     pub fn measure(&mut self, batch: &Batch, heights: &mut Heights) -> Result<(), Halted> {
         let dimension = self.frames.len();
-        self.frames.copy_from_slice(&self.noise.values[batch.start..][..dimension]);
+        self.frames
+            .copy_from_slice(&self.noise.values[batch.start..][..dimension]);
         let mut middles = [(HEIGHTS.start + HEIGHTS.end) / 2.0; LANES];
         let mut step = (HEIGHTS.end - HEIGHTS.start) / 4.0;
         for _ in 0..BISECTIONS {

@@ -115,7 +115,10 @@ impl Lifting {
         for bits in code.checks() {
             // A check turns into the one that holds the most of its turned bits.
             let turned = bits.iter().map(|&bit| columns.turned(bit, 1) as usize);
-            let mut votes: Vec<u32> = turned.flat_map(|bit| code.checks_of(bit)).copied().collect();
+            let mut votes: Vec<u32> = turned
+                .flat_map(|bit| code.checks_of(bit))
+                .copied()
+                .collect();
             votes.sort_unstable();
             let winner = votes.chunk_by(|a, b| a == b).max_by_key(|run| run.len())?;
             misses += bits.len() - winner.len();
@@ -178,9 +181,14 @@ impl Lifting {
         let lowest = bits.iter().map(|&bit| columns.block(bit)).min();
         let mut least = u64::MAX;
         let mut repeats = 1;
-        for &anchor in bits.iter().filter(|&&bit| Some(columns.block(bit)) == lowest) {
+        for &anchor in bits
+            .iter()
+            .filter(|&&bit| Some(columns.block(bit)) == lowest)
+        {
             let back = self.size() - columns.place(anchor);
-            let terms = bits.iter().map(|&bit| mix(columns.turned(bit, back).into()));
+            let terms = bits
+                .iter()
+                .map(|&bit| mix(columns.turned(bit, back).into()));
             let hash = terms.fold(0, u64::wrapping_add);
             if hash < least {
                 least = hash;

@@ -114,7 +114,9 @@ impl Matrices {
         }
         self.learnt.push(edits.clone());
         let share = |shape: &Shape| true_share(shape).max(own_shares[shape]);
-        wiring.sets.retain(|set| share(&set.shape) >= REPORTED_SHARE);
+        wiring
+            .sets
+            .retain(|set| share(&set.shape) >= REPORTED_SHARE);
         Some(wiring.sets)
     }
 
@@ -215,7 +217,9 @@ impl Matrices {
             let mut rewiring = Rewiring::new(start, freedom, &self.harm, rng, &halt);
             (rewiring.run(), rewiring.steps)
         };
-        let seeds: Vec<u64> = (0..rayon::current_num_threads()).map(|_| rng.random()).collect();
+        let seeds: Vec<u64> = (0..rayon::current_num_threads())
+            .map(|_| rng.random())
+            .collect();
         let results: Vec<(Option<Wiring>, u64)> = seeds.into_par_iter().map(search).collect();
         let steps = results.iter().map(|(_, steps)| steps).sum();
         let design = (results.into_iter().filter_map(|(wiring, _)| wiring))

@@ -16,7 +16,9 @@ pub(super) fn parity_bits(code: &Code) -> Vec<bool> {
     let is_light = |bit: &usize| (1..=2).contains(&code.checks_of(*bit).len());
     // A staircase shows in any numbering. More light bits than checks cannot all be parity bits.
     let is_staircase = (0..bits).filter(is_light).count() <= checks;
-    let mut is_parity: Vec<bool> = (0..bits).map(|bit| is_staircase && is_light(&bit)).collect();
+    let mut is_parity: Vec<bool> = (0..bits)
+        .map(|bit| is_staircase && is_light(&bit))
+        .collect();
     if checks >= bits {
         return is_parity;
     }
@@ -41,7 +43,9 @@ fn solved(code: &Code, part: &Range<usize>) -> usize {
     let mut is_unknown: Vec<bool> = (0..code.bits()).map(|bit| part.contains(&bit)).collect();
     let in_part = |bits: &[u32]| bits.iter().filter(|&&bit| is_unknown[bit as usize]).count();
     let mut unknowns: Vec<usize> = code.checks().map(in_part).collect();
-    let mut ready: Vec<usize> = (0..unknowns.len()).filter(|&at| unknowns[at] == 1).collect();
+    let mut ready: Vec<usize> = (0..unknowns.len())
+        .filter(|&at| unknowns[at] == 1)
+        .collect();
     let mut solved = 0;
     while let Some(check) = ready.pop() {
         let mut bits = code.bits_of(check).iter().map(|&bit| bit as usize);

@@ -151,7 +151,9 @@ impl<'a> Rewiring<'a> {
             if !anneals || self.now.edits == start {
                 continue;
             }
-            let record = best.as_ref().map_or(f64::INFINITY, |best| total(&best.sets));
+            let record = best
+                .as_ref()
+                .map_or(f64::INFINITY, |best| total(&best.sets));
             let harm = total(&self.now.sets);
             // A narrow beam flatters the matrices whose sets it misses, so a record gets a wide one.
             if harm < record && self.freedom.keeps_rate(&self.now.code) {
@@ -183,10 +185,16 @@ impl<'a> Rewiring<'a> {
         for set in sets {
             let mut edges: Vec<(u32, u32)> = Vec::new();
             for &bit in &set.bits {
-                edges.extend(code.checks_of(bit as usize).iter().map(|&check| (check, bit)));
+                edges.extend(
+                    code.checks_of(bit as usize)
+                        .iter()
+                        .map(|&check| (check, bit)),
+                );
             }
             edges.sort_unstable();
-            let shared = edges.chunk_by(|a, b| a.0 == b.0).filter(|run| run.len() > 1);
+            let shared = edges
+                .chunk_by(|a, b| a.0 == b.0)
+                .filter(|run| run.len() > 1);
             let mut own: Vec<Circulant> = shared
                 .flatten()
                 .filter(|&&(_, bit)| is_free[lifting.columns.block(bit)])
@@ -216,7 +224,11 @@ impl<'a> Rewiring<'a> {
         let columns: Vec<usize> = edit.bits().iter().map(column).collect();
         let is_touched = |set: &Weak| set.bits.iter().any(|bit| columns.contains(&column(bit)));
         let mut effort = Effort {
-            width: if self.is_limited() { LIMITED_WIDTH } else { NARROW },
+            width: if self.is_limited() {
+                LIMITED_WIDTH
+            } else {
+                NARROW
+            },
             negligible: NEGLIGIBLE * total(&self.now.sets),
             most: f64::INFINITY,
         };
@@ -238,7 +250,11 @@ impl<'a> Rewiring<'a> {
         self.steps += 1;
         let mut found = Vec::new();
         for &column in &columns {
-            merge(&mut found, self.finder.around(&code, &[seed(lifting, column)], effort)?);
+            merge(
+                &mut found,
+                self.finder
+                    .around(&code, &[seed(lifting, column)], effort)?,
+            );
         }
         let survives = |set: &&Weak| odd_checks(&code, &set.bits) <= set.shape.odd;
         let mut sets: Vec<Weak> = touched().filter(survives).cloned().collect();
@@ -259,7 +275,10 @@ impl<'a> Rewiring<'a> {
 
     fn pick(&mut self) -> Option<(Circulant, f64)> {
         let chance = |target: &(Circulant, f64, f64)| target.2;
-        let target = self.targets.choose_weighted_mut(&mut self.rng, chance).ok()?;
+        let target = self
+            .targets
+            .choose_weighted_mut(&mut self.rng, chance)
+            .ok()?;
         if !self.freedom.anneals() {
             target.2 *= DISCOURAGEMENT;
         }
@@ -302,7 +321,9 @@ impl<'a> Rewiring<'a> {
             return None;
         }
         let code = edited(old, lifting, &[edit])?;
-        let cycles = new_edges.iter().map(|&(bit, to)| four_cycles(&code, bit, to));
+        let cycles = new_edges
+            .iter()
+            .map(|&(bit, to)| four_cycles(&code, bit, to));
         (cycles.sum::<usize>() <= four_cycles(old, bit, check)).then_some((edit, code))
     }
 }

@@ -139,7 +139,11 @@ fn a_codeword_has_height_one() {
 fn a_rewiring_lowers_the_harm_and_keeps_what_it_must() {
     for (name, swaps) in [("qc-3-14-322", false), ("random-3-6-120", true)] {
         let code = Code::load(name).unwrap();
-        let lifting = if swaps { Lifting::none(&code) } else { lifting(&code) };
+        let lifting = if swaps {
+            Lifting::none(&code)
+        } else {
+            lifting(&code)
+        };
         let mut is_locked = vec![false; code.bits()];
         is_locked[..23].fill(true);
         let freedom = Freedom {
@@ -152,19 +156,29 @@ fn a_rewiring_lowers_the_harm_and_keeps_what_it_must() {
         let start = surveyed(&code, &lifting, &harm);
         let looks = std::sync::atomic::AtomicUsize::new(0);
         let halt = || looks.fetch_add(1, std::sync::atomic::Ordering::Relaxed) > 500;
-        let end = Rewiring::new(start.clone(), freedom, &harm, rng(), &halt).run().unwrap();
+        let end = Rewiring::new(start.clone(), freedom, &harm, rng(), &halt)
+            .run()
+            .unwrap();
 
         let new = edited(&code, &lifting, &end.edits).unwrap();
         assert_eq!(new, end.code);
         assert!((1..=3).contains(&end.edits.len()));
         assert!(total(&surveyed(&new, &lifting, &harm).sets) < 0.9 * total(&start.sets));
         assert_eq!(new.rank(), code.rank());
-        assert!(new.checks().map(<[u32]>::len).eq(code.checks().map(<[u32]>::len)));
-        for bit in 0..code.bits() {
+        assert!(
+            new.checks()
+                .map(<[u32]>::len)
+                .eq(code.checks().map(<[u32]>::len))
+        );
+        for (bit, &is_locked) in is_locked.iter().enumerate() {
             let checks = new.checks_of(bit);
             assert_eq!(checks.len(), code.checks_of(bit).len());
-            assert!(!is_locked[bit] || checks == code.checks_of(bit));
-            assert!(checks.iter().all(|&check| four_cycles(&new, bit as u32, check) == 0));
+            assert!(!is_locked || checks == code.checks_of(bit));
+            assert!(
+                checks
+                    .iter()
+                    .all(|&check| four_cycles(&new, bit as u32, check) == 0)
+            );
         }
     }
 }

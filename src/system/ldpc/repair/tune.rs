@@ -132,7 +132,8 @@ impl Tuner {
             self.foci.retain(|old| old.shape != shape);
             self.foci.push(focus);
         }
-        self.foci.drain(..self.foci.len().saturating_sub(MOST_SHAPES));
+        self.foci
+            .drain(..self.foci.len().saturating_sub(MOST_SHAPES));
         self.learnt.push(tuning.clone());
         Some(())
     }
@@ -148,7 +149,10 @@ impl Tuner {
     ) -> (Option<Design>, u64) {
         let end = Instant::now() + Duration::from_secs_f64(bench.seconds);
         let halt = || (bench.halt)() || Instant::now() > end;
-        let bench = Bench { halt: &halt, ..bench };
+        let bench = Bench {
+            halt: &halt,
+            ..bench
+        };
         let mut design = best.clone();
         let mut tried = Vec::new();
         self.climb(part, &mut design, &mut tried, tolerable, bench, rng);

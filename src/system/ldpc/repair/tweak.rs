@@ -42,7 +42,11 @@ pub(super) fn decoder(old: &DecoderSettings, rng: &mut ChaCha8Rng) -> DecoderSet
         if old.rule != Rule::MinSum || old.quantize.is_some() && rng.random_bool(STEP_CHANCE) {
             change_step(&mut new, &mut offsets, rng);
         } else if rng.random() {
-            shift(&mut scales[span.clone()], SCALE_GRID, pick(&SCALE_MOVES, rng));
+            shift(
+                &mut scales[span.clone()],
+                SCALE_GRID,
+                pick(&SCALE_MOVES, rng),
+            );
         } else {
             shift(&mut offsets[span.clone()], grid, pick(&OFFSET_MOVES, rng));
         }

@@ -86,7 +86,10 @@ impl<'a> Finder<'a> {
     }
 
     fn harm_of(&mut self, shape: Shape) -> f64 {
-        *self.harms.entry(shape).or_insert_with(|| self.harm.of(shape))
+        *self
+            .harms
+            .entry(shape)
+            .or_insert_with(|| self.harm.of(shape))
     }
 
     pub fn weak(&mut self, code: &Code, bits: Vec<u32>, odd: usize) -> Weak {
@@ -194,7 +197,10 @@ impl<'a> Finder<'a> {
             set = &settled;
         }
         let harm = self.harm_of(shape_of(code, &set.bits, set.odd.len()));
-        let is_counted = |bit| code.counted().is_none_or(|own| own.binary_search(bit).is_ok());
+        let is_counted = |bit| {
+            code.counted()
+                .is_none_or(|own| own.binary_search(bit).is_ok())
+        };
         let matters = self.lifting.size() as f64 * harm >= negligible
             && holds_together(code, set)
             && set.bits.iter().any(is_counted);

@@ -53,10 +53,19 @@ pub(crate) struct Workshop {
 
 impl Workshop {
     /// The problem must be at the level `s2`.
-    pub fn new(problem: &Problem, s2: f64, allowed: &Allowed, seed: u64) -> Result<Self, InputError> {
+    pub fn new(
+        problem: &Problem,
+        s2: f64,
+        allowed: &Allowed,
+        seed: u64,
+    ) -> Result<Self, InputError> {
         if problem.decoder().rule == Rule::Custom {
-            let cause = "a decoder of your own is built for one matrix, and has no settings to tune";
-            return Err(InputError::new(cause, "repair with the nearest built-in decoder"));
+            let cause =
+                "a decoder of your own is built for one matrix, and has no settings to tune";
+            return Err(InputError::new(
+                cause,
+                "repair with the nearest built-in decoder",
+            ));
         }
         let code = problem.code();
         let circulants = find_circulants(problem);
@@ -131,7 +140,10 @@ impl Workshop {
                 1 => "columns".into(),
                 size => format!("blocks of {size} columns"),
             };
-            notes.push(format!("{free} of the {} {columns} may change", is_free.len()));
+            notes.push(format!(
+                "{free} of the {} {columns} may change",
+                is_free.len()
+            ));
             if self.rank.is_none() {
                 notes.push("the rank is past the limit of work, so the rate is not checked".into());
             }
@@ -195,11 +207,7 @@ impl Workshop {
         proposal
     }
 
-    fn propose_tuning(
-        &mut self,
-        round: &Round,
-        rng: &mut ChaCha8Rng,
-    ) -> (Option<Design>, u64) {
+    fn propose_tuning(&mut self, round: &Round, rng: &mut ChaCha8Rng) -> (Option<Design>, u64) {
         let best = &round.best.design;
         let kept = self.tuner.take().filter(|tuner| tuner.edits == best.edits);
         let mut tuner = kept.unwrap_or_else(|| Tuner::new(best.edits.clone()));
@@ -228,7 +236,12 @@ impl Workshop {
             addresses.join(" ") + "\n"
         };
         let information = 0..code.bits().checked_sub(code.check_count())?;
-        Some(information.step_by(self.original.lifting.size()).map(line).collect())
+        Some(
+            information
+                .step_by(self.original.lifting.size())
+                .map(line)
+                .collect(),
+        )
     }
 }
 

@@ -185,11 +185,7 @@ fn checked(order: &[u32]) -> Result<Vec<u32>, InputError> {
     interleaver::permutation(&order.iter().map(entry).collect::<Vec<_>>(), 0)
 }
 
-fn puncture(
-    code: &mut TurboCode,
-    bits: Vec<u32>,
-    key: &'static str,
-) -> Result<(), SettingError> {
+fn puncture(code: &mut TurboCode, bits: Vec<u32>, key: &'static str) -> Result<(), SettingError> {
     for bit in bits {
         if bit as usize >= code.bits() {
             return Err(SettingError::new(
