@@ -36,6 +36,8 @@ keep simulation format-1/simulation
 keep sweep format-1/sweep
 "$instanton" search "$project/configs/hardware.toml" --plain --out chip --set search.restarts=64 --set search.keep=2
 keep chip format-2/run
+"$instanton" floor "$project/configs/paper.toml" --s2 6 --work 1e6 --set search.keep=2 --plain --out estimate
+keep estimate format-2/estimate
 
 cd ../pinned
 set -f +B

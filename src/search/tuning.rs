@@ -96,6 +96,9 @@ pub(super) struct Tuning {
     // The catalog.
     /// A pattern is dropped when this many others are no larger and break no more constraints.
     pub catalog_rivals: usize,
+    /// With more bits than this, the first job takes this many patterns from the problem's survey.
+    pub listed_above_bits: usize,
+    pub listed_patterns: usize,
     /// Scouting regrows only smaller patterns, so that sizes cannot creep up without end.
     pub largest_scouted: usize,
     /// The steps charged for each pattern, so that scouting ends even if patterns cost nothing.
@@ -208,6 +211,8 @@ impl Tuning {
 
         // The catalog.
         catalog_rivals: 8,
+        listed_above_bits: 1000,
+        listed_patterns: 400,
         largest_scouted: 56,
         pattern_overhead: 100,
         scouting_divisor: 30,

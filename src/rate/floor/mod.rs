@@ -83,7 +83,8 @@ pub(crate) fn floor(
         let mut ledger = Ledger::new(progress, (&reader, request.points), &account, listeners);
         ledger.begin("finding symmetries");
         let laws = job.points.iter().map(|point| point.law);
-        let mut knowledge = Knowledge::new(Catalogue::new(&**request.surface), laws);
+        let catalogue = Catalogue::new(&**request.surface, (request.survey)());
+        let mut knowledge = Knowledge::new(catalogue, laws);
         // After a halt the report tells what is missing.
         let _ = restore(&job, request, &mut knowledge, &mut ledger.progress)
             .and_then(|()| run_passes(&mut job, &reader.bits.roles, &mut knowledge, &mut ledger));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::budget::Budget;
 use super::family::Family;
 use crate::base::control::Halt;
-use crate::surface::{Snr, Sparse, Surface};
+use crate::surface::{Snr, Sparse, Surface, Survey};
 
 /// How much to spend on an estimate.
 #[derive(Debug, Clone, Copy)]
@@ -23,6 +23,8 @@ pub(crate) type Descend<'a> =
 /// A curve to estimate.
 pub(crate) struct Request<'a> {
     pub surface: &'a Arc<dyn Surface>,
+    /// Makes what lists its weak sets, if anything does. That may take a while.
+    pub survey: &'a (dyn Fn() -> Option<Arc<dyn Survey>> + Sync),
     /// Not empty, and all different.
     pub points: &'a [Snr],
     /// The leaderboard, which may be empty, and any other members of its families.

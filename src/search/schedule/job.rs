@@ -8,13 +8,14 @@ use std::sync::Arc;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::base::control::Halt;
 use crate::search::leaderboard::Known;
 use crate::search::minimize::{
     Effort, Landing, Minimizer, Start, Stopped, Watch, certify, clean_noise,
 };
 use crate::search::outcome::{Find, Outcome, Snapshot};
 use crate::search::settings::{AnnealSettings, Method, Stage};
-use crate::search::starts::{Candidate, Starts};
+use crate::search::starts::{Candidate, Catalog, Starts, with_listed};
 use crate::search::tuning::TUNING;
 use crate::surface::{Sparse, Surface, Terrain};
 
@@ -34,6 +35,8 @@ pub(super) struct Searcher<'a> {
     method: Method,
     annealing: &'a AnnealSettings,
     seed: u64,
+    /// Whether the search has ended.
+    halt: Halt<'a>,
     starts: Starts<'a>,
     minimizer: Minimizer<'a>,
 }
@@ -65,12 +68,14 @@ impl<'a> Searcher<'a> {
         method: Method,
         annealing: &'a AnnealSettings,
         seed: u64,
+        halt: Halt<'a>,
     ) -> Self {
         Self {
             surface,
             method,
             annealing,
             seed,
+            halt,
             starts: Starts::new(surface),
             minimizer: Minimizer::new(surface, annealing),
         }
@@ -82,7 +87,11 @@ impl<'a> Searcher<'a> {
             catalog,
             known,
         } = &*job.snapshot;
-        let rung = self.rung(job);
+        let listed = self
+            .begins_with_the_list(job)
+            .then(|| with_listed(self.surface, catalog, self.halt));
+        let catalog = listed.as_ref().unwrap_or(catalog);
+        let rung = self.rung(job, catalog);
         let is_top = rung == ladder.top();
         let depth = ladder.0[rung].iterations;
         let stage = self
@@ -103,7 +112,7 @@ impl<'a> Searcher<'a> {
         let starts: Vec<Start> = rngs
             .iter_mut()
             .enumerate()
-            .map(|(place, rng)| self.start(job, place, rung, stage, rng))
+            .map(|(place, rng)| self.start((job, catalog), place, rung, stage, rng))
             .collect();
         let board_bar = if is_top {
             known.bar.unwrap_or(0.0)
@@ -169,10 +178,14 @@ impl<'a> Searcher<'a> {
         Ok(outcomes)
     }
 
-    fn rung(&self, job: &Job) -> usize {
-        let Snapshot {
-            ladder, catalog, ..
-        } = &*job.snapshot;
+    fn begins_with_the_list(&self, job: &Job) -> bool {
+        job.index == 0
+            && self.method == Method::Auto
+            && self.surface.bits() > TUNING.listed_above_bits
+    }
+
+    fn rung(&self, job: &Job, catalog: &Catalog) -> usize {
+        let ladder = &job.snapshot.ladder;
         let climbing = self.method == Method::Auto
             && !uses_amoeba(self.surface, self.method)
             && job.seeds.is_empty();
@@ -195,15 +208,13 @@ impl<'a> Searcher<'a> {
     /// The start of the restart at this `place` in the job.
     fn start(
         &mut self,
-        job: &Job,
+        (job, catalog): (&Job, &Catalog),
         place: usize,
         rung: usize,
         stage: Stage,
         rng: &mut ChaCha8Rng,
     ) -> Start {
-        let Snapshot {
-            ladder, catalog, ..
-        } = &*job.snapshot;
+        let ladder = &job.snapshot.ladder;
         if let Some(noise) = job.seeds.get(place) {
             return Start::new(self.surface.point(noise), TUNING.known_reach);
         }

@@ -28,11 +28,13 @@ pub(super) fn work(shared: &Shared, index: usize) -> Result<(), Stopped> {
             finding::run(finder, job, &shared.annealing, seed, reporter)
         });
     }
+    let has_ended = || shared.lock().ending.is_some();
     let mut searcher = Searcher::new(
         &*shared.surface,
         shared.settings.method,
         &shared.annealing,
         shared.settings.seed,
+        &has_ended,
     );
     take_jobs(shared, index, |job, reporter| searcher.run(job, reporter))
 }

@@ -10,3 +10,4 @@ pub(super) use candidate::{Candidate, aligned, heavy_orbit};
 pub(super) use catalog::Catalog;
 pub(super) use choice::Starts;
 pub(super) use ladder::Ladder;
+pub(super) use scout::with_listed;

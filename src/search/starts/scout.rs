@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::catalog::Catalog;
+use crate::base::control::Halt;
 use crate::base::hash::fnv1a;
 use crate::search::tuning::TUNING;
 use crate::surface::{Hints, Pattern, Surface};
@@ -30,6 +31,32 @@ pub(super) fn scout(
             _ => hints.fresh(rng),
         };
         overhead += TUNING.pattern_overhead;
+        if catalog.has_room(&pattern)
+            && let Some(key) = key(surface, &pattern)
+        {
+            catalog.add(key, Arc::new(pattern));
+        }
+    }
+    catalog
+}
+
+/// The catalog with the head of the list that a floor is summed over. Scouting alone meets few of the weak
+/// patterns of a long code.
+pub(in crate::search) fn with_listed(
+    surface: &dyn Surface,
+    catalog: &Catalog,
+    halt: Halt,
+) -> Catalog {
+    let mut catalog = catalog.clone();
+    let list = || {
+        surface
+            .survey()
+            .map(|survey| survey.list(TUNING.listed_patterns, halt))
+    };
+    // A worker keeps to its own thread.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build();
+    let patterns = pool.ok().and_then(|pool| pool.install(list));
+    for pattern in patterns.into_iter().flatten().take_while(|_| !halt()) {
         if catalog.has_room(&pattern)
             && let Some(key) = key(surface, &pattern)
         {

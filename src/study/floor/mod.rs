@@ -3,6 +3,8 @@
 mod merge;
 mod report;
 mod source;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};

@@ -206,6 +206,7 @@ impl Opened {
         let surface = self.subject.system.surface();
         let request = Request {
             surface: &surface,
+            survey: &|| surface.survey(),
             points: &self.points.snrs,
             families: &rows
                 .iter()

@@ -1,7 +1,9 @@
 //! `simulate` and `floor`.
 
 mod floor;
+mod saving;
 mod simulate;
+mod validation;
 
 use std::path::Path;
 

@@ -48,8 +48,7 @@ pub(super) struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn new(surface: &dyn Surface) -> Self {
-        let survey = surface.survey();
+    pub fn new(surface: &dyn Surface, survey: Option<Arc<dyn Survey>>) -> Self {
         Self {
             sites: Sites::new(surface, survey.as_deref()),
             survey,

@@ -6,6 +6,8 @@ mod circulants;
 mod moves;
 mod near;
 
+use std::collections::BTreeMap;
+use std::iter::successors;
 use std::sync::Arc;
 
 use super::code::Code;
@@ -24,6 +26,9 @@ const PARTS: usize = 2;
 const LARGER: usize = 12;
 const SMALLER: usize = 4;
 const SWAPS_EACH: usize = 4;
+/// Under correlation, a centre reaches back from each bit until this share is left, or for this many samples.
+const FAINTEST_MEMORY: f64 = 0.1;
+const LONGEST_MEMORY: usize = 12;
 
 pub(crate) struct GraphSurvey {
     code: Arc<Code>,
@@ -208,26 +213,34 @@ impl Survey for GraphSurvey {
         self.worth_trying(sets)
     }
 
-    /// The point of the noise that is 1 on each sent bit of the pattern.
+    /// The point of the likeliest noise whose mean on the pattern's sent bits is 1. The decoder does not
+    /// know of a correlation, so that noise spreads to their neighbours.
     fn centres(&self, pattern: &Pattern) -> Vec<Sparse> {
         let rho = self.correlation;
         let fresh = (1.0 - rho * rho).sqrt();
-        let mut centre: Sparse = Vec::new();
-        for place in pattern
+        let places = pattern
             .bits
             .iter()
-            .flat_map(|bit| self.sent.binary_search(bit))
-        {
-            let own = if place == 0 { 1.0 } else { 1.0 / fresh };
-            match centre.last_mut() {
-                Some((last, value)) if *last == place as u32 => *value += own,
-                _ => centre.push((place as u32, own)),
-            }
-            if rho != 0.0 && place + 1 < self.sent.len() {
-                centre.push((place as u32 + 1, -rho / fresh));
+            .flat_map(|bit| self.sent.binary_search(bit));
+        let mut centre: BTreeMap<u32, f64> = BTreeMap::new();
+        for place in places.clone() {
+            let memory = successors(Some(1.0_f64), |share| Some(share * rho));
+            let memory = memory
+                .take_while(|share| share.abs() >= FAINTEST_MEMORY)
+                .take(LONGEST_MEMORY);
+            for (earlier, share) in (0..=place as u32).rev().zip(memory) {
+                *centre.entry(earlier).or_default() +=
+                    if earlier == 0 { share } else { fresh * share };
             }
         }
-        vec![centre]
+        let squares: f64 = centre.values().map(|value| value * value).sum();
+        let scale = places.count() as f64 / squares;
+        vec![
+            centre
+                .into_iter()
+                .map(|(place, value)| (place, scale * value))
+                .collect(),
+        ]
     }
 
     fn turns(&self) -> Option<Arc<Turns>> {
