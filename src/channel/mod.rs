@@ -15,4 +15,4 @@ pub(crate) use detector::{
 pub(crate) use fields::{Layout, OnPoints};
 pub(crate) use section::ChannelSection;
 pub use settings::ChannelSettings;
-pub(crate) use signal::{Draft, Events, Shape, Signal, SignalSettings};
+pub(crate) use signal::{Draft, Events, Shape, Signal, SignalSettings, mirror_images};

@@ -50,6 +50,7 @@ pub(super) struct Feeder<'a> {
     prober: Box<dyn Prober + 'a>,
     staged: Vec<Pack<f32>>,
     moved: Vec<Pack<f32>>,
+    hidden: usize,
     halt: Halt<'a>,
     /// The sum of [`Verdict::work`] so far.
     pub work: u64,
@@ -62,6 +63,7 @@ impl<'a> Feeder<'a> {
             prober: surface.prober(surface.depth()),
             moved: points.clone(),
             staged: points,
+            hidden: surface.hidden(),
             halt,
             work: 0,
         }
@@ -73,6 +75,11 @@ impl<'a> Feeder<'a> {
 
     pub fn dimension(&self) -> usize {
         self.staged.len()
+    }
+
+    /// The coordinates that are noise. Those after them are hidden signs.
+    pub fn visible(&self) -> usize {
+        self.dimension() - self.hidden
     }
 
     /// Decodes all that `feed` has.

@@ -10,6 +10,12 @@ use super::noise::Sparse;
 use super::turns::Turns;
 use crate::base::control::Halt;
 
+/// A part of a centre, in each of the forms that the sent signs give it. The lightest comes first.
+///
+/// Any two forms of a part must disagree on a sign that both need, and the parts of one centre must share no
+/// coordinate. The weights of samples rest on both.
+pub(crate) type Part = Vec<Sparse>;
+
 /// Lists the patterns that a decoder may get wrong, and tells which noise points at each.
 ///
 /// A pattern's bits ascend, and are numbered as in [`Prober::wrong_bits`](super::Prober::wrong_bits).
@@ -30,6 +36,16 @@ pub(crate) trait Survey: Send + Sync {
     /// 1 on each of its bits. There are several where the sent signs matter, and they must be equally harmful. A hidden coordinate is 1 or −1
     /// where its sign is needed, and is left out elsewhere.
     fn centres(&self, pattern: &Pattern) -> Vec<Sparse>;
+
+    /// Where the sent signs shape a pattern's centre, its parts. They stand in for [`Self::centres`].
+    fn parts(&self, _pattern: &Pattern) -> Vec<Part> {
+        Vec::new()
+    }
+
+    /// Another centre in parts, each with its images under other signs. The first forms make up the centre.
+    fn mirror_images(&self, _centre: &Sparse) -> Vec<Part> {
+        Vec::new()
+    }
 
     /// Permutations of the bits that map the problem onto itself, or nearly. A copy of a centre under any of
     /// them is a fair place to sample, so one that is no true symmetry costs time and never truth.

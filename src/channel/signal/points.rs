@@ -111,6 +111,7 @@ impl Signal {
     /// The bits whose signs shape the noise that turns these. Taps are linear, so there no others do.
     pub(super) fn signs_bearing_on(&self, bits: &[u32]) -> Vec<u32> {
         match self.settings.taps {
+            _ if !self.scrambled => Vec::new(),
             Some(_) => bits.to_vec(),
             None => self.around(bits.iter().copied()),
         }

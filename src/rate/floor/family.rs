@@ -20,6 +20,9 @@ pub struct Family {
     /// The bits that were sent as −1, where that matters.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub sent: Vec<u32>,
+    /// How many of the sent signs it needs, where they matter.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signs: Option<usize>,
     /// Members with their symmetric copies, as far as they are known.
     pub copies: Option<u64>,
     /// Whether `noise` is known to be a local minimum.
@@ -54,10 +57,12 @@ impl Family {
     }
 }
 
-/// Σ copies × the probability of noise beyond each instanton. It counts overlaps more than once.
+/// Σ copies × the probability of noise beyond each instanton, halved for each sign that it needs. It counts
+/// overlaps more than once.
 pub(super) fn instanton_sum(families: &[Family], law: Law) -> Option<f64> {
     let term = |family: &Family| {
-        family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len())
+        let share = 0.5_f64.powi(family.signs.unwrap_or(0) as i32);
+        share * family.copies.unwrap_or(1) as f64 * law.beyond(family.weight, family.noise.len())
     };
     let counted = families.iter().filter(|family| family.s2.is_none());
     let sum = counted.map(term).reduce(|sum, term| sum + term);

@@ -116,11 +116,12 @@ impl Population {
     }
 
     /// Turns failures under one law into failures under the next, by weighting and resampling. Returns the
-    /// logarithm of the mean weight, which estimates the ratio of the two error rates.
-    pub fn cool(&mut self, from: Law, to: Law, stream: Stream) -> f64 {
+    /// logarithm of the mean weight, which estimates the ratio of the two error rates. Only the first
+    /// `visible` coordinates follow the laws.
+    pub fn cool(&mut self, visible: usize, from: Law, to: Law, stream: Stream) -> f64 {
         let energies = self.groups().flat_map(|group| {
             let mut sums = [0.0; LANES];
-            for lanes in group {
+            for lanes in &group[..visible] {
                 sums.iter_mut()
                     .zip(lanes.0)
                     .for_each(|(sum, phi)| *sum += f64::from(from.energy(phi)));
@@ -138,7 +139,7 @@ impl Population {
             .collect();
         *self = self.pick(&resample(&weights, self.size, stream));
         let mean = weights.iter().sum::<f64>() / weights.len() as f64;
-        top + mean.ln() + self.dimension as f64 * (from.ln_partition() - to.ln_partition())
+        top + mean.ln() + visible as f64 * (from.ln_partition() - to.ln_partition())
     }
 }
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::equalizer::{Equalizer, Plan, Reading, RoundsProber, RoundsTracer};
 use super::hints::{LinkHints, permutations};
 use super::one_pass::{FrontEnd, OnePassProber, OnePassTracer};
-use super::survey::{CodedSurvey, UncodedSurvey};
+use super::survey::LinkSurvey;
 use crate::base::input::SettingError;
 use crate::channel::{ChannelSettings, Doubles, Real, Scalar, Signal, SignalSettings};
 use crate::surface::{
@@ -252,9 +252,9 @@ impl Surface for Link {
         let signal = self.signal.clone();
         let code = self.plain.downcast::<Problem>().map(Problem::code);
         if code.is_some_and(|code| code.edges() == 0) {
-            return Some(Arc::new(UncodedSurvey { signal }));
+            return Some(Arc::new(LinkSurvey::uncoded(signal)));
         }
-        Some(Arc::new(CodedSurvey::new(signal, self.decoder.survey()?)))
+        Some(Arc::new(LinkSurvey::coded(signal, self.decoder.survey()?)))
     }
 
     fn fault(&self) -> Option<String> {

@@ -1,3 +1,5 @@
+use std::collections::HashSet;
+
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -7,7 +9,7 @@ use super::equalizer::RoundsTracer;
 use super::surface::Link;
 use crate::base::lanes::{LANES, Pack, TRACED_LANES, lanes_in};
 use crate::channel::{Detector, Doubles, Events, Real};
-use crate::surface::{Margin, Sparse, Surface, Tracer};
+use crate::surface::{Margin, Part, Pattern, Sparse, Surface, Tracer};
 use crate::system::AnySystem;
 
 const BITS: usize = 12;
@@ -255,37 +257,84 @@ fn the_checks_of_the_equalizer_are_those_of_the_decoder() {
 }
 
 #[test]
-fn centres_have_the_signs_of_their_events() {
+fn the_forms_of_an_event_have_its_signs() {
     let line = link(json!({ "taps": [1, 2, 0, -2, -1] }));
     let mut events = Events::new(&line.signal);
     assert_eq!(events.weight(&[0, 1, 2, 9]), 6.0 + 10.0);
-    let centres = events.centres(&[0, 1, 2, 9], 64);
-    assert_eq!(centres.len(), 4);
-    let signs = |centre: &Sparse| {
-        centre[centre.len() - 4..]
-            .iter()
-            .map(|entry| entry.1)
-            .collect::<Vec<_>>()
-    };
-    assert!(
-        centres
-            .iter()
-            .map(signs)
-            .all(|x| x[0] == -x[1] && x[0] == x[2])
-    );
+    let parts = events.parts(&[0, 1, 2, 9]);
+    assert_eq!([parts[0].len(), parts[1].len()], [8, 2]);
+    for form in &parts[0][..2] {
+        let [first, second, third] = [3, 2, 1].map(|back| form[form.len() - back].1);
+        assert!(first == -second && first == third, "{form:?}");
+    }
 
     // The first bit of a PAM4 symbol is weak at the inner levels alone, and the second at all four.
     let pam = link(json!({ "modulation": "pam4" }));
-    let unit = 0.2f64.sqrt();
-    let [centre] = &Events::new(&pam.signal).centres(&[0, 3], 64)[..] else {
-        panic!("one centre serves for all mirror images");
+    let in_units = |form: &Sparse| -> Vec<(u32, i32)> {
+        let unit = |coordinate: u32| if coordinate < 6 { 0.2f64.sqrt() } else { 1.0 };
+        let whole = |&(at, value): &(u32, f64)| (at, (value / unit(at)).round() as i32);
+        form.iter().map(whole).collect()
     };
-    let expected = [(0, unit), (1, -unit), (6 + 1, 1.0)];
-    assert_eq!(centre.len(), expected.len());
-    for (own, expected) in centre.iter().zip(expected) {
-        assert!(
-            own.0 == expected.0 && (own.1 - expected.1).abs() < 1e-12,
-            "{centre:?}"
-        );
+    let parts = Events::new(&pam.signal).parts(&[0, 3]);
+    let forms: Vec<_> = parts.iter().flatten().map(in_units).collect();
+    assert_eq!(
+        forms,
+        [vec![(0, 1), (7, 1)], vec![(0, -3), (7, -1)], vec![(1, -1)]]
+    );
+}
+
+/// Half of the samples' noise comes from the one before, so a light point leans on that too.
+#[test]
+fn a_centre_under_correlation_is_the_lightest_point_on_the_border() {
+    let link = link(json!({ "taps": [1], "correlation": 0.5 }));
+    let pattern = Pattern {
+        bits: vec![5, 6],
+        odd: 0,
+    };
+    let centre = link.survey().unwrap().centres(&pattern).remove(0);
+    let point = link.signal.dense(&centre);
+    let noise = link.signal.dense(&link.noise(&point));
+    let signs = &centre[centre.len() - 2..];
+    assert_eq!(signs[0].1, signs[1].1);
+    assert!(((noise[5] + noise[6]) * signs[0].1 - 2.0).abs() < 0.01);
+    // The sum of the two samples has the variance 3.
+    let weight: f64 = point.iter().map(|value| value * value).sum();
+    assert!((weight - 4.0 / 3.0).abs() < 0.01, "{weight}");
+}
+
+fn assert_sound(link: &Link, parts: &[Part]) {
+    let mut taken = HashSet::new();
+    for forms in parts {
+        let own: HashSet<u32> = forms.iter().flatten().map(|entry| entry.0).collect();
+        assert!(own.is_disjoint(&taken), "{parts:?}");
+        taken.extend(own);
+        for (index, form) in forms.iter().enumerate() {
+            let is_contradicted = |other: &Sparse| {
+                let mut signs = form
+                    .iter()
+                    .filter(|entry| entry.0 as usize >= link.samples());
+                signs.any(|&(coordinate, sign)| other.contains(&(coordinate, -sign)))
+            };
+            assert!(forms[..index].iter().all(is_contradicted), "{forms:?}");
+        }
+    }
+}
+
+#[test]
+fn parts_share_no_coordinate_and_their_forms_no_frame() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let mut links = many_links();
+    links.push(link(json!({ "taps": [1, 0.05], "correlation": 0.1 })));
+    for link in links {
+        let survey = link.survey().unwrap();
+        for share in [0.15, 0.3, 0.5, 1.0] {
+            let bits = (0..BITS as u32).filter(|_| rng.random_bool(share));
+            let pattern = Pattern {
+                bits: bits.collect(),
+                odd: 0,
+            };
+            assert_sound(&link, &survey.parts(&pattern));
+            assert_sound(&link, &survey.mirror_images(&survey.centres(&pattern)[0]));
+        }
     }
 }

@@ -139,7 +139,7 @@ impl Path {
             Vec::from_iter(self.point.map(|point| arrival(point, ln_fer, &population)));
         for (index, step) in (1..).zip(&self.steps) {
             let stream = stream.branch(index);
-            ln_fer += population.cool(law, step.law, stream.branch(0));
+            ln_fer += population.cool(feeder.visible(), law, step.law, stream.branch(0));
             law = step.law;
             let moves = (step.moves * effort.patience).round().max(2.0) as u32;
             walk(feeder, &mut population, (law, stream), step.stride, moves)?;

@@ -139,16 +139,14 @@ impl PilotRun<'_, '_> {
     }
 
     fn climb(&mut self, points: &[(usize, Law)]) -> Result<(), Halted> {
-        let (mut law, dimension) = (
-            self.find_start(points[points.len() - 1].1)?,
-            self.feeder.dimension(),
-        );
+        let mut law = self.find_start(points[points.len() - 1].1)?;
+        let visible = self.feeder.visible();
         let (fer, mut population) = self.first_failures(law)?;
         for &(point, law) in points.iter().filter(|(_, other)| other.s2 < law.s2) {
             let fer = (self.count_failures(law)? as f64 / SIZE as f64).max(fer);
             self.pilot.common.push((point, law, fer));
         }
-        let ladder = ladder(law, points, dimension);
+        let ladder = ladder(law, points, visible);
         let (mut ln_fer, mut stride, mut pace) = (fer.ln(), 0.5, None);
         let mut outcome = Ok(());
         for (index, &(next, point)) in ladder.iter().enumerate() {
@@ -165,7 +163,7 @@ impl PilotRun<'_, '_> {
                 work: 0.0,
             };
             if index > 0 {
-                ln_fer += population.cool(law, next, self.fresh_stream());
+                ln_fer += population.cool(visible, law, next, self.fresh_stream());
                 (law, rung.fer) = (next, ln_fer.exp());
                 let end = self.now() + (self.end - self.now()) / (ladder.len() - index) as f64;
                 outcome = self.mix(&mut population, &mut rung, &mut pace, end);
@@ -231,7 +229,7 @@ impl PilotRun<'_, '_> {
             }
             (high, low.s2) = (low.s2, low.s2 * 0.6);
         }
-        while low.next_s2(self.feeder.dimension()) < high {
+        while low.next_s2(self.feeder.visible()) < high {
             let middle = Law {
                 s2: (low.s2 + high) / 2.0,
                 ..low

@@ -3,10 +3,12 @@
 //! Every proposal is reversible under the channel's own law, so it is kept exactly when the decoder fails.
 
 use std::collections::VecDeque;
+use std::f64::consts::SQRT_2;
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, mask32x16};
+use fearless_simd::{Level, dispatch, f32x16, mask32x16};
+use statrs::function::erf::erfc_inv;
 
 use crate::base::control::Halted;
 use crate::base::lanes::{Block, LANES, LaneSet, Pack};
@@ -19,6 +21,12 @@ use crate::surface::Law;
 /// Moves are by turns this much shorter and longer than their stride, which shows the better of the two.
 const SPREAD: f64 = 1.3;
 const SHORTEST_STRIDE: f64 = 0.01;
+/// The dice that turn hidden signs, and their branch of a walk's stream.
+const SIGN_DICE: Law = Law {
+    kind: ChannelKind::Awgn,
+    s2: 1.0,
+};
+const SIGNS: u64 = u64::MAX;
 
 /// What the shorter and the longer moves of a walk achieved.
 #[derive(Debug, Clone, Copy, Default)]
@@ -56,13 +64,17 @@ pub(super) fn walk(
     moves: u32,
 ) -> Result<MoveStatistics, Halted> {
     let groups = population.size() / LANES;
+    let strides = [stride / SPREAD, (stride * SPREAD).min(1.0)];
     let mut walk = Walk {
+        visible: feeder.visible(),
+        // A sign is turned with the chance β²/2, so that it is forgotten as fast as the noise.
+        sign_bars: strides.map(|stride| (SQRT_2 * erfc_inv(stride * stride)) as f32),
         proposals: population.clone(),
         spare: Population::zeros(population.dimension(), LANES),
         population,
         law,
         stream,
-        strides: [stride / SPREAD, (stride * SPREAD).min(1.0)],
+        strides,
         moves,
         ready: (0..groups).collect(),
         groups: vec![Group::default(); groups],
@@ -84,6 +96,9 @@ struct Walk<'a> {
     law: Law,
     stream: Stream,
     strides: [f64; 2],
+    /// The coordinates before the hidden signs, and for each stride the die above which a sign is turned.
+    visible: usize,
+    sign_bars: [f32; 2],
     moves: u32,
     ready: VecDeque<usize>,
     groups: Vec<Group>,
@@ -111,12 +126,19 @@ impl Walk<'_> {
 }
 
 impl Feed for Walk<'_> {
-    fn next(&mut self, points: &mut [Pack<f32>]) -> Option<Range<u64>> {
+    fn next(&mut self, whole: &mut [Pack<f32>]) -> Option<Range<u64>> {
         let group = self.ready.pop_front()?;
         // Each move has two rows of the stream for each point.
         let row = ((u64::from(self.groups[group].moves) << 32) + group as u64) * 2 * LANES as u64;
         let stride = self.side(group).map(|side| self.strides[side] as f32);
-        let (current, spare) = (self.population.group(group), &mut self.spare);
+        let (current, sent) = self.population.group(group).split_at(self.visible);
+        let (points, signs) = whole.split_at_mut(self.visible);
+        if !signs.is_empty() {
+            let bar = self.sign_bars[self.side(group).unwrap_or(0)];
+            self.stream.branch(SIGNS).fill(SIGN_DICE, row, signs);
+            turn_signs(sent, bar, signs);
+        }
+        let spare = &mut self.spare;
         match (stride, self.law.kind) {
             (None, _) => hop(
                 current,
@@ -148,7 +170,7 @@ impl Feed for Walk<'_> {
                 );
             }
         }
-        self.proposals.group_mut(group).copy_from_slice(points);
+        self.proposals.group_mut(group).copy_from_slice(whole);
         (self.groups[group].undecided, self.groups[group].failed) = (LaneSet::MAX, 0);
         Some((group * LANES) as u64..((group + 1) * LANES) as u64)
     }
@@ -181,6 +203,15 @@ fn rotate(current: &[Pack<f32>], stride: f32, points: &mut [Pack<f32>]) {
     let stay = (1.0 - stride * stride).sqrt();
     dispatch!(Level::new(), simd => for (point, phi) in points.iter_mut().zip(current) {
         point.store(phi.load(simd) * stay + point.load(simd) * stride);
+    });
+}
+
+/// Hidden signs become 1 or −1, and are turned where the dice that `signs` comes holding are above the bar.
+fn turn_signs(sent: &[Pack<f32>], bar: f32, signs: &mut [Pack<f32>]) {
+    dispatch!(Level::new(), simd => for (sign, old) in signs.iter_mut().zip(sent) {
+        let one = f32x16::splat(simd, 1.0);
+        let is_minus = old.load(simd).simd_lt(0.0) ^ sign.load(simd).simd_gt(bar);
+        sign.store(is_minus.select(-one, one));
     });
 }
 

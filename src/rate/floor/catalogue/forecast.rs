@@ -132,9 +132,10 @@ pub(in crate::rate::floor) fn forecasts(classes: &[Class], law: Law) -> Vec<Fore
         let (ln_beyond, shift) = match (class.is_set(), kind) {
             (false, _) => of_instanton(class, law),
             (true, None) => (ln_tail(class, law, HEIGHT), HEIGHT),
-            (true, Some(kind)) => of_set(*own, *kind),
+            (true, Some(kind)) => of_set(*own, *kind, usual_rate(class, law, kind)),
         };
-        let ln_each = ln_beyond - class.orbits[0].centre.signs.len() as f64 * LN_2;
+        let centre = &class.orbits[0].centre;
+        let ln_each = ln_beyond + centre.ln_share_of_signs(law.s2 * shift * shift);
         Forecast {
             ln_each,
             ln_all: ln_each + class.copies().ln(),
@@ -189,12 +190,22 @@ fn of_instanton(class: &Class, law: Law) -> (f64, f64) {
     (ln_tail(class, law, 1.0) - orthant, 1.0)
 }
 
-fn of_set(own: Heights, kind: Kind) -> (f64, f64) {
+/// The rate that a set's kind suggests. Where the channel shapes the centres, those of one kind differ in
+/// weight, and share only their height.
+fn usual_rate(class: &Class, law: Law, kind: &Kind) -> f64 {
+    if class.orbits[0].centre.parts.is_empty() {
+        return kind.heights.rate();
+    }
+    let ln_rate = ln_tail(class, law, kind.heights.shift());
+    ln_rate.exp().max(f64::MIN_POSITIVE)
+}
+
+fn of_set(own: Heights, kind: Kind, usual_rate: f64) -> (f64, f64) {
     let (usual, doubt) = (kind.heights, kind.doubt().powf(own.count));
     if own.count == 0.0 {
-        return (usual.rate().ln(), usual.shift());
+        return (usual_rate.ln(), usual.shift());
     }
-    let rate = (1.0 - doubt) * own.rate() + doubt * usual.rate();
+    let rate = (1.0 - doubt) * own.rate() + doubt * usual_rate;
     let share = doubt.max(SHIFT_TRIALS / (own.count + SHIFT_TRIALS));
     (
         rate.ln(),

@@ -2,6 +2,7 @@
 
 mod class;
 mod forecast;
+mod forms;
 mod orbit;
 mod sites;
 
@@ -13,12 +14,15 @@ use crate::surface::{ChannelKind, Pattern, Sparse, Surface, Survey};
 use class::InstantonCentre;
 pub(super) use class::{Class, Extent, Outcome, Record, Trial};
 pub(super) use forecast::{Forecast, forecasts, ln_sum};
-pub(super) use orbit::{Centre, Entry, Orbit};
+pub(super) use forms::{Entry, Form, form_chances};
+pub(super) use orbit::{Centre, Orbit};
 pub(super) use sites::Sites;
 
 /// The most bits in the rooted copies of one centre, and of all together, which is 256 MB.
 const MOST_IN_ONE: usize = 1 << 20;
 const MOST_IN_ALL: usize = 1 << 26;
+/// A value in a centre's forms takes about as much memory as this many bits.
+const STORED_PER_VALUE: usize = 6;
 const MOST_CLASSES: usize = 400_000;
 /// After this many sets of one size and number of odd checks had too many copies, no more are tried.
 const MOST_REFUSALS: u32 = 2;
@@ -161,7 +165,8 @@ impl Catalogue {
         let index = self.classes.len() as u32;
         self.known
             .extend(orbits[0].fingerprints().map(|print| (print, index)));
-        let size: usize = orbits.iter().map(Orbit::size).sum();
+        let size = |orbit: &Orbit| orbit.size() + STORED_PER_VALUE * orbit.centre.values_in_forms;
+        let size: usize = orbits.iter().map(size).sum();
         self.stored += size;
         self.work += size as u64;
         self.classes.push(Class { record, orbits });
@@ -170,11 +175,22 @@ impl Catalogue {
 
     fn centres(&self, record: &Record) -> Vec<Centre> {
         match (&record.instanton, &self.survey) {
-            (Some(instanton), _) => vec![Centre::of_instanton(&self.sites, &instanton.point)],
+            (Some(instanton), survey) => {
+                let images = survey
+                    .as_ref()
+                    .map(|own| own.mirror_images(&instanton.point));
+                let centre = Centre::of_instanton(&self.sites, &instanton.point);
+                vec![centre.with_parts(&self.sites, &images.unwrap_or_default())]
+            }
             (None, Some(survey)) => {
                 let centre =
                     |point: &Sparse| Centre::of_set(&self.sites, &record.pattern.bits, point);
-                survey.centres(&record.pattern).iter().map(centre).collect()
+                let parts = survey.parts(&record.pattern);
+                if parts.is_empty() {
+                    return survey.centres(&record.pattern).iter().map(centre).collect();
+                }
+                let lightest = parts.iter().flat_map(|forms| &forms[0]).copied().collect();
+                vec![centre(&lightest).with_parts(&self.sites, &parts)]
             }
             (None, None) => Vec::new(),
         }

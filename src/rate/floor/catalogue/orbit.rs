@@ -1,11 +1,14 @@
 //! A centre of sampling with all its copies under the turns, however many they are.
 
+use std::f64::consts::LN_2;
+
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::forms::{Entry, Form, odds};
 use super::sites::Sites;
 use crate::base::hash::mix;
-use crate::surface::{Rooted, Turns};
+use crate::surface::{Part, Rooted, Turns};
 
 /// The keys of an instanton have at least this share of its largest value.
 const KEY: f32 = 0.6;
@@ -14,15 +17,6 @@ const TELLING: f32 = 0.3;
 const COARSE: f32 = 0.33;
 /// Values that agree to within this are the same.
 const FINE: f32 = 1e-4;
-
-/// One value of a centre.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::rate::floor) struct Entry {
-    /// The place of its bit among the centre's.
-    pub member: u32,
-    pub layer: u32,
-    pub value: f32,
-}
 
 /// A centre, as values on bits.
 pub(in crate::rate::floor) struct Centre {
@@ -33,6 +27,10 @@ pub(in crate::rate::floor) struct Centre {
     pub entries: Vec<Entry>,
     /// The hidden signs that it needs.
     pub signs: Vec<Entry>,
+    /// If it follows the sent signs, the forms of each part. `entries` and `signs` are those of the first forms.
+    pub parts: Vec<Vec<Form>>,
+    /// The entries and the signs in all of those.
+    pub values_in_forms: usize,
     /// A label for each of the first bits. Centres that agree in these are one class.
     identity: Vec<u64>,
 }
@@ -72,14 +70,45 @@ impl Centre {
         centre
     }
 
-    fn new(sites: &Sites, mut bits: Vec<u32>, point: &[(u32, f64)]) -> Self {
-        let keys = bits.len();
+    fn new(sites: &Sites, bits: Vec<u32>, point: &[(u32, f64)]) -> Self {
+        let mut centre = Self {
+            colors: bits.iter().map(|&bit| sites.colors[bit as usize]).collect(),
+            keys: bits.len(),
+            bits,
+            entries: Vec::new(),
+            signs: Vec::new(),
+            parts: Vec::new(),
+            values_in_forms: 0,
+            identity: Vec::new(),
+        };
+        (centre.entries, centre.signs) = centre.take_in(sites, point);
+        centre
+    }
+
+    /// The same centre, in all its forms.
+    pub fn with_parts(mut self, sites: &Sites, parts: &[Part]) -> Self {
+        for part in parts {
+            let mut forms = Vec::with_capacity(part.len());
+            for point in part {
+                let (entries, signs) = self.take_in(sites, point);
+                forms.push(Form::new(entries, signs));
+                self.values_in_forms += point.len();
+            }
+            self.parts.push(forms);
+        }
+        self
+    }
+
+    /// The entries and the signs of a point. Their bits join the centre's.
+    fn take_in(&mut self, sites: &Sites, point: &[(u32, f64)]) -> (Vec<Entry>, Vec<Entry>) {
         let (mut entries, mut signs) = (Vec::new(), Vec::new());
         for &(coordinate, value) in point {
             let (bit, layer) = sites.places[coordinate as usize];
-            let member = bits.iter().position(|&own| own == bit).unwrap_or_else(|| {
-                bits.push(bit);
-                bits.len() - 1
+            let member = self.bits.iter().position(|&own| own == bit);
+            let member = member.unwrap_or_else(|| {
+                self.bits.push(bit);
+                self.colors.push(sites.colors[bit as usize]);
+                self.bits.len() - 1
             });
             let entry = Entry {
                 member: member as u32,
@@ -91,14 +120,31 @@ impl Centre {
                 false => signs.push(entry),
             }
         }
-        Self {
-            colors: bits.iter().map(|&bit| sites.colors[bit as usize]).collect(),
-            bits,
-            keys,
-            entries,
-            signs,
-            identity: Vec::new(),
+        (entries, signs)
+    }
+
+    /// The logarithm of the factor by which the sent signs make its failures rarer. `steepness` is s² times
+    /// the square of the height at which it fails.
+    pub fn ln_share_of_signs(&self, steepness: f64) -> f64 {
+        if self.parts.is_empty() {
+            return -LN_2 * self.signs.len() as f64;
         }
+        let of_part = |part: &Vec<Form>| odds(part, steepness).sum::<f64>().ln();
+        self.parts.iter().map(of_part).sum()
+    }
+
+    /// How many of its first bits keep their colors in a copy. The others need only carry as many coordinates.
+    /// Where the sent signs matter, a key's color already speaks for the bits around it.
+    pub fn colored(&self, sites: &Sites) -> usize {
+        match sites.visible < sites.places.len() {
+            true => self.keys,
+            false => self.bits.len(),
+        }
+    }
+
+    /// The steps that comparing a frame with it takes, for each of its bits.
+    pub fn effort(&self) -> usize {
+        self.values_in_forms.div_ceil(self.bits.len()).max(1)
     }
 
     /// What tells each bit's part in the centre, with its values rounded to `step`.
@@ -184,7 +230,11 @@ impl Orbit {
 
     fn fits(&self, sites: &Sites, copy: impl Iterator<Item = u32>) -> bool {
         let colors = copy.map(|bit| sites.colors[bit as usize]);
-        colors.eq(self.centre.colors.iter().copied())
+        let colored = self.centre.colored(sites);
+        let fits = |(member, (color, &own)): (usize, (u32, &u32))| {
+            color == own || member >= colored && sites.load(color) == sites.load(own)
+        };
+        colors.zip(&self.centre.colors).enumerate().all(fits)
     }
 
     /// The bits of a copy. Each copy is equally likely.

@@ -66,6 +66,11 @@ impl Sites {
         self.colors.len()
     }
 
+    /// The coordinates that a bit of this color carries.
+    pub fn load(&self, color: u32) -> u32 {
+        color % (self.layers as u32 + 1)
+    }
+
     pub fn coordinate(&self, bit: u32, layer: u32) -> usize {
         self.coordinates[bit as usize * self.layers + layer as usize] as usize
     }

@@ -4,7 +4,7 @@ use crate::base::control::Halted;
 use crate::rate::floor::catalogue::{Catalogue, Extent};
 use crate::rate::floor::family::Family;
 use crate::rate::floor::job::Job;
-use crate::surface::{Sparse, Surface, with_signs};
+use crate::surface::{Sparse, Surface, needed_signs, with_signs};
 
 /// The most members that are tried as centres, beside each family's own instanton.
 const MOST_MEMBERS: usize = 1024;
@@ -12,6 +12,10 @@ const MOST_MEMBERS: usize = 1024;
 const MOST_WRITTEN: usize = 2000;
 /// Values that agree to this many parts in one are the same.
 const RESOLUTION: f64 = 1e7;
+
+/// A centre needs the signs without which this multiple of its noise is corrected. The others move the border
+/// so little that they are better left to chance.
+const BEYOND: f64 = 1.02;
 
 /// Takes in a leaderboard's families, and the other members that its search met.
 pub(in crate::rate::floor) fn adopt(
@@ -78,23 +82,37 @@ fn add_centre(
     origin: Extent,
 ) -> bool {
     let surface = &**job.surface;
-    let is_new = catalogue.add_instanton(&centre(surface, noise), Some(family), origin);
+    let point = centre(job, noise);
+    let signs = &point[point.len() - surface.hidden()..];
+    let needed = signs.iter().filter(|&&sign| sign != 0.0).count();
+    let known = &mut catalogue.families[family].signs;
+    *known = known.or((surface.hidden() > 0).then_some(needed));
+    let is_new = catalogue.add_instanton(&point, Some(family), origin);
     // A problem may know its symmetries and have no survey to tell them.
     if is_new && catalogue.survey.is_none() {
         for copy in surface.copies(noise, MOST_WRITTEN).unwrap_or_default() {
-            catalogue.add_instanton(&centre(surface, &copy), Some(family), origin);
+            catalogue.add_instanton(&centre(job, &copy), Some(family), origin);
         }
     }
     is_new
 }
 
-/// The point of a noise, with 1 or −1 on the hidden signs that bear on it and 0 on the others.
-fn centre(surface: &dyn Surface, noise: &Sparse) -> Vec<f64> {
+/// The point of a noise, with 1 or −1 on the hidden signs that it needs and 0 on the others.
+fn centre(job: &Job, noise: &Sparse) -> Vec<f64> {
+    let surface = &**job.surface;
     let mut point = surface.point(noise);
-    let (near, first) = (surface.signs_near(&point), point.len() - surface.hidden());
+    if surface.hidden() == 0 {
+        return point;
+    }
+    let beyond: Vec<f64> = point.iter().map(|value| BEYOND * value).collect();
+    let mut needed = needed_signs(surface, &beyond, job.halt);
+    // If that much noise is corrected as it stands, every sign seems needed.
+    let near = surface.signs_near(&point);
+    needed.retain(|bit| near.binary_search(bit).is_ok());
+    let first = point.len() - surface.hidden();
     for (bit, sign) in (0..).zip(&mut point[first..]) {
         let own = if *sign < 0.0 { -1.0 } else { 1.0 };
-        *sign = if near.binary_search(&bit).is_ok() {
+        *sign = if needed.binary_search(&bit).is_ok() {
             own
         } else {
             0.0

@@ -14,7 +14,6 @@ use crate::rate::floor::job::{Job, Purpose};
 use crate::rate::floor::population::Population;
 use crate::rate::floor::sampling::Failure;
 use crate::rate::random::Stream;
-use crate::surface::Law;
 
 /// The samples that the starts are chosen from, and the most starts.
 const SAMPLES: usize = 1024;
@@ -23,8 +22,8 @@ const STARTS: usize = 6;
 const WALK_SHARE: f64 = 0.4;
 /// A mean value stays if it is this many times the median size of them all, which is that of mere noise.
 const SIGNIFICANT: f64 = 4.5;
-/// A hidden sign is needed if its mean is this many standard deviations from 0. A certain one has 0.8.
-const NEEDED_SIGN: f64 = 0.6;
+/// A hidden sign is needed if its mean is this far from 0. A certain one has 1.
+const NEEDED_SIGN: f64 = 0.75;
 
 /// Walks from the heaviest failures at a point, and adds the mean of each walk as a centre.
 pub(in crate::rate::floor) fn add_means(
@@ -61,7 +60,7 @@ pub(in crate::rate::floor) fn add_means(
             ..catalogue.extent
         };
         for mean in means.into_iter().flatten() {
-            catalogue.add_instanton(&significant(mean, job.surface.hidden(), law), None, origin);
+            catalogue.add_instanton(&significant(mean, job.surface.hidden()), None, origin);
         }
     }
     Ok(())
@@ -103,7 +102,7 @@ fn heaviest_failures(
 }
 
 /// A mean without the values that chance would give, and with 1 or −1 for the hidden signs that it needs.
-fn significant(mut mean: Vec<f64>, hidden: usize, law: Law) -> Vec<f64> {
+fn significant(mut mean: Vec<f64>, hidden: usize) -> Vec<f64> {
     let first_sign = mean.len() - hidden;
     let (values, signs) = mean.split_at_mut(first_sign);
     let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
@@ -117,7 +116,7 @@ fn significant(mut mean: Vec<f64>, hidden: usize, law: Law) -> Vec<f64> {
         *value = 0.0;
     }
     for sign in signs {
-        let is_needed = sign.abs() * law.s2.sqrt() >= NEEDED_SIGN;
+        let is_needed = sign.abs() >= NEEDED_SIGN;
         *sign = if is_needed { sign.signum() } else { 0.0 };
     }
     mean

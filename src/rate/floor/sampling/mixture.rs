@@ -66,7 +66,7 @@ impl<'a> Mixture<'a> {
         let cost_of = |class: &Class| {
             let rooted = class.orbits.iter().flat_map(|orbit| &orbit.rooted);
             let costs = rooted.map(|rooted| rooted.bits.len() as f64 * heat[rooted.orbit]);
-            costs.sum::<f64>()
+            costs.sum::<f64>() * class.orbits[0].centre.effort() as f64
         };
         let wanted = (0..classes.len()).filter(|&class| chances[class] >= LEAST_CHANCE);
         let mut wanted: Vec<_> = wanted

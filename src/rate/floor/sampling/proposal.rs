@@ -7,8 +7,9 @@ use super::mixture::Mixture;
 use super::tuning::Tuning;
 use super::weigh::{Kernel, Scales, Weighing};
 use crate::base::control::Halted;
-use crate::base::lanes::LANES;
+use crate::base::lanes::{LANES, Pack};
 use crate::rate::feeder::Feeder;
+use crate::rate::floor::catalogue::Entry;
 use crate::rate::floor::population::Population;
 use crate::rate::random::Stream;
 use crate::surface::{ChannelKind, Law};
@@ -112,28 +113,47 @@ impl<'a> Proposal<'a> {
                 let roll: f64 = dice.random();
                 let member = self.cumulative.partition_point(|&reach| reach <= roll);
                 let member = member.min(self.cumulative.len() - 1);
-                let (orbit, shift) = (
-                    self.mixture.members[member].orbit,
-                    self.kernels[member].shift,
-                );
-                let mut copy = orbit.draw(sites, &mut dice);
-                for entry in &orbit.centre.entries {
-                    let coordinate = sites.coordinate(copy[entry.member as usize], entry.layer);
-                    let (phi, mean) = (&mut points[coordinate].0[lane], shift * entry.value);
-                    *phi = match self.law.kind {
-                        ChannelKind::Bsc => 2.0 * f32::from(2.0 * dice.random::<f32>() < mean),
-                        _ => *phi + mean,
-                    };
-                }
-                for sign in &orbit.centre.signs {
-                    let coordinate = sites.coordinate(copy[sign.member as usize], sign.layer);
-                    points[coordinate].0[lane] = sign.value;
-                }
-                copy.truncate(orbit.centre.keys);
-                keys.push(copy);
+                keys.push(self.shift(member, points, lane, &mut dice));
             }
         }
         (population, keys)
+    }
+
+    /// Moves the point in a lane to a random copy of a member, and returns the copy's keys.
+    fn shift(
+        &self,
+        member: usize,
+        points: &mut [Pack<f32>],
+        lane: usize,
+        dice: &mut ChaCha8Rng,
+    ) -> Vec<u32> {
+        let sites = &self.mixture.catalogue.sites;
+        let orbit = self.mixture.members[member].orbit;
+        let kernel = &self.kernels[member];
+        let mut copy = orbit.draw(sites, dice);
+        let coordinate = |entry: &Entry| sites.coordinate(copy[entry.member as usize], entry.layer);
+        let mut apply = |entries: &[Entry], signs: &[Entry], dice: &mut ChaCha8Rng| {
+            for entry in entries {
+                let phi = &mut points[coordinate(entry)].0[lane];
+                let mean = kernel.shift * entry.value;
+                *phi = match self.law.kind {
+                    ChannelKind::Bsc => 2.0 * f32::from(2.0 * dice.random::<f32>() < mean),
+                    _ => *phi + mean,
+                };
+            }
+            for sign in signs {
+                points[coordinate(sign)].0[lane] = sign.value;
+            }
+        };
+        if orbit.centre.parts.is_empty() {
+            apply(&orbit.centre.entries, &orbit.centre.signs, dice);
+        }
+        for part in &orbit.centre.parts {
+            let form = &part[kernel.choose_form(part, dice.random())];
+            apply(&form.entries, &form.signs, dice);
+        }
+        copy.truncate(orbit.centre.keys);
+        copy
     }
 
     /// Decodes points that came from elsewhere, and weighs their failures.

@@ -13,7 +13,7 @@ use super::mixture::{Member, Mixture, Shelf};
 use super::tuning::Tuning;
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, Floats, LANES, Pack};
-use crate::rate::floor::catalogue::{Catalogue, Centre, Sites};
+use crate::rate::floor::catalogue::{Catalogue, Centre, Entry, Form, Sites, form_chances};
 use crate::surface::{ChannelKind, Law, flip_rate};
 
 /// The anchors that every failure gets, and how many of them may be chosen for being wrong.
@@ -34,12 +34,15 @@ const NOTHING: f32 = -1e30;
 const NO_RANK: u16 = u16::MAX;
 
 /// The constants with which one member's copies enter the sum.
-#[derive(Clone, Copy)]
 pub(super) struct Kernel {
     pub shift: f32,
     /// The logarithm of a copy's density over the channel's is `slope` times its overlap, plus `offset`.
     slope: f32,
     offset: f32,
+    /// Where the centre follows the sent signs, an offset for each form of each part, in place of that one.
+    form_offsets: Vec<f32>,
+    /// s² times the square of the shift.
+    steepness: f64,
     /// The logarithm of the chance of one copy.
     ln_chance: f32,
     /// What is added to its exponent when the likeliest cause of a failure is chosen.
@@ -70,7 +73,17 @@ impl Kernel {
                 (slope, kept * centre.entries.len() as f64)
             }
         };
+        let steepness = law.s2 * shift * shift;
+        let mut form_offsets = Vec::new();
+        for part in &centre.parts {
+            for (form, chance) in part.iter().zip(form_chances(part, steepness)) {
+                let ln_odds = chance.max(f64::MIN_POSITIVE).ln() - form.ln_share();
+                form_offsets.push((ln_odds - steepness * form.squares / 2.0) as f32);
+            }
+        }
         Self {
+            form_offsets,
+            steepness,
             shift: shift as f32,
             slope: slope as f32,
             offset: offset as f32 + centre.signs.len() as f32 * LN_2,
@@ -78,6 +91,16 @@ impl Kernel {
             ln_harm: tuning.ln_harms[member.class] as f32,
             is_instanton: !catalogue.classes[member.class].is_set(),
         }
+    }
+
+    /// The form of a part that a roll between 0 and 1 picks.
+    pub fn choose_form(&self, part: &[Form], mut roll: f64) -> usize {
+        let is_reached = |chance: f64| {
+            roll -= chance;
+            roll < 0.0
+        };
+        let chosen = form_chances(part, self.steepness).position(is_reached);
+        chosen.unwrap_or(0)
     }
 }
 
@@ -195,10 +218,11 @@ pub(super) struct Scales<'a> {
     mixture: &'a Mixture<'a>,
     kernels: &'a [Kernel],
     is_linear: bool,
-    /// For each bit of a shelf, in each lane's frame: its values, its rank, and its color.
+    /// For each bit of a shelf, in each lane's frame: its values, its rank, its color and its load.
     values: Vec<Pack<f32>>,
     ranks: Vec<Pack<f32>>,
     colors: Vec<Pack<f32>>,
+    loads: Vec<Pack<f32>>,
     /// The operations on vectors so far.
     pub work: usize,
 }
@@ -220,6 +244,7 @@ impl<'a> Scales<'a> {
             values: Vec::new(),
             ranks: Vec::new(),
             colors: Vec::new(),
+            loads: Vec::new(),
             work: 0,
         }
     }
@@ -268,6 +293,7 @@ impl<'a> Scales<'a> {
             .resize(shelf.bits.len() * sites.layers, Pack::ZERO);
         self.ranks.resize(shelf.bits.len(), Pack::ZERO);
         self.colors.resize(shelf.bits.len(), Pack::ZERO);
+        self.loads.resize(shelf.bits.len(), Pack::ZERO);
         // An idle lane has a rank that nothing matches, and a sum that nothing adds to.
         let (mut ranks, mut largest) = ([-1.0; LANES], [-NOTHING; LANES]);
         for (lane, &(_, index, rank)) in lanes.iter().enumerate() {
@@ -276,7 +302,10 @@ impl<'a> Scales<'a> {
             largest[lane] = failures[index].largest;
         }
         let sums = dispatch!(Level::new(), simd => self.sum(simd, shelf, ranks, largest));
-        let compared: usize = shelf.runs.iter().map(|(_, copies)| copies.len()).sum();
+        let steps = |(member, copies): &(usize, Vec<u32>)| {
+            copies.len() * self.mixture.members[*member].orbit.centre.effort()
+        };
+        let compared: usize = shelf.runs.iter().map(steps).sum();
         self.work += compared + lanes.len() * shelf.bits.len();
         for (lane, &(_, index, _)) in lanes.iter().enumerate() {
             let failure = &mut failures[index];
@@ -312,6 +341,7 @@ impl<'a> Scales<'a> {
             self.ranks[place].0[lane] = failure.ranks[bit].into();
             if !sites.colors_are_kept {
                 self.colors[place].0[lane] = sites.colors[bit] as f32;
+                self.loads[place].0[lane] = sites.load(sites.colors[bit]) as f32;
             }
         }
     }
@@ -331,18 +361,23 @@ impl<'a> Scales<'a> {
         for (member, copies) in &shelf.runs {
             let (centre, kernel) = (
                 &self.mixture.members[*member].orbit.centre,
-                self.kernels[*member],
+                &self.kernels[*member],
             );
             for copy in copies.chunks_exact(centre.bits.len()) {
-                let overlap = self.overlap(simd, centre, copy, kernel.shift);
-                let exponent = overlap * kernel.slope + kernel.offset;
+                let (overlap, exponent) = if centre.parts.is_empty() {
+                    let overlap = self.overlap(simd, &centre.entries, copy, kernel.shift);
+                    (overlap, overlap * kernel.slope + kernel.offset)
+                } else {
+                    self.by_forms(simd, centre, copy, kernel)
+                };
                 if !(exponent + (kernel.ln_chance + NEGLIGIBLE))
                     .simd_gt(largest)
                     .any_true()
                 {
                     continue;
                 }
-                let counts = self.misfit(simd, centre, copy, ranks).simd_lt(0.5);
+                let counts = self.misfit(simd, centre, copy, ranks).simd_lt(0.5)
+                    & exponent.simd_gt(NOTHING / 2.0);
                 let exponent = counts.select(exponent, nothing);
                 let term = exponent + kernel.ln_chance;
                 let top = largest.max(term);
@@ -373,12 +408,54 @@ impl<'a> Scales<'a> {
         }
     }
 
-    /// The product of the frames and a copy. On the Laplace channel, how much nearer they are to it than to 0.
+    /// The overlap and the exponent of a copy whose parts take the forms that each frame's signs give them.
+    /// The overlap is scaled to the first forms. The exponent is [`NOTHING`] or less where a part has no such form.
     #[inline(always)]
-    fn overlap<S: Simd>(&self, simd: S, centre: &Centre, copy: &[u32], shift: f32) -> f32x16<S> {
+    fn by_forms<S: Simd>(
+        &self,
+        simd: S,
+        centre: &Centre,
+        copy: &[u32],
+        kernel: &Kernel,
+    ) -> (f32x16<S>, f32x16<S>) {
+        let zero = f32x16::splat(simd, 0.0);
+        let (mut overlap, mut exponent) = (zero, zero);
+        let mut offsets = kernel.form_offsets.iter();
+        for part in &centre.parts {
+            let mut of_part = f32x16::splat(simd, NOTHING);
+            for (form, &offset) in part.iter().zip(&mut offsets) {
+                let is_sent = self.wrong_signs(simd, &form.signs, copy).simd_lt(0.5);
+                if !is_sent.any_true() {
+                    continue;
+                }
+                let product = self.overlap(simd, &form.entries, copy, kernel.shift);
+                let scale = part[0].squares / form.squares.max(f64::MIN_POSITIVE);
+                of_part = is_sent.select(product * kernel.slope + offset, of_part);
+                overlap += is_sent.select(product * scale as f32, zero);
+            }
+            exponent += of_part;
+        }
+        (overlap, exponent)
+    }
+
+    /// At least 1 where a frame lacks one of these signs of a copy.
+    #[inline(always)]
+    fn wrong_signs<S: Simd>(&self, simd: S, signs: &[Entry], copy: &[u32]) -> f32x16<S> {
         let layers = self.mixture.catalogue.sites.layers;
         let mut sum = f32x16::splat(simd, 0.0);
-        for entry in &centre.entries {
+        for sign in signs {
+            let site = copy[sign.member as usize] as usize * layers + sign.layer as usize;
+            sum += (self.values[site].load(simd) - sign.value).abs();
+        }
+        sum
+    }
+
+    /// The product of the frames and a copy. On the Laplace channel, how much nearer they are to it than to 0.
+    #[inline(always)]
+    fn overlap<S: Simd>(&self, simd: S, entries: &[Entry], copy: &[u32], shift: f32) -> f32x16<S> {
+        let layers = self.mixture.catalogue.sites.layers;
+        let mut sum = f32x16::splat(simd, 0.0);
+        for entry in entries {
             let site = copy[entry.member as usize] as usize * layers + entry.layer as usize;
             let phi = self.values[site].load(simd);
             sum += match self.is_linear {
@@ -404,13 +481,16 @@ impl<'a> Scales<'a> {
             first = first.min(self.ranks[key as usize].load(simd));
         }
         let mut misfit = (first - ranks).abs();
-        for sign in &centre.signs {
-            let site = copy[sign.member as usize] as usize * sites.layers + sign.layer as usize;
-            misfit += (self.values[site].load(simd) - sign.value).abs();
+        if centre.parts.is_empty() {
+            misfit += self.wrong_signs(simd, &centre.signs, copy);
         }
         if !sites.colors_are_kept {
-            for (&place, &color) in copy.iter().zip(&centre.colors) {
-                misfit += (self.colors[place as usize].load(simd) - color as f32).abs();
+            for (member, (&place, &color)) in copy.iter().zip(&centre.colors).enumerate() {
+                let (found, wanted) = match member < centre.colored(sites) {
+                    true => (&self.colors, color),
+                    false => (&self.loads, sites.load(color)),
+                };
+                misfit += (found[place as usize].load(simd) - wanted as f32).abs();
             }
         }
         misfit
