@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch, u8x64};
 
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, LANES, LaneSet, Pack, lanes_in};
-use crate::surface::{Prober, Surface};
+use crate::surface::{Prober, Surface, tie_seed};
 
 /// Where frames come from, and where their verdicts go.
 pub(super) trait Feed {
@@ -106,8 +106,8 @@ impl<'a> Feeder<'a> {
                 for lane in lanes_in(taken) {
                     // A frame with a number of its own must end alike on whichever thread decodes it.
                     let occasion = if F::REUSES_NUMBERS { self.work } else { 0 };
-                    let noise = self.staged[0].0[usize::from(sources[lane])].to_bits();
-                    let seed = frames[lane] ^ (u64::from(noise) ^ occasion).rotate_left(32);
+                    let noise = self.staged[0].0[usize::from(sources[lane])];
+                    let seed = tie_seed(frames[lane], noise) ^ occasion.rotate_left(32);
                     self.prober.draw_ties(lane, seed);
                 }
                 going |= taken;

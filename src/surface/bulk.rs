@@ -19,6 +19,11 @@ pub(crate) trait Draws {
     fn along_frame(&self, frame: u64, start: usize, point: &mut [Pack<f32>]);
 }
 
+/// The seed of a frame's fair ties. Its first coordinate tells apart the frames of one number in other streams.
+pub(crate) fn tie_seed(frame: u64, first_coordinate: f32) -> u64 {
+    frame ^ u64::from(first_coordinate.to_bits()) << u32::BITS
+}
+
 /// Takes a frame's number, its iterations, and its wrong bits that count. With none it was corrected.
 pub(crate) type Done<'a> = &'a mut dyn FnMut(u64, u32, &[u32]);
 

@@ -14,7 +14,7 @@ mod survey;
 mod tracer;
 mod turns;
 
-pub(crate) use bulk::{Bulk, Done, Draws};
+pub(crate) use bulk::{Bulk, Done, Draws, tie_seed};
 pub(crate) use contract::{Failure, Level, Orbit, Surface, Terrain};
 pub(crate) use finder::{Finder, Glimpse};
 pub(crate) use hints::{Hints, Pattern};

@@ -38,4 +38,5 @@ pub(crate) use plain::Iteration;
 pub(crate) use schedule::layers;
 pub use settings::{DecoderSettings, Quantize, Rounding, Rule, Schedule, Ties};
 pub(crate) use settle::Trace;
+pub(crate) use ties::{COINS, coins};
 pub(crate) use units::{FixedUnits, SCALE_UNIT, Units, as_typed};

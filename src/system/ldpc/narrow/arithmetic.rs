@@ -6,15 +6,16 @@ use fearless_simd::prelude::*;
 use super::number::Number;
 use crate::surface::ChannelKind;
 use crate::system::ldpc::decoder::{
-    Engine, FixedUnits, Quantize, SCALE_UNIT, SINGLE_CEILING, Schedule,
+    Engine, FixedUnits, Quantize, SCALE_UNIT, SINGLE_CEILING, Schedule, Ties,
 };
 
 /// A decoder's constants, in its own numbers.
 pub(super) struct Arithmetic<N: Number> {
     pub intake: Intake,
-    pub layered: bool,
+    pub storing: Storing,
     pub depth: u32,
     pub early_stop: bool,
+    pub fair_ties: bool,
     /// The scale and the offset of each iteration. The last repeats.
     pub weights: Vec<(N::Scale, N)>,
     /// Whether any scale is other than 1.
@@ -28,8 +29,21 @@ pub(super) struct Arithmetic<N: Number> {
     pub limit: N,
     /// Whether a total could pass that.
     pub saturates: bool,
-    /// Whether the difference of two messages could overflow.
-    pub wide: bool,
+}
+
+/// How a check's new message enters a total. Each way under the layered schedule does no more than it must.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Storing {
+    /// It is added to the next iteration's total.
+    Flooded,
+    /// It takes the old message's place, and no total reaches the limit.
+    Exact,
+    /// The total then saturates at the limit.
+    Limited,
+    /// The limit is the largest number, at which a sum stops by itself.
+    Full,
+    /// Even the difference of two messages can overflow.
+    Wide,
 }
 
 /// From noise to fields, or to steps.
@@ -74,9 +88,13 @@ impl Arithmetic<f32> {
                 clipped: channel == ChannelKind::Laplace,
                 steps: None,
             },
-            layered: settings.schedule == Schedule::Layered,
+            storing: match settings.schedule {
+                Schedule::Flooding => Storing::Flooded,
+                Schedule::Layered => Storing::Exact,
+            },
             depth: settings.iterations,
             early_stop: settings.early_stop,
+            fair_ties: settings.ties == Ties::Fair,
             weights: paired(&scales, &offsets),
             scales: scales.iter().any(|&scale| scale != 1.0),
             half: 0,
@@ -84,7 +102,6 @@ impl Arithmetic<f32> {
             largest: f32::INFINITY,
             limit: f32::INFINITY,
             saturates: false,
-            wide: false,
         }
     }
 }
@@ -121,6 +138,14 @@ impl<N: Number<Scale = u16> + Integer> Arithmetic<N> {
         if stored.max(clip).max(largest) > N::MOST || heard > limit {
             return None;
         }
+        let saturates = unsaturated > limit;
+        let storing = match settings.schedule {
+            Schedule::Flooding => Storing::Flooded,
+            Schedule::Layered if !saturates => Storing::Exact,
+            Schedule::Layered if 2 * largest > N::MOST => Storing::Wide,
+            Schedule::Layered if limit == N::MOST => Storing::Full,
+            Schedule::Layered => Storing::Limited,
+        };
         // An offset is a size, so it has no sign, and no scaled size is past this.
         let narrowed =
             |(scale, offset): (i32, i32)| (scale as u16, N::wrapped(offset.min(2 * clip + 1)));
@@ -132,17 +157,17 @@ impl<N: Number<Scale = u16> + Integer> Arithmetic<N> {
                     heard as f32,
                 )),
             },
-            layered,
+            storing,
             depth: settings.iterations,
             early_stop: settings.early_stop,
+            fair_ties: settings.ties == Ties::Fair,
             weights: weights.into_iter().map(narrowed).collect(),
             scales: scales.iter().any(|&scale| scale != unit),
             half: units.half as u16,
             clip: N::wrapped(clip),
             largest: N::wrapped(largest),
             limit: N::wrapped(limit),
-            saturates: unsaturated > limit,
-            wide: 2 * largest > N::MOST,
+            saturates,
         })
     }
 }

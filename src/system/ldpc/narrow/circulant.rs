@@ -5,14 +5,15 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f32x16};
 
-use super::arithmetic::Arithmetic;
+use super::arithmetic::{Arithmetic, Storing};
 use super::number::{Number, store};
 use super::passing::Passing;
 use super::plan::Plan;
+use super::ties;
 use super::transmission::{TILE, Transmission};
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, LANES, Pack};
-use crate::surface::{Bulk, Done, Draws};
+use crate::surface::{Bulk, Done, Draws, tie_seed};
 use crate::system::ldpc::code::Code;
 
 /// The coordinates that are drawn at a time.
@@ -54,6 +55,10 @@ impl<N: Number> AcrossChecks<N> {
         for (stretch, bits) in self.transmission.sent.chunks(STRETCH).enumerate() {
             let noise = &mut self.noise[..bits.len().div_ceil(LANES).next_multiple_of(4)];
             draws.along_frame(frame, stretch * STRETCH, noise);
+            if stretch == 0 {
+                let seed = tie_seed(frame, noise[0].0[0]);
+                ties::along_frame(passing.level, seed, &mut passing.thresholds);
+            }
             dispatch!(passing.level, simd => {
                 for (index, packs) in noise.chunks_exact(N::LANES / LANES).enumerate() {
                     let mut fields = [f32x16::splat(simd, 0.0); 4];
@@ -72,7 +77,7 @@ impl<N: Number> AcrossChecks<N> {
                 }
             }
         }
-        if !passing.arithmetic.layered {
+        if passing.arithmetic.storing == Storing::Flooded {
             passing.fields.copy_from_slice(totals);
         }
     }

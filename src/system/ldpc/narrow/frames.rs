@@ -9,10 +9,11 @@ use super::arithmetic::Arithmetic;
 use super::number::{Aligned, Mask, Number, VECTOR_BYTES, load, store};
 use super::passing::{Passing, members};
 use super::plan::{Plan, first_lanes};
+use super::ties;
 use super::transmission::{TILE, Transmission};
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, LANES, Pack};
-use crate::surface::{Bulk, Done, Draws};
+use crate::surface::{Bulk, Done, Draws, tie_seed};
 use crate::system::ldpc::code::Code;
 
 pub(super) struct AcrossFrames<N: Number> {
@@ -20,6 +21,8 @@ pub(super) struct AcrossFrames<N: Number> {
     transmission: Transmission,
     /// The fields of frames that wait for a lane.
     staged: Aligned<N>,
+    /// Their thresholds, under fair ties.
+    staged_thresholds: Aligned<N>,
     /// Some coordinates of each sixteen of those frames.
     noise: Box<[[Pack<f32>; TILE]; 4]>,
     wrong: Vec<Vec<u32>>,
@@ -32,13 +35,11 @@ impl<N: Number> AcrossFrames<N> {
         for &bit in code.punctured() {
             staged[bit as usize * N::LANES..][..N::LANES].fill(N::default());
         }
+        let plan = Plan::across_frames(code, N::LANES);
+        let passing = Passing::new(level, arithmetic, plan, totals);
         Self {
-            passing: Passing::new(
-                level,
-                arithmetic,
-                Plan::across_frames(code, N::LANES),
-                totals,
-            ),
+            staged_thresholds: Aligned::filled(N::default(), passing.thresholds.len()),
+            passing,
             transmission: Transmission::of(code),
             staged,
             noise: Box::new([[Pack::ZERO; TILE]; 4]),
@@ -54,6 +55,12 @@ impl<N: Number> AcrossFrames<N> {
             for (part, points) in noise[..N::LANES / LANES].iter_mut().enumerate() {
                 let first = first + (part * LANES) as u64;
                 draws.across_frames(first, tile * TILE, &mut points[..bits.len()]);
+            }
+            if tile == 0 && self.passing.arithmetic.fair_ties {
+                let seeds = std::array::from_fn(|lane| {
+                    tie_seed(first + lane as u64, noise[lane / LANES][0].0[lane % LANES])
+                });
+                ties::across_frames(self.passing.level, &seeds, &mut self.staged_thresholds);
             }
             dispatch!(self.passing.level, simd => {
                 for (index, &bit) in bits.iter().enumerate() {
@@ -76,9 +83,13 @@ impl<N: Number> AcrossFrames<N> {
                 bytes[lane * size_of::<N>() + byte] = (source * size_of::<N>() + byte) as u8;
             }
         }
-        for targets in [&mut passing.totals[..], &mut passing.fields[..]] {
+        for (targets, staged) in [
+            (&mut passing.totals, &self.staged),
+            (&mut passing.fields, &self.staged),
+            (&mut passing.thresholds, &self.staged_thresholds),
+        ] {
             let vectors = targets.chunks_exact_mut(N::LANES);
-            let vectors = vectors.zip(self.staged.chunks_exact(N::LANES));
+            let vectors = vectors.zip(staged.chunks_exact(N::LANES));
             dispatch!(passing.level, simd => {
                 let bytes = u8x64::from_slice(simd, &bytes);
                 let lanes = Mask::<N, _>::from_bitmask(simd, lanes);

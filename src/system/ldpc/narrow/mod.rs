@@ -4,6 +4,7 @@
 //! neighbouring checks of one frame instead. Every frame ends as it does in the decoders of `decoder`.
 
 mod arithmetic;
+mod check;
 mod circulant;
 mod frames;
 mod number;
@@ -11,6 +12,7 @@ mod passing;
 mod plan;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod transmission;
 
 use fearless_simd::Level;
@@ -67,6 +69,7 @@ fn is_covered(engine: &Engine, channel: &ChannelSettings) -> bool {
         offset: decoder.offset,
         scales: decoder.scales.clone(),
         offsets: decoder.offsets.clone(),
+        ties: decoder.ties,
         clip: decoder.clip,
         quantize: decoder.quantize,
         ..DecoderSettings::default()

@@ -16,6 +16,9 @@ pub(super) type Scales<N> = [<N as Number>::Scale; VECTOR_BYTES];
 pub(super) trait Number: Copy + Default + PartialOrd + 'static {
     const LANES: usize = VECTOR_BYTES / size_of::<Self>();
     const ONE: Self;
+    /// The negative number that is nearest to zero.
+    const BELOW_ZERO: Self;
+    const IS_INTEGER: bool;
     type Vector<S: Simd>: SimdBase<S, Element = Self, ByteVector = u8x64<S>>;
     /// For integers, in 256ths.
     type Scale: Copy + Default + PartialEq;
@@ -28,11 +31,20 @@ pub(super) trait Number: Copy + Default + PartialOrd + 'static {
     /// The numbers for as many vectors of fields as fit. Integers are steps, which are rounded toward zero.
     fn narrowed<S: Simd>(simd: S, fields: [f32x16<S>; 4]) -> Self::Vector<S>;
 
-    /// `total − old`, or at least its sign and any size up to the largest number.
+    /// `a + b`, saturated where it could overflow.
     #[inline(always)]
-    fn rest<S: Simd>(total: Self::Vector<S>, old: Self::Vector<S>) -> Self::Vector<S> {
-        total - old
+    fn sum<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S> {
+        a + b
     }
+
+    /// `a − b`, likewise.
+    #[inline(always)]
+    fn difference<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S> {
+        a - b
+    }
+
+    /// A size less an offset, or zero.
+    fn lowered<S: Simd>(size: Self::Vector<S>, offset: Self::Vector<S>) -> Self::Vector<S>;
 
     /// The lesser of two sizes, as `abs` gives them.
     #[inline(always)]
@@ -52,19 +64,14 @@ pub(super) trait Number: Copy + Default + PartialOrd + 'static {
 
     /// `size` times its lane's scale. Integers add `half` 256ths, and then round down.
     fn scaled<S: Simd>(size: Self::Vector<S>, scales: &Scales<Self>, half: u16) -> Self::Vector<S>;
-
-    /// A total with a check's `new` message in the place of its `old` one, saturated at ±`limit`.
-    /// `WIDE` allows for messages whose difference overflows.
-    fn replaced<S: Simd, const WIDE: bool>(
-        total: Self::Vector<S>,
-        old: Self::Vector<S>,
-        new: Self::Vector<S>,
-        limit: Self::Vector<S>,
-    ) -> Self::Vector<S>;
 }
 
-macro_rules! integer_signs {
-    () => {
+macro_rules! integer_arithmetic {
+    ($unsigned:ident) => {
+        const ONE: Self = 1;
+        const BELOW_ZERO: Self = -1;
+        const IS_INTEGER: bool = true;
+
         #[inline(always)]
         fn xor<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S> {
             a ^ b
@@ -76,19 +83,11 @@ macro_rules! integer_signs {
         }
 
         #[inline(always)]
-        fn replaced<S: Simd, const WIDE: bool>(
-            total: Self::Vector<S>,
-            old: Self::Vector<S>,
-            new: Self::Vector<S>,
-            limit: Self::Vector<S>,
-        ) -> Self::Vector<S> {
-            // Saturating `total − old` first would lose what a message of the other sign gives back.
-            let change = new.saturating_sub(old);
-            let mut total = total.saturating_add(change);
-            if WIDE {
-                total = total.saturating_add(new - old - change);
-            }
-            total.min(limit).max(-limit)
+        fn lowered<S: Simd>(size: Self::Vector<S>, offset: Self::Vector<S>) -> Self::Vector<S> {
+            let offset: $unsigned<S> = offset.bitcast();
+            size.bitcast::<$unsigned<S>>()
+                .saturating_sub(offset)
+                .bitcast()
         }
     };
 }
@@ -100,7 +99,6 @@ fn words<S: Simd>(simd: S, low: f32x16<S>, high: f32x16<S>) -> i16x32<S> {
 
 /// The size of −128 is 128, so sizes are compared without a sign.
 impl Number for i8 {
-    const ONE: Self = 1;
     type Vector<S: Simd> = i8x64<S>;
     type Scale = u16;
 
@@ -115,8 +113,13 @@ impl Number for i8 {
     }
 
     #[inline(always)]
-    fn rest<S: Simd>(total: i8x64<S>, old: i8x64<S>) -> i8x64<S> {
-        total.saturating_sub(old)
+    fn sum<S: Simd>(a: i8x64<S>, b: i8x64<S>) -> i8x64<S> {
+        a.saturating_add(b)
+    }
+
+    #[inline(always)]
+    fn difference<S: Simd>(a: i8x64<S>, b: i8x64<S>) -> i8x64<S> {
+        a.saturating_sub(b)
     }
 
     #[inline(always)]
@@ -142,11 +145,10 @@ impl Number for i8 {
         (even | odd).bitcast()
     }
 
-    integer_signs!();
+    integer_arithmetic!(u8x64);
 }
 
 impl Number for i16 {
-    const ONE: Self = 1;
     type Vector<S: Simd> = i16x32<S>;
     type Scale = u16;
 
@@ -163,11 +165,13 @@ impl Number for i16 {
         (((size >> 7) * scale + (((size & 127) * scale + half) >> 7)) >> 1).bitcast()
     }
 
-    integer_signs!();
+    integer_arithmetic!(u16x32);
 }
 
 impl Number for f32 {
     const ONE: Self = 1.0;
+    const BELOW_ZERO: Self = -Self::from_bits(1);
+    const IS_INTEGER: bool = false;
     type Vector<S: Simd> = f32x16<S>;
     type Scale = f32;
 
@@ -192,14 +196,8 @@ impl Number for f32 {
     }
 
     #[inline(always)]
-    fn replaced<S: Simd, const WIDE: bool>(
-        total: f32x16<S>,
-        old: f32x16<S>,
-        new: f32x16<S>,
-        _: f32x16<S>,
-    ) -> f32x16<S> {
-        // Floats do not saturate, and must be rounded in this order.
-        (total - old) + new
+    fn lowered<S: Simd>(size: f32x16<S>, offset: f32x16<S>) -> f32x16<S> {
+        size.max(offset) - offset
     }
 }
 
@@ -211,12 +209,6 @@ pub(super) fn load<N: Number, S: Simd>(simd: S, numbers: &[N], at: usize) -> Vec
 #[inline(always)]
 pub(super) fn store<N: Number, S: Simd>(vector: Vector<N, S>, numbers: &mut [N], at: usize) {
     vector.store_slice(&mut numbers[at..at + N::LANES]);
-}
-
-/// The lanes at `at` that are not positive.
-#[inline(always)]
-pub(super) fn wrong<N: Number, S: Simd>(simd: S, numbers: &[N], at: usize) -> Mask<N, S> {
-    load(simd, numbers, at).simd_le(Vector::<N, S>::splat(simd, N::default()))
 }
 
 /// Numbers that start on a cache line.

@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
-use super::arithmetic::Arithmetic;
-use super::number::{Aligned, Mask, Number, Scales, VECTOR_BYTES, Vector, load, store, wrong};
+use super::arithmetic::{Arithmetic, Storing};
+use super::check::{Checks, Weights, fits_a_register};
+use super::number::{Aligned, Mask, Number, VECTOR_BYTES, Vector, load, store};
 use super::plan::Plan;
 
 /// The messages and totals of the frames in hand.
@@ -16,23 +17,28 @@ pub(super) struct Passing<N: Number> {
     /// Empty under the layered schedule, as is `next_totals`.
     pub fields: Aligned<N>,
     next_totals: Aligned<N>,
+    /// Beside each total, the largest that is wrong. Empty where that is always zero.
+    pub thresholds: Aligned<N>,
     messages: Aligned<N>,
-    scales: Scales<N>,
-    offsets: [N; VECTOR_BYTES],
+    weights: Weights<N>,
 }
 
 impl<N: Number> Passing<N> {
     pub fn new(level: Level, arithmetic: Arithmetic<N>, plan: Plan, totals: usize) -> Self {
-        let flooded = if arithmetic.layered { 0 } else { totals };
+        let only_if = |needed: bool| if needed { totals } else { 0 };
+        let flooded = only_if(arithmetic.storing == Storing::Flooded);
         let (scale, offset) = arithmetic.weights[0];
         Self {
             level,
             totals: Aligned::filled(N::ONE, totals),
             fields: Aligned::filled(N::ONE, flooded),
             next_totals: Aligned::filled(N::ONE, flooded),
+            thresholds: Aligned::filled(N::default(), only_if(arithmetic.fair_ties)),
             messages: Aligned::filled(N::default(), plan.places.len() * N::LANES),
-            scales: [scale; VECTOR_BYTES],
-            offsets: [offset; VECTOR_BYTES],
+            weights: Weights {
+                scales: [scale; VECTOR_BYTES],
+                offsets: [offset; VECTOR_BYTES],
+            },
             arithmetic,
             plan,
         }
@@ -44,103 +50,73 @@ impl<N: Number> Passing<N> {
         if let weights @ [_, .., last] = &self.arithmetic.weights[..] {
             for lane in 0..N::LANES {
                 let (scale, offset) = *weights.get(ran(lane) as usize).unwrap_or(last);
-                self.scales[N::slot(lane)] = scale;
-                self.offsets[lane] = offset;
+                self.weights.scales[N::slot(lane)] = scale;
+                self.weights.offsets[lane] = offset;
             }
         }
-        self.sweep_by_schedule(fresh);
+        self.pass(fresh);
     }
 
-    fn sweep_by_schedule(&mut self, fresh: u64) {
+    fn pass(&mut self, fresh: u64) {
         self.next_totals.copy_from_slice(&self.fields);
-        let Arithmetic { layered, wide, .. } = self.arithmetic;
-        // Only bytes are ever wide, and the constant spares the other numbers that copy of the loop.
-        dispatch!(self.level, simd => match (layered, fresh) {
-            (true, _) if size_of::<N>() == 1 && wide => self.sweep::<_, true, true, true>(simd, fresh),
-            (true, 0) => self.sweep::<_, true, false, false>(simd, 0),
-            (true, _) => self.sweep::<_, true, true, false>(simd, fresh),
-            (false, _) => self.sweep::<_, false, true, false>(simd, fresh),
-        });
-        if !self.arithmetic.layered {
+        dispatch!(self.level, simd => self.sweep_as_needed(simd, fresh));
+        if self.arithmetic.storing == Storing::Flooded {
             std::mem::swap(&mut self.totals, &mut self.next_totals);
+            if self.arithmetic.saturates {
+                self.saturate();
+            }
         }
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, const LAYERED: bool, const FRESH: bool, const WIDE: bool>(
-        &mut self,
-        simd: S,
-        fresh: u64,
-    ) {
-        let splat = |value| Vector::<N, S>::splat(simd, value);
-        let Arithmetic { scales, half, .. } = self.arithmetic;
-        let zero = splat(N::default());
-        let clip = splat(self.arithmetic.clip);
-        let largest = splat(self.arithmetic.largest);
-        let limit = splat(self.arithmetic.limit);
-        let offset = load(simd, &self.offsets, 0);
-        let fresh = Mask::<N, S>::from_bitmask(simd, fresh);
-        let totals = &mut self.totals[..];
-        let next_totals = &mut self.next_totals[..];
+    fn sweep_as_needed<S: Simd>(&mut self, simd: S, fresh: u64) {
+        // Registers of this size come with masks, which spare some lanes an operation at no cost.
+        if const { !fits_a_register::<S>() } && fresh == 0 {
+            self.sweep::<S, false>(simd, fresh);
+        } else {
+            self.sweep::<S, true>(simd, fresh);
+        }
+    }
+
+    #[inline(always)]
+    fn sweep<S: Simd, const FRESH: bool>(&mut self, simd: S, fresh: u64) {
+        let mut checks = Checks::<N, S, FRESH>::new(
+            simd,
+            &self.arithmetic,
+            &self.weights,
+            fresh,
+            &mut self.totals,
+            &mut self.next_totals,
+        );
         let mut later = &mut self.messages[..];
         for (group, places) in self.plan.groups() {
             let messages;
             (messages, later) = later.split_at_mut(places.len() * N::LANES);
-            let (mut least, mut second, mut sign) = (clip, clip, zero);
-            for (&place, message) in places.iter().zip(messages.chunks_exact(N::LANES)) {
-                let old = load(simd, message, 0);
-                let old = if FRESH { fresh.select(zero, old) } else { old };
-                let rest = N::rest(load(simd, totals, place as usize), old);
-                second = N::lesser(second, N::greater(least, rest.abs()));
-                least = N::lesser(least, rest.abs());
-                sign = N::xor(sign, rest);
-            }
-            // A lane with no check sends zeros, and so leaves the totals beside it as they are.
-            let checks = Mask::<N, S>::from_bitmask(simd, group.lanes);
-            let mut replies = [least, second];
-            for reply in &mut replies {
-                let size = if scales {
-                    N::scaled(*reply, &self.scales, half)
-                } else {
-                    *reply
-                };
-                let size = N::lesser(N::greater(size, offset) - offset, largest);
-                *reply = N::turned(checks.select(size, zero), sign);
-            }
-            let [to_others, to_least] = replies;
-            for (&place, message) in places.iter().zip(messages.chunks_exact_mut(N::LANES)) {
-                let place = place as usize;
-                let old = load(simd, message, 0);
-                let old = if FRESH { fresh.select(zero, old) } else { old };
-                let total = load(simd, totals, place);
-                let rest = N::rest(total, old);
-                let new = N::turned(rest.abs().simd_eq(least).select(to_least, to_others), rest);
-                store(new, message, 0);
-                if LAYERED {
-                    store(
-                        N::replaced::<S, WIDE>(total, old, new, limit),
-                        totals,
-                        place,
-                    );
-                } else {
-                    store(load(simd, next_totals, place) + new, next_totals, place);
-                }
-            }
+            checks.update(group.lanes, places, messages);
         }
-        if !LAYERED && self.arithmetic.saturates {
-            for total in next_totals.chunks_exact_mut(N::LANES) {
-                store(
-                    N::replaced::<S, false>(load(simd, total, 0), zero, zero, limit),
-                    total,
-                    0,
-                );
+    }
+
+    fn saturate(&mut self) {
+        dispatch!(self.level, simd => {
+            let limit = Vector::<N, _>::splat(simd, self.arithmetic.limit);
+            let lowest = Vector::<N, _>::splat(simd, N::default()) - limit;
+            for total in self.totals.chunks_exact_mut(N::LANES) {
+                store(load(simd, total, 0).min(limit).max(lowest), total, 0);
             }
+        });
+    }
+
+    #[inline(always)]
+    fn decisions(&self) -> Decisions<'_, N> {
+        Decisions {
+            totals: &self.totals,
+            thresholds: &self.thresholds,
         }
     }
 
     /// The lanes in which some check is odd. It looks no further once `enough` is content with those found.
     pub fn odd_lanes(&self, enough: impl Fn(u64) -> bool) -> u64 {
-        let totals = &self.totals[..];
+        let decisions = self.decisions();
         dispatch!(self.level, simd => {
             let mut found = 0;
             for (group, places) in self.plan.groups() {
@@ -149,7 +125,7 @@ impl<N: Number> Passing<N> {
                 }
                 let mut odd = Mask::<N, _>::splat(simd, false);
                 for &place in places {
-                    odd ^= wrong(simd, totals, place as usize);
+                    odd ^= decisions.wrong(simd, place as usize);
                 }
                 found |= odd.to_bitmask() & group.lanes;
             }
@@ -159,10 +135,11 @@ impl<N: Number> Passing<N> {
 
     /// The lanes in which some total is wrong.
     pub fn erring_lanes(&self) -> u64 {
+        let decisions = self.decisions();
         dispatch!(self.level, simd => {
             let mut erring = Mask::<N, _>::splat(simd, false);
-            for totals in self.totals.chunks_exact(N::LANES) {
-                erring |= wrong(simd, totals, 0);
+            for vector in 0..decisions.totals.len() / N::LANES {
+                erring |= decisions.wrong(simd, vector * N::LANES);
             }
             erring.to_bitmask()
         })
@@ -170,13 +147,34 @@ impl<N: Number> Passing<N> {
 
     /// Shows `each` the number of every vector of totals that is wrong in any of `lanes`, with such a lane.
     pub fn each_wrong(&self, lanes: u64, mut each: impl FnMut(usize, usize)) {
+        let decisions = self.decisions();
         dispatch!(self.level, simd => {
-            for (index, totals) in self.totals.chunks_exact(N::LANES).enumerate() {
-                for lane in members(wrong(simd, totals, 0).to_bitmask() & lanes) {
-                    each(index, lane);
+            for vector in 0..decisions.totals.len() / N::LANES {
+                let wrong = decisions.wrong(simd, vector * N::LANES);
+                for lane in members(wrong.to_bitmask() & lanes) {
+                    each(vector, lane);
                 }
             }
         });
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Decisions<'a, N> {
+    totals: &'a [N],
+    thresholds: &'a [N],
+}
+
+impl<N: Number> Decisions<'_, N> {
+    /// The lanes at `place` that are wrong.
+    #[inline(always)]
+    fn wrong<S: Simd>(self, simd: S, place: usize) -> Mask<N, S> {
+        let threshold = if self.thresholds.is_empty() {
+            Vector::<N, S>::splat(simd, N::default())
+        } else {
+            load(simd, self.thresholds, place)
+        };
+        load(simd, self.totals, place).simd_le(threshold)
     }
 }
 

@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, IteratorRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+use super::arithmetic::Storing;
 use super::*;
 use crate::base::lanes::{Block, LANES, Pack};
-use crate::surface::{ChannelKind, Draws, Surface};
+use crate::surface::{ChannelKind, Draws, Surface, tie_seed};
 use crate::system::ldpc::Problem;
 use crate::system::ldpc::decoder::{Quantize, Rounding, Schedule, Ties};
 
 const FRAMES: u64 = 96;
+const COLUMNS: u32 = 13;
 const S2: f64 = 2.0;
 
 /// Each frame's iterations and its wrong bits that count.
@@ -50,7 +52,7 @@ impl Draws for Listed {
 /// From frames that all decoders correct to frames that none does.
 fn noise(dimension: usize, rng: &mut ChaCha8Rng) -> Listed {
     let mut frame = || {
-        let sigma = rng.random_range(0.2..0.9);
+        let sigma = rng.random_range(0.1..0.8);
         let values = (0..dimension).map(|_| sigma * rng.sample::<f32, _>(StandardNormal));
         values.collect()
     };
@@ -64,7 +66,11 @@ fn by_prober(problem: &Problem, noise: &Listed) -> Outcomes {
     let mut outcomes = Outcomes::new();
     for first in (0..FRAMES).step_by(LANES) {
         noise.across_frames(first, 0, &mut points);
-        prober.probe(&points, u16::MAX);
+        prober.load_all(&points, u16::MAX);
+        for (lane, frame) in (first..).take(LANES).enumerate() {
+            prober.draw_ties(lane, tie_seed(frame, noise.at(frame, 0)));
+        }
+        while prober.advance() != 0 {}
         for lane in 0..LANES {
             let is_wrong = |&bit: &usize| prober.wrong_bits()[bit] >> lane & 1 != 0 && counts(bit);
             let wrong = (0..problem.bits()).filter(is_wrong).map(|bit| bit as u32);
@@ -95,14 +101,22 @@ fn random_code(rng: &mut ChaCha8Rng) -> Code {
     for _ in 0..rng.random_range(2..=4) {
         let mut blocks = vec![(0, 0), (0, rng.random_range(1..size))];
         blocks.truncate(rng.random_range(1..=2));
-        blocks.extend((1..8).map(|column| (column, rng.random_range(0..size))));
+        // Every degree that is unrolled, and some on each side.
+        let degree = rng.random_range(2..COLUMNS as usize);
+        let columns = (2..COLUMNS).sample(rng, degree - 1);
+        blocks.extend(
+            columns
+                .into_iter()
+                .map(|column| (column, rng.random_range(0..size))),
+        );
+        blocks.extend(rng.random_bool(0.5).then_some((1, 0)));
         for row in 0..size {
             let bit = |&(column, shift): &(u32, u32)| column * size + (row + shift) % size;
             checks.push(blocks.iter().map(bit).collect());
         }
     }
     checks.push(Vec::new());
-    let code = Code::new(8 * size as usize + 1, checks).unwrap();
+    let code = Code::new((COLUMNS * size) as usize + 1, checks).unwrap();
     if rng.random() {
         return code;
     }
@@ -128,11 +142,20 @@ fn random_decoder(rng: &mut ChaCha8Rng) -> DecoderSettings {
         let length = rng.random_range(0..4);
         (0..length).map(|_| *choices.choose(rng).unwrap()).collect()
     };
+    let scales = list(&[0.5, 0.75, 231.0 / 256.0, 1.0, 1.25, 2.0]);
+    let offsets = list(&[0.0, step, 2.0 * step]);
     DecoderSettings {
-        scales: list(&[0.5, 0.75, 231.0 / 256.0, 1.0, 1.25, 2.0]),
-        offsets: list(&[0.0, step, 2.0 * step]),
+        scales: if rng.random_bool(0.7) {
+            scales
+        } else {
+            Vec::new()
+        },
+        offsets,
+        ties: *[Ties::Wrong, Ties::Fair].choose(rng).unwrap(),
         iterations: rng.random_range(1..=9),
-        schedule: *[Schedule::Flooding, Schedule::Layered].choose(rng).unwrap(),
+        schedule: *[Schedule::Flooding, Schedule::Layered, Schedule::Layered]
+            .choose(rng)
+            .unwrap(),
         early_stop: rng.random(),
         clip: rng.random_bool(0.3).then_some(6.0),
         quantize: rng.random_bool(0.85).then_some(quantize),
@@ -165,8 +188,10 @@ fn layouts<N: Number>(
 
 #[test]
 fn every_frame_ends_as_it_does_in_the_prober() {
-    let (mut in_bytes, mut wide, mut failures, mut successes) = (0, 0, 0, 0);
-    for seed in 0..80 {
+    let mut in_bytes = Vec::new();
+    let mut failures = 0;
+    let mut successes = 0;
+    for seed in 0..160 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let code = random_code(rng);
         let decoder = random_decoder(rng);
@@ -183,8 +208,7 @@ fn every_frame_ends_as_it_does_in_the_prober() {
         let mut bulks = Vec::new();
         if let Some(quantize) = decoder.quantize {
             let bytes = || Arithmetic::<i8>::of_steps(&engine, quantize, kind);
-            in_bytes += u32::from(bytes().is_some());
-            wide += u32::from(bytes().is_some_and(|bytes| bytes.wide && bytes.layered));
+            in_bytes.extend(bytes().map(|bytes| (bytes.storing, bytes.scales)));
             bulks.extend(layouts(&code, bytes).unwrap_or_default());
             bulks.extend(
                 layouts(&code, || {
@@ -209,7 +233,15 @@ fn every_frame_ends_as_it_does_in_the_prober() {
         failures += failed;
         successes += expected.len() - failed;
     }
-    assert!(in_bytes >= 20 && wide >= 1, "{in_bytes} {wide}");
+    use Storing::*;
+    for storing in [Flooded, Exact, Limited, Full, Wide] {
+        for scales in [false, true] {
+            assert!(
+                in_bytes.contains(&(storing, scales)),
+                "{storing:?} {scales}"
+            );
+        }
+    }
     assert!(failures.min(successes) > 1000, "{failures} {successes}");
 }
 
@@ -232,11 +264,11 @@ fn the_widths_and_the_length_choose_the_lanes() {
     assert_eq!(lanes(&tanner, &layered(7, None)), Some(32));
     assert_eq!(lanes(&tanner, &layered(8, Some(8))), Some(64));
     assert_eq!(lanes(&tanner, &DecoderSettings::default()), None);
-    let fair = DecoderSettings {
-        ties: Ties::Fair,
+    let corrected = DecoderSettings {
+        self_corrected: true,
         ..layered(6, None)
     };
-    assert_eq!(lanes(&tanner, &fair), None);
+    assert_eq!(lanes(&tanner, &corrected), None);
 
     const SIZE: u32 = 3000;
     let check = |row: u32| {
