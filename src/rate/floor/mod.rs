@@ -37,7 +37,7 @@ use crate::base::threads::thread_count;
 use crate::rate::by_bit::BitRoles;
 use budget::Account;
 pub use budget::Budget;
-use catalogue::Catalogue;
+use catalogue::{Catalogue, Extent};
 use discovery::Knowledge;
 pub use estimate::{ClassShare, Estimate, Methods};
 pub use family::Family;
@@ -104,6 +104,10 @@ fn restore(
     if !progress.has_begun() {
         progress.families = request.families.to_vec();
         progress.known = request.families.len();
+        for pattern in request.suspects {
+            job.check_halt()?;
+            catalogue.add_set(pattern.clone(), Extent::default());
+        }
         return discovery::adopt(job, catalogue, request.families, request.members);
     }
     catalogue.families.clone_from(&progress.families);

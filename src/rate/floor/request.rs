@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::budget::Budget;
 use super::family::Family;
 use crate::base::control::Halt;
-use crate::surface::{Snr, Sparse, Surface, Survey};
+use crate::surface::{Pattern, Snr, Sparse, Surface, Survey};
 
 /// How much to spend on an estimate.
 #[derive(Debug, Clone, Copy)]
@@ -30,6 +30,8 @@ pub(crate) struct Request<'a> {
     /// The leaderboard, which may be empty, and any other members of its families.
     pub families: &'a [Family],
     pub members: &'a [Sparse],
+    /// Sets that the caller suspects. They join those that are listed.
+    pub suspects: &'a [Pattern],
     pub descend: Descend<'a>,
     pub settings: FloorSettings,
 }

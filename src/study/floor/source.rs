@@ -15,7 +15,7 @@ use crate::store::{Config, Estimates, EstimatesFile, RunDir, Saved};
 use crate::study::error::Error;
 use crate::study::levels::{Levels, Points};
 use crate::study::simulate;
-use crate::surface::{Instanton, Sparse, Surface, Unit};
+use crate::surface::{Instanton, Pattern, Sparse, Surface, Unit};
 use crate::system::Subject;
 
 /// The share of a curve's time that goes to the search on a config, by the most coordinates that get it.
@@ -53,6 +53,8 @@ pub(crate) struct Opened {
     threads: usize,
     rows: Vec<Instanton>,
     members: Vec<Sparse>,
+    /// Sets that join those that the estimate lists for itself.
+    pub suspects: Vec<Pattern>,
     /// The settings of a problem that has yet to be searched.
     pub unsearched: Option<Config>,
     /// What earlier calls have done.
@@ -93,6 +95,7 @@ impl Opened {
             },
             seed: defaults.seed,
             threads: defaults.threads,
+            suspects: Vec::new(),
             unsearched: None,
             progress: Progress::default(),
         })
@@ -111,6 +114,7 @@ impl Opened {
             threads: SearchSettings::default().threads,
             rows: Vec::new(),
             members: Vec::new(),
+            suspects: Vec::new(),
             unsearched: None,
             progress: estimates.progress,
         })
@@ -153,6 +157,7 @@ impl Opened {
             threads: config.search.threads,
             rows: Vec::new(),
             members: Vec::new(),
+            suspects: Vec::new(),
             unsearched: Some(config.clone()),
             progress: Progress::default(),
         })
@@ -213,6 +218,7 @@ impl Opened {
                 .map(|row| family(row, &row.noise))
                 .collect::<Vec<_>>(),
             members,
+            suspects: &self.suspects,
             descend: &descend,
             settings: FloorSettings {
                 budget,
