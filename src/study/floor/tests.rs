@@ -84,6 +84,7 @@ fn estimate(is_withheld: Filter, may_grow: bool, work: f64) -> Estimate {
         points: &opened.points.snrs,
         families: &[],
         members: &[],
+        suspects: &[],
         descend: &|_, _, _| None,
         settings: FloorSettings {
             budget: Budget::Work(work),
