@@ -9,7 +9,7 @@ use super::code::{Event, Period, Side, TurboCode, classes};
 use super::words::WordFinder;
 use crate::base::control::Halt;
 use crate::channel::Layout;
-use crate::surface::{Pattern, Sparse, Survey};
+use crate::surface::{Pattern, Sparse, Survey, Turns};
 
 /// The trellis steps that a list may take for each pattern that is asked for, and in all.
 const STEPS_PER_PATTERN: u64 = 10_000;
@@ -21,6 +21,8 @@ const LONGEST_IN_WORD: usize = 64;
 const LONGEST_LONE: usize = 32;
 /// The lone events with two inputs that are listed at each step.
 const LONE_PAIRS: usize = 2;
+/// An event that runs into a tail has a parity of 1 within this many tails' lengths of it, unless it is heavy.
+const PINNED_TAILS: usize = 2;
 
 pub(super) struct TrellisSurvey {
     pub code: Arc<TurboCode>,
@@ -123,6 +125,32 @@ impl Survey for TrellisSurvey {
         let noise: Sparse = pattern.bits.iter().map(|&bit| (bit, 1.0)).collect();
         let point = (0..).zip(self.layout.point(&noise));
         vec![point.filter(|(_, value)| *value != 0.0).collect()]
+    }
+
+    fn turns(&self) -> Option<Arc<Turns>> {
+        let period = Period::of(&self.code)?;
+        let bits = 0..self.code.bits() as u32;
+        let shift = bits.map(|bit| period.image(&self.code, bit)).collect();
+        Some(Arc::new(Turns::new(self.code.bits(), vec![shift])))
+    }
+
+    fn carriers(&self) -> Option<Vec<u32>> {
+        Some(self.code.sent_bits())
+    }
+
+    /// A word that needs a tail has no shifted copies. Each of the last parities has a color of its own,
+    /// which pins such a word in place.
+    fn colors(&self) -> Option<Vec<u32>> {
+        let code = &self.code;
+        Period::of(code)?;
+        let pinned = (0..code.size()).rev();
+        let pinned = pinned.take(PINNED_TAILS * code.trellis().memory());
+        let parities = pinned.flat_map(|step| Side::BOTH.map(|side| code.parity_bit(side, step)));
+        let mut colors = vec![0; code.bits()];
+        for (color, bit) in (1..).zip(parities) {
+            colors[bit as usize] = color;
+        }
+        Some(colors)
     }
 
     fn locate(&self, pattern: &Pattern) -> Option<String> {

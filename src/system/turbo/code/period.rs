@@ -7,13 +7,15 @@ use super::encoder::{Side, TurboCode};
 /// A shift is of use only if the block holds at least this many, and this many bits.
 const LEAST_PERIODS: usize = 4;
 const LEAST_SIZE: usize = 256;
+/// A floor stores every multiple of the shift as a permutation. This is the most numbers in them all.
+const MOST_STORED: usize = 1 << 24;
 
 /// The steps by which each side is shifted.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Period([usize; 2]);
 
 impl Period {
-    /// The least one, if the code has any.
+    /// The least one that is of use, if the code has any.
     pub fn of(code: &TurboCode) -> Option<Self> {
         let size = code.size();
         let steps = code.crossing(Side::First);
@@ -26,6 +28,7 @@ impl Period {
         };
         (1..=size / LEAST_PERIODS)
             .filter(|&shift| size >= LEAST_SIZE && size.is_multiple_of(shift))
+            .filter(|&shift| size / shift * code.bits() <= MOST_STORED)
             .filter(|&shift| (0..size).all(|bit| moved(bit, shift) == moved(0, shift)))
             .map(|shift| Self([shift, moved(0, shift)]))
             .find(keeps_puncturing)

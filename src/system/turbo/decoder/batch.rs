@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
 
 use super::exchange::Exchange;
+use super::lanes::{Half, Whole};
 use super::pass::{Costs, LteWiring, Pass, soft_min};
 use super::settings::{Decoder, Rule};
 use crate::base::control::{Halt, Halted};
@@ -57,13 +58,13 @@ impl<'a> Batch<'a> {
         let (pass, out) = (&mut self.pass, &mut exchange.extrinsic);
         match settings.rule {
             Rule::MaxLogMap if trellis == LTE_TRELLIS => dispatch!(self.level, simd => {
-                pass.run(simd, LteWiring, costs, out, #[inline(always)] |_, a, b| a.min(b))
+                run_lte(simd, pass, costs, out)
             }),
             Rule::MaxLogMap => dispatch!(self.level, simd => {
-                pass.run(simd, trellis, costs, out, #[inline(always)] |_, a, b| a.min(b))
+                pass.run(Whole(simd), trellis, costs, out, #[inline(always)] |_, a, b| a.min(b))
             }),
             Rule::LogMap => dispatch!(self.level, simd => {
-                pass.run(simd, trellis, costs, out, #[inline(always)] |_, a, b| {
+                pass.run(Whole(simd), trellis, costs, out, #[inline(always)] |_, a, b| {
                     soft_min::<Pack<f32>, _>(simd, a, b).0
                 })
             }),
@@ -108,6 +109,36 @@ impl<'a> Batch<'a> {
         }
         self.going &= !finished;
         finished
+    }
+}
+
+/// Max-log-MAP on the compiled trellis, with as many lanes at a time as one register holds.
+#[inline(always)]
+fn run_lte<S: Simd>(
+    simd: S,
+    pass: &mut Pass<Pack<f32>>,
+    costs: Costs<Pack<f32>>,
+    out: &mut [Pack<f32>],
+) {
+    if size_of::<S::f32s>() >= size_of::<Pack<f32>>() {
+        return pass.run(
+            Whole(simd),
+            LteWiring,
+            costs,
+            out,
+            #[inline(always)]
+            |_, a, b| a.min(b),
+        );
+    }
+    for is_upper in [false, true] {
+        pass.run(
+            Half { simd, is_upper },
+            LteWiring,
+            costs,
+            out,
+            #[inline(always)]
+            |_, a, b| a.min(b),
+        );
     }
 }
 

@@ -7,6 +7,7 @@
 mod batch;
 mod derivation;
 mod exchange;
+mod lanes;
 mod pass;
 mod plain;
 mod settings;

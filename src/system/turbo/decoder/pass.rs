@@ -1,14 +1,15 @@
 //! One pass through one trellis in SIMD lanes: the BCJR algorithm on costs.
 
-use std::ops::Range;
+use std::ops::{Add, Range};
 
 use fearless_simd::prelude::*;
 
+use super::lanes::Lanes;
 use crate::base::lanes::Floats;
 use crate::system::turbo::code::{Branch, LTE_TRELLIS, Trellis};
 
 /// The forward costs of this many steps are kept at a time, so that they stay in the nearest cache.
-const WINDOW: usize = 64;
+const WINDOW: usize = 48;
 /// The cost of a state that no path reaches. Infinity would give NaN in a difference.
 const UNREACHED: f64 = 1e30;
 
@@ -19,6 +20,8 @@ pub(super) trait Wiring: Copy {
     fn trellis(self) -> Trellis;
     fn row<V: Copy>(self, value: V) -> Self::Row<V>;
     fn each_state(self, visit: impl FnMut(usize));
+    /// Makes `next` the row, and leaves any values in `next`.
+    fn move_on<V: Copy>(self, row: &mut Self::Row<V>, next: &mut Self::Row<V>);
 }
 
 impl Wiring for Trellis {
@@ -39,6 +42,11 @@ impl Wiring for Trellis {
         for state in 0..self.states() {
             visit(state);
         }
+    }
+
+    #[inline(always)]
+    fn move_on<V: Copy>(self, row: &mut Vec<V>, next: &mut Vec<V>) {
+        std::mem::swap(row, next);
     }
 }
 
@@ -70,6 +78,12 @@ impl Wiring for LteWiring {
         visit(5);
         visit(6);
         visit(7);
+    }
+
+    // A swap of arrays may become a call, which keeps both rows out of registers.
+    #[inline(always)]
+    fn move_on<V: Copy>(self, row: &mut [V; 8], next: &mut [V; 8]) {
+        *row = *next;
     }
 }
 
@@ -143,64 +157,64 @@ impl<B: Floats> Pass<B> {
 
     /// Writes the extrinsic value of each step. `join` takes a [`Joint::slot`] and two costs.
     #[inline(always)]
-    pub fn run<S: Simd, W: Wiring>(
+    pub fn run<L: Lanes<B>, W: Wiring>(
         &mut self,
-        simd: S,
+        lanes: L,
         wiring: W,
         costs: Costs<B>,
         extrinsic: &mut [B],
-        mut join: impl FnMut(usize, B::Vector<S>, B::Vector<S>) -> B::Vector<S>,
+        mut join: impl FnMut(usize, L::Vector, L::Vector) -> L::Vector,
     ) {
         let length = costs.inputs.len();
         let windows = length.div_ceil(WINDOW);
         let steps = |window: usize| window * WINDOW..length.min((window + 1) * WINDOW);
-        let mut behind = wiring.row(B::constant(simd, UNREACHED));
-        behind.as_mut()[0] = B::constant(simd, 0.0);
+        let mut behind = wiring.row(lanes.constant(UNREACHED));
+        behind.as_mut()[0] = lanes.constant(0.0);
         for (checkpoint, &cost) in self.checkpoints.iter_mut().zip(behind.as_ref()) {
-            checkpoint.store::<S>(cost);
+            lanes.store(checkpoint, cost);
         }
         // Forward through every window but the last, and then each again on the way back.
-        let outward = (0..windows - 1).map(|window| (window, false));
-        let homeward = (0..windows).rev().map(|window| (window, true));
-        for (window, is_homeward) in outward.chain(homeward) {
-            self.forward(simd, wiring, costs, steps(window), &mut join);
-            if is_homeward {
-                let steps = steps(window);
-                self.backward(
-                    simd,
-                    wiring,
-                    costs,
-                    steps,
-                    &mut behind,
-                    extrinsic,
-                    &mut join,
-                );
-            }
+        for window in 0..windows - 1 {
+            self.forward::<false, L, W>(lanes, wiring, costs, steps(window), &mut join);
+        }
+        for window in (0..windows).rev() {
+            self.forward::<true, L, W>(lanes, wiring, costs, steps(window), &mut join);
+            self.backward(
+                lanes,
+                wiring,
+                costs,
+                steps(window),
+                &mut behind,
+                extrinsic,
+                &mut join,
+            );
         }
     }
 
-    /// Fills the window from its checkpoint, and writes the next checkpoint.
+    /// Goes through a window from its checkpoint. It either fills the window, or writes the next checkpoint.
     #[inline(always)]
-    fn forward<S: Simd, W: Wiring>(
+    fn forward<const FILLS: bool, L: Lanes<B>, W: Wiring>(
         &mut self,
-        simd: S,
+        lanes: L,
         wiring: W,
         costs: Costs<B>,
         steps: Range<usize>,
-        join: &mut impl FnMut(usize, B::Vector<S>, B::Vector<S>) -> B::Vector<S>,
+        join: &mut impl FnMut(usize, L::Vector, L::Vector) -> L::Vector,
     ) {
         let trellis = wiring.trellis();
         let states = trellis.states();
         let checkpoints = &mut self.checkpoints[steps.start / WINDOW * states..][..2 * states];
-        let mut row = wiring.row(B::constant(simd, 0.0));
-        let mut next = wiring.row(B::constant(simd, 0.0));
+        let window = &mut self.window[..WINDOW * states];
+        let mut row = wiring.row(lanes.constant(0.0));
+        let mut next = wiring.row(lanes.constant(0.0));
         wiring.each_state(
             #[inline(always)]
-            |state| row.as_mut()[state] = checkpoints[state].load(simd),
+            |state| row.as_mut()[state] = lanes.load(&checkpoints[state]),
         );
-        for (step, kept) in steps.zip(self.window.chunks_exact_mut(states)) {
-            let input = costs.inputs[step].load(simd);
-            let parity = costs.parities[step].load(simd);
+        for step in steps.clone() {
+            let kept = &mut window[(step - steps.start) * states..][..states];
+            let input = lanes.load(&costs.inputs[step]);
+            let parity = lanes.load(&costs.parities[step]);
             let both = input + parity;
             wiring.each_state(
                 #[inline(always)]
@@ -210,38 +224,44 @@ impl<B: Floats> Pass<B> {
                     let other = along(other, row.as_ref()[other.from], [input, parity, both]);
                     let slot = Joint::Forward.slot(wiring.trellis(), step, state);
                     next.as_mut()[state] = join(slot, one, other);
-                    kept[state].store::<S>(row.as_ref()[state]);
+                    if FILLS {
+                        lanes.store(&mut kept[state], row.as_ref()[state]);
+                    }
                 },
             );
-            std::mem::swap(&mut row, &mut next);
+            wiring.move_on(&mut row, &mut next);
         }
-        // Only differences matter, and small costs keep more of their digits.
-        let base = row.as_ref()[0];
-        wiring.each_state(
-            #[inline(always)]
-            |state| checkpoints[states + state].store::<S>(row.as_ref()[state] - base),
-        );
+        if !FILLS {
+            // Only differences matter, and small costs keep more of their digits.
+            let base = row.as_ref()[0];
+            wiring.each_state(
+                #[inline(always)]
+                |state| lanes.store(&mut checkpoints[states + state], row.as_ref()[state] - base),
+            );
+        }
     }
 
     /// Takes the backward costs in `row` through the window, and writes its extrinsic values.
     #[inline(always)]
     #[allow(clippy::too_many_arguments)]
-    fn backward<S: Simd, W: Wiring>(
+    fn backward<L: Lanes<B>, W: Wiring>(
         &self,
-        simd: S,
+        lanes: L,
         wiring: W,
         costs: Costs<B>,
         steps: Range<usize>,
-        row: &mut W::Row<B::Vector<S>>,
+        row: &mut W::Row<L::Vector>,
         extrinsic: &mut [B],
-        join: &mut impl FnMut(usize, B::Vector<S>, B::Vector<S>) -> B::Vector<S>,
+        join: &mut impl FnMut(usize, L::Vector, L::Vector) -> L::Vector,
     ) {
-        let trellis = wiring.trellis();
-        let zero = B::constant(simd, 0.0);
+        let states = wiring.trellis().states();
+        let window = &self.window[..WINDOW * states];
+        let zero = lanes.constant(0.0);
         let mut next = wiring.row(zero);
-        for (step, kept) in steps.zip(self.window.chunks_exact(trellis.states())).rev() {
-            let input = costs.inputs[step].load(simd);
-            let parity = costs.parities[step].load(simd);
+        for step in steps.clone().rev() {
+            let kept = &window[(step - steps.start) * states..][..states];
+            let input = lanes.load(&costs.inputs[step]);
+            let parity = lanes.load(&costs.parities[step]);
             let (mut with_zero, mut with_one) = (zero, zero);
             wiring.each_state(
                 #[inline(always)]
@@ -251,7 +271,7 @@ impl<B: Floats> Pass<B> {
                     let after_one = rest(trellis.leaving(state, true), row.as_ref(), parity);
                     let slot = Joint::Backward.slot(trellis, step, state);
                     next.as_mut()[state] = join(slot, after_zero, after_one + input);
-                    let before = kept[state].load(simd);
+                    let before = lanes.load(&kept[state]);
                     if state == 0 {
                         with_zero = before + after_zero;
                         with_one = before + after_one;
@@ -263,24 +283,20 @@ impl<B: Floats> Pass<B> {
                     }
                 },
             );
-            extrinsic[step].store::<S>(with_one - with_zero);
-            std::mem::swap(row, &mut next);
+            lanes.store(&mut extrinsic[step], with_one - with_zero);
+            wiring.move_on(row, &mut next);
         }
         let base = row.as_ref()[0];
         wiring.each_state(
             #[inline(always)]
-            |state| row.as_mut()[state] -= base,
+            |state| row.as_mut()[state] = row.as_ref()[state] - base,
         );
     }
 }
 
 /// A cost after one more branch.
 #[inline(always)]
-fn along<V: std::ops::Add<Output = V>>(
-    branch: Branch,
-    cost: V,
-    [input, parity, both]: [V; 3],
-) -> V {
+fn along<V: Add<Output = V>>(branch: Branch, cost: V, [input, parity, both]: [V; 3]) -> V {
     match (branch.input, branch.parity) {
         (false, false) => cost,
         (true, false) => cost + input,
@@ -291,7 +307,7 @@ fn along<V: std::ops::Add<Output = V>>(
 
 /// The cost from the start of a branch to the end of the block, without the branch's input.
 #[inline(always)]
-fn rest<V: Copy + std::ops::Add<Output = V>>(branch: Branch, behind: &[V], parity: V) -> V {
+fn rest<V: Copy + Add<Output = V>>(branch: Branch, behind: &[V], parity: V) -> V {
     if branch.parity {
         behind[branch.to] + parity
     } else {

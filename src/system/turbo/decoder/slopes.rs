@@ -76,7 +76,7 @@ impl Slopes {
                 }
                 self.inputs[step].store(flow.input);
                 self.parities[step].store(flow.parity);
-                std::mem::swap(&mut row, &mut next);
+                wiring.move_on(&mut row, &mut next);
                 let mut largest = zero;
                 for slope in row.as_ref() {
                     largest = largest.max(slope.abs());

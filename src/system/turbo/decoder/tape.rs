@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8, mask64x8};
 
+use super::lanes::Whole;
 use super::pass::{Costs, Joint, LteWiring, Pass, soft_min};
 use super::settings::Rule;
 use super::slopes::{Doubles, Slopes};
@@ -67,13 +68,13 @@ impl Tape {
         let pass = &mut self.pass;
         match &mut self.marks {
             Marks::Choices(marks) if trellis == LTE_TRELLIS => dispatch!(self.level, simd => {
-                pass.run(simd, LteWiring, costs, out, choosing(&mut marks[range]))
+                pass.run(Whole(simd), LteWiring, costs, out, choosing(&mut marks[range]))
             }),
             Marks::Choices(marks) => dispatch!(self.level, simd => {
-                pass.run(simd, trellis, costs, out, choosing(&mut marks[range]))
+                pass.run(Whole(simd), trellis, costs, out, choosing(&mut marks[range]))
             }),
             Marks::Shares(marks) => dispatch!(self.level, simd => {
-                pass.run(simd, trellis, costs, out, sharing(&mut marks[range]))
+                pass.run(Whole(simd), trellis, costs, out, sharing(&mut marks[range]))
             }),
         }
     }
