@@ -38,7 +38,7 @@ pub use base::input::{InputError, SettingError};
 pub use channel::ChannelSettings;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use cli::main;
+pub use cli::{main, main_as};
 pub use search::{AnnealSettings, Ending, Method, Progress, SearchSettings};
 pub use study::library::{ErrorCounts, Found, search, simulate};
 pub use surface::{ChannelKind, Instanton};

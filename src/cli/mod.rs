@@ -6,6 +6,7 @@ mod explain;
 mod export;
 mod files;
 mod floor;
+mod launcher;
 mod levels;
 mod library;
 mod live;
@@ -24,6 +25,7 @@ mod sweep;
 mod verify;
 mod watch;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -65,7 +67,19 @@ enum Command {
 
 /// Runs the `instanton` command with this process's arguments.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    ExitCode::from(run(Cli::parse()))
+}
+
+/// Runs it inside another program, such as Python, and returns its exit status. `launcher` is the program
+/// and the first arguments that start the command in a new process.
+pub fn main_as(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    launcher::set(launcher);
+    let name = OsString::from("instanton");
+    run(Cli::parse_from(std::iter::once(name).chain(arguments)))
+}
+
+fn run(cli: Cli) -> u8 {
+    let outcome = match cli.command {
         Command::Search(args) => search::run(args),
         Command::Watch(args) => watch::run(args),
         Command::Status(args) => status::run(args),
@@ -83,5 +97,5 @@ pub fn main() -> ExitCode {
         Command::Man(args) => man::run(args, Cli::command()),
     };
     output::pass_on_notes();
-    outcome.map_or_else(output::report_failure, |()| ExitCode::SUCCESS)
+    outcome.map_or_else(output::report_failure, |()| 0)
 }

@@ -1,19 +1,17 @@
 //! What a command prints, and the exit status when it fails.
 
 use std::io::{self, Write};
-use std::process::ExitCode;
 
 pub(super) use crate::study::Error as Failure;
 use crate::ui::signals;
 
 /// The exit status is 2 for a wrong call, config or input file, and 1 for any other failure.
-pub(super) fn report_failure(failure: Failure) -> ExitCode {
+pub(super) fn report_failure(failure: Failure) -> u8 {
     note(format_args!("error: {failure}"));
-    ExitCode::from(if matches!(failure, Failure::Input(_)) {
-        2
-    } else {
-        1
-    })
+    match failure {
+        Failure::Input(_) => 2,
+        Failure::Failed(_) => 1,
+    }
 }
 
 /// Prints the notes that the call has left.

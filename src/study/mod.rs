@@ -28,11 +28,11 @@ pub use crate::base::control::{Activity, Control};
 pub use crate::rate::{
     BitShare, Budget, ClassShare, Estimate, Family, Measured, Methods, Trust, Warning,
 };
-pub use crate::store::vectors::Values;
+pub use crate::store::vectors::{Sent, Values};
 pub use crate::store::{Config, Row, RunState};
 pub use crate::surface::{Snr, Unit};
 pub use error::Error;
-pub use explain::{Explanation, Target, explain};
+pub use explain::{ExplainOptions, Explanation, Target, explain, explain_with};
 pub use floor::{FloorCurve, FloorOptions, FloorReport, Source, floor, merge_floors};
 pub use levels::Levels;
 pub use merge::merge_counts;

@@ -4,11 +4,12 @@
 
 use std::fs::{self, File};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Duration;
 
 use super::foreground;
 use crate::base::input::InputError;
+use crate::cli::launcher;
 use crate::cli::library::LibraryArgs;
 use crate::cli::output::{Failure, note, print, print_json};
 use crate::cli::results;
@@ -20,7 +21,7 @@ use crate::ui::signals;
 /// Returns once the new process is the writer of `dir`.
 pub(super) fn detach(dir: &RunDir, json: bool) -> Result<(), Failure> {
     let spawn = || {
-        let mut command = Command::new(std::env::current_exe()?);
+        let mut command = launcher::command()?;
         command
             .args(["search", "--carry-on"])
             .args(LibraryArgs::handed_on())
