@@ -1,5 +1,6 @@
 use std::fs;
 use std::io::{BufRead, BufReader};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -59,60 +60,41 @@ fn the_tanner_code_has_its_reference_rates() {
     );
 }
 
-#[test]
-fn real_codes_have_their_published_rates() {
+/// Compares a count with a point of AFF3CT's curves, which rests on about 100 errors.
+#[track_caller]
+fn assert_published(matrix: impl AsRef<Path>, decoder: &str, ebn0: f64, fer: f64) {
     let dir = tempdir().unwrap();
-    let published = [
-        ("WIMAX_288_576", "iterations=100", 2.0, 7.05e-2),
-        (
-            "WIMAX_288_576",
-            "iterations=100 rule=sum-product",
-            2.0,
-            1.72e-2,
-        ),
-        (
-            "WIMAX_288_576",
-            "iterations=100 schedule=layered scale=0.825",
-            2.0,
-            1.41e-2,
-        ),
-        (
-            "WIFI_540_648",
-            "iterations=10 schedule=layered",
-            4.0,
-            3.63e-2,
-        ),
-        (
-            "CCSDS_64_128",
-            "iterations=50 schedule=layered rule=sum-product",
-            3.0,
-            4.96e-2,
-        ),
-        (
-            "10GBPS-ETHERNET_1723_2048",
-            "iterations=30 scale=0.5",
-            3.5,
-            7.53e-2,
-        ),
-        (
-            "MACKAY_504_1008",
-            "iterations=200 rule=gallager-a",
-            6.0,
-            3.53e-3,
-        ),
-    ];
-    for (code, decoder, ebn0, fer) in published {
-        let Some(file) = shared(&format!("codes/{code}.alist")) else {
-            return;
-        };
-        fs::copy(file, dir.path().join("code.alist")).unwrap();
-        let decoder: String = decoder
-            .split(' ')
-            .map(|setting| format!(" --set decoder.{setting}"))
-            .collect();
-        let line =
-            format!("simulate --set code.source=code.alist{decoder} --ebn0 {ebn0} --errors 100");
-        assert_rate(&points(dir.path(), &line)[0], fer, 0.1);
+    fs::copy(matrix, dir.path().join("matrix")).unwrap();
+    let mut line = format!("simulate --set code.source=matrix --ebn0 {ebn0} --errors 100");
+    for setting in decoder.split(' ') {
+        line += &format!(" --set decoder.{setting}");
+    }
+    assert_rate(&points(dir.path(), &line)[0], fer, 0.1);
+}
+
+#[test]
+fn our_codes_have_their_published_rates() {
+    let wimax = project("codes/wimax-576.qc");
+    assert_published(&wimax, "iterations=100", 2.0, 7.05e-2);
+    assert_published(&wimax, "iterations=100 rule=sum-product", 2.0, 1.72e-2);
+    let scaled = "iterations=100 schedule=layered scale=0.825";
+    assert_published(&wimax, scaled, 2.0, 1.41e-2);
+
+    let wifi = project("codes/wifi-648.qc");
+    assert_published(&wifi, "iterations=10 schedule=layered", 4.0, 3.63e-2);
+
+    let ccsds = project("codes/ccsds-128.qc");
+    let layered = "iterations=50 schedule=layered rule=sum-product";
+    assert_published(&ccsds, layered, 3.0, 4.96e-2);
+}
+
+#[test]
+fn published_matrices_have_their_published_rates() {
+    if let Some(ethernet) = shared("codes/10GBPS-ETHERNET_1723_2048.alist") {
+        assert_published(ethernet, "iterations=30 scale=0.5", 3.5, 7.53e-2);
+    }
+    if let Some(mackay) = shared("codes/MACKAY_504_1008.alist") {
+        assert_published(mackay, "iterations=200 rule=gallager-a", 6.0, 3.53e-3);
     }
 }
 
