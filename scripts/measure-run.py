@@ -43,7 +43,9 @@ def peak_megabytes(pid: int) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("--at", type=float, nargs="+", default=[20], help="seconds at which to report")
     parser.add_argument("command", nargs="+")
     args = parser.parse_args()
@@ -59,7 +61,9 @@ def main() -> None:
             sent += drain(terminal, started + seconds)
             files = sum(file.stat().st_size for file in Path(out).glob("[!.]*"))
             used = thread_seconds(pid)
-            shares = ", ".join(f"{name} {used[name] / seconds:.2%}" for name in ("search", "screen", "keeper", "proofs"))
+            shares = ", ".join(
+                f"{name} {used[name] / seconds:.2%}" for name in ("search", "screen", "autosave", "proofs")
+            )
             print(f"{seconds:g} s: {sent / seconds / 1e3:.2f} kB/s, peak {peak_megabytes(pid):.1f} MB, "
                   f"files {files / 1e3:.0f} kB; of one core: {shares}", flush=True)  # fmt: skip
         os.kill(pid, signal.SIGKILL)

@@ -108,7 +108,9 @@ def shape(glyph: str, x: int, y: int, count: int, color: str) -> str:
             stroke = 2.5
         return f'<path d="{path}" fill="none" stroke="{color}" stroke-width="{stroke}"/>'
     dots = [dot for bit, dot in enumerate(BRAILLE_DOTS) if ord(glyph) >> bit & 1]
-    places = [(x + (k + (i + 0.5) / 2) * WIDTH, y + (j + 0.5) * HEIGHT / 4) for k in range(count) for i, j in dots]
+    places = [
+        (x + (k + (i + 0.5) / 2) * WIDTH, y + (j + 0.5) * HEIGHT / 4) for k in range(count) for i, j in dots
+    ]
     path = "".join(f"M{left:.1f} {top:.1f}h.1" for left, top in places)
     return f'<path d="{path}" stroke="{color}" stroke-width="2.4" stroke-linecap="round"/>'
 
@@ -117,7 +119,10 @@ def placed(path: str, x: int, y: int) -> str:
     def command(match: re.Match[str]) -> str:
         letter, numbers = match[1], [float(number) for number in match[2].split()]
         axes = "y" if letter == "V" else "xyxy"
-        pixels = [x + (n + 1) * WIDTH / 2 if a == "x" else y + (n + 1) * HEIGHT / 2 for a, n in zip(axes, numbers)]
+        pixels = [
+            x + (n + 1) * WIDTH / 2 if a == "x" else y + (n + 1) * HEIGHT / 2
+            for a, n in zip(axes, numbers, strict=False)
+        ]
         return letter + " ".join(f"{pixel:g}" for pixel in pixels)
 
     return re.sub(r"([A-Z])([^A-Z]*)", command, path)
@@ -154,7 +159,9 @@ def svg(rows: list[list[tuple[str, Pen]]], size: str, background: str, ink: str)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("picture", type=Path)
     parser.add_argument("command", nargs="+")
     parser.add_argument("--size", default="120x36", help="columns x rows")

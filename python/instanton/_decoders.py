@@ -40,7 +40,7 @@ class OwnDecoder:
     def checked_name(self) -> str:
         """Tries the function, and names it by what it does.
 
-        Saved results tell decoders apart by name alone, and in a notebook a function changes and keeps its name.
+        Saved results know a decoder only by name, and in a notebook a function changes and keeps its name.
         """
         clean = np.full((1, self._bits), CLEAN_LLR, dtype=np.float32)
         if not (self._decode(clean) > 0).any():

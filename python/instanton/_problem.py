@@ -37,7 +37,7 @@ class Problem:
     built-in decoder, which suggests where to look and gives no verdict.
 
     Levels of noise are given as one of `ebn0`, `s2`, `esn0`, `flip_rate` and `density`. With `out`, a call
-    saves its work in that directory, and carries on from what is there. Ctrl-C ends a call with what is known.
+    saves its work in that directory, and carries on from there. Ctrl-C ends a call with what is known.
     """
 
     def __init__(
@@ -169,8 +169,8 @@ class Problem:
     ) -> Floor:
         """Estimates error rates beyond Monte Carlo's reach, and the sets that cause them.
 
-        The budget is 10 `seconds` by default. Under a budget of `work`, in iterations of the decoder, the seed
-        alone decides the result. `simulated` is an `out` of `simulate`, whose points join the figure.
+        The budget is 10 `seconds` by default. Under a budget of `work`, in iterations of the decoder, the
+        seed alone decides the result. `simulated` is an `out` of `simulate`, whose points join the figure.
         """
         if seconds is not None and work is not None:
             raise refusal("seconds and work cannot be used together", "give one budget")
@@ -224,8 +224,8 @@ class Problem:
         """Says why the decoder fails on a row of a search, or on a frame of your own.
 
         A frame is an array or a file. `values` says what its numbers are, `sent` is its codeword, and `frame`
-        picks one of several, from 1. For K-SAT, `formula` is a DIMACS file or lists of literals. With neither,
-        it explains the row of this `rank` in the latest search, and first searches if there has been none.
+        picks one of several, from 1. For K-SAT, `formula` is a DIMACS file or lists of literals. Otherwise it
+        explains the row of this `rank` in the latest search, and first searches if there has been none.
         """
         if sum(argument is not None for argument in (noise, rank, formula)) > 1:
             raise refusal("noise, rank and formula cannot be used together", "give one of them")
@@ -270,7 +270,7 @@ class Problem:
     ) -> Sweep:
         """Searches for each combination of settings, as in `{"decoder.scale": [0.75, 0.875]}`.
 
-        `seconds` and `restarts` are for each search. With levels of noise, each combination also gets a floor.
+        `seconds` and `restarts` are for each search. With levels of noise, each also gets a floor.
         """
         study = partial(
             _native.sweep,

@@ -19,11 +19,13 @@ use crate::ui::signals;
 /// the sets that cause them, and a verdict: confirmed, a lower bound, or unreliable.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
+  instanton floor --set code.source=wifi-648-5-6 --set decoder.iterations=10 --ebn0 6,7
   instanton search --out tanner && instanton floor tanner --s2 4:10:2
   instanton floor my.toml --ebn0 3:6:0.5 --seconds 300 --out mine --svg floor.svg")]
 pub(super) struct Args {
-    /// A .toml config, a search's directory or leaderboard.json, or an earlier --out. Each gives a curve
-    #[arg(value_name = "DIR", required = true)]
+    /// A .toml config, a search's directory or leaderboard.json, or an earlier --out. Each gives a curve.
+    /// With none, the problem is the defaults and --set
+    #[arg(value_name = "DIR")]
     sources: Vec<PathBuf>,
     #[command(flatten)]
     levels: LevelArgs,
@@ -56,11 +58,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     args.library.admit(&args.sources)?;
-    let sources: Vec<Source> = args
-        .sources
-        .iter()
-        .map(|path| source(path, &args.set))
-        .collect::<Result<_, _>>()?;
+    let sources = sources(&args)?;
     for source in &sources {
         match source {
             Source::Config(config) => files::protect_config(config),
@@ -92,6 +90,14 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
 fn is_of_the_machine(assignment: &str) -> bool {
     let key = assignment.split_once('=').map(|(key, _)| key.trim());
     matches!(key, Some("search.seed" | "search.threads"))
+}
+
+fn sources(args: &Args) -> Result<Vec<Source>, InputError> {
+    if args.sources.is_empty() {
+        return Ok(vec![Config::load(None, &args.set)?.into()]);
+    }
+    let paths = args.sources.iter();
+    paths.map(|path| source(path, &args.set)).collect()
 }
 
 fn source(path: &Path, set: &[String]) -> Result<Source, InputError> {
