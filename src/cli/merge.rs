@@ -18,7 +18,7 @@ use crate::ui::signals;
     after_long_help = "Example:\n  instanton merge runs/array/task-* --out runs/array/merged"
 )]
 pub(super) struct Args {
-    /// The runs' directories, or their leaderboard.json, simulation.json or estimate.json files
+    /// The runs' directories, or their leaderboard.json, simulation.json, estimate.json or densities.json files
     #[arg(value_name = "DIR", required = true)]
     dirs: Vec<PathBuf>,
     /// Where the result goes. A run of the same problem that is there already is merged in too
@@ -34,8 +34,9 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args) -> Result<(), Failure> {
     if super::sat::are_rates(&args.dirs) {
-        return super::sat::merge(&args.dirs, &args.out, args.json);
+        return super::sat::merge(&args.dirs, &args.out, args.keep, args.json);
     }
+    super::sat::mention_rates(&args.dirs);
     let merged = merge_any(
         &args.dirs,
         &args.out,

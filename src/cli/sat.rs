@@ -106,7 +106,22 @@ pub(super) fn are_rates(inputs: &[PathBuf]) -> bool {
     inputs.iter().any(|path| Densities::are_at(path)) && !inputs.iter().all(is_search)
 }
 
-pub(super) fn merge(inputs: &[PathBuf], out: &Path, json: bool) -> Result<(), Failure> {
+/// Says so if a merge of searches is about to leave their rates behind.
+pub(super) fn mention_rates(inputs: &[PathBuf]) {
+    if inputs.iter().all(|path| Densities::are_at(path)) {
+        note("note: the inputs also hold rates; name their densities.json files to merge those");
+    }
+}
+
+pub(super) fn merge(
+    inputs: &[PathBuf],
+    out: &Path,
+    keep: Option<u16>,
+    json: bool,
+) -> Result<(), Failure> {
+    if keep.is_some() {
+        return Err(InputError::new("--keep has no meaning for rates", "leave it out").into());
+    }
     let merged = sat::merge(inputs, out, signals::control())?;
     pass_on_notes();
     print_either(json, &merged, || match &merged {

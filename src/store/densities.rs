@@ -98,23 +98,16 @@ impl Densities {
     }
 
     pub fn get(&self, seed: u64, density: f64) -> Evidence {
-        let own = self
-            .points
-            .iter()
-            .find(|point| (point.seed, point.density) == (seed, density));
+        let own = self.points.iter().find(|point| point.is_at(seed, density));
         own.cloned().unwrap_or_else(|| Evidence::new(seed, density))
     }
 
-    /// Keeps these, unless it has more of the same seed and density.
+    /// Keeps these. Where it has the same seed and density, it keeps the more of each method's work.
     pub fn update(&mut self, points: Vec<Evidence>) {
         for new in points {
-            match self
-                .points
-                .iter_mut()
-                .find(|own| (own.seed, own.density) == (new.seed, new.density))
-            {
-                Some(own) if own.seconds > new.seconds => {}
-                Some(own) => *own = new,
+            let is_same = |own: &&mut Evidence| own.is_at(new.seed, new.density);
+            match self.points.iter_mut().find(is_same) {
+                Some(own) => own.catch_up_with(new),
                 None => self.points.push(new),
             }
         }

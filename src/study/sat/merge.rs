@@ -31,14 +31,23 @@ pub fn merge(inputs: &[PathBuf], out: &Path, control: &Control) -> Result<Merged
         .map(|path| Densities::read(path, sat))
         .collect::<Result<_, _>>()?;
     let (file, mut merged) = DensitiesFile::claim(out, sat, control)?;
+    let mut earlier: Vec<Evidence> = Vec::new();
     for (path, mut part) in inputs.iter().zip(parts) {
+        let name = printable(&path.to_string_lossy()).to_string();
+        let is_repeated = |point: &&Evidence| earlier.iter().any(|own| own.repeats(point));
+        if let Some(point) = part.points.iter().find(is_repeated) {
+            control.note(format!(
+                "warning: {name} repeats work of seed {}, which counts once. Give each call its own --seed.",
+                point.seed
+            ));
+        }
+        earlier.extend(part.points.iter().cloned());
         if merged.instantons.is_empty() {
             merged.list(&part.instantons);
         }
         if part.list(&merged.instantons) {
             control.note(format!(
-                "warning: {} sums over other instantons, so only its counts and its thinning are merged. Run each `floor` on the directory of one search.",
-                printable(&path.to_string_lossy())
+                "warning: {name} sums over other instantons, so only its counts and its thinning are merged. Run each `floor` on the directory of one search."
             ));
         }
         merged.update(part.points);

@@ -1,7 +1,7 @@
 //! The `[sat]` problem of a config or a run, and the densities that it is measured at.
 
 use crate::base::input::InputError;
-use crate::store::{Config, Saved};
+use crate::store::{Config, Densities, RunDir, Saved};
 use crate::study::floor::Source;
 use crate::study::levels::Levels;
 use crate::surface::Instanton;
@@ -11,13 +11,19 @@ use crate::system::sat::Sat;
 /// a pipe, which could not be read again.
 pub fn is_sat(source: &Source) -> bool {
     let is_pipe = matches!(source, Source::Run(path) if !path.is_dir() && !path.is_file());
-    !is_pipe && open(source).is_ok()
+    let has_rates = matches!(source, Source::Run(path) if Densities::are_at(path));
+    has_rates || !is_pipe && open(source).is_ok()
 }
 
-/// The problem, and the rows if it is a run.
+/// The problem, and the rows if it is a run, or an earlier floor.
 pub(super) fn open(source: &Source) -> Result<(Sat, Option<Vec<Instanton>>), InputError> {
     match source {
         Source::Config(config) => Ok((of_config(config)?, None)),
+        Source::Run(path) if Densities::are_at(path) && !RunDir::at(path).holds_a_run() => {
+            let held = Densities::open(path)?;
+            let rows = Some(held.instantons).filter(|rows| !rows.is_empty());
+            Ok((held.problem, rows))
+        }
         Source::Run(path) => {
             let saved = Saved::open(path)?;
             let sat = of_run(&saved).map_err(|error| error.in_file(path))?;

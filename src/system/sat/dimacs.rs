@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use crate::base::input::{InputError, decode_text, printable, read_bytes};
+use crate::base::input::{Allowance, InputError, decode_numbers, printable, read_bytes};
 use crate::base::words::plural;
 
 /// The most characters of a bad word that a message quotes.
 const LONGEST_QUOTE: usize = 24;
 const HEADER_CURE: &str = "write the header as `p cnf VARIABLES CLAUSES`, or leave it out";
-/// The first bytes of gzip, xz, bzip2 and zip.
-const PACKED: [&[u8]; 4] = [b"\x1f\x8b", b"\xfd7zXZ", b"BZh", b"PK\x03\x04"];
+/// The first bytes of gzip, and those of xz, bzip2 and zip.
+const GZIP: &[u8] = b"\x1f\x8b";
+const OTHER_PACKINGS: [&[u8]; 3] = [b"\xfd7zXZ", b"BZh", b"PK\x03\x04"];
 
 /// The content of a file.
 #[derive(Debug, Default, PartialEq)]
@@ -37,18 +38,23 @@ struct Reader {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Dimacs, InputError> {
-    let bytes = read_bytes(path)?;
-    if PACKED.iter().any(|magic| bytes.starts_with(magic)) {
-        return Err(InputError::new("this file is compressed", "unpack it first").in_file(path));
-    }
-    // Old collections have comments in Latin-1.
-    let lossy = |error| match bytes.contains(&0) {
-        true => Err(error),
-        false => decode_text(String::from_utf8_lossy(&bytes).as_bytes()),
-    };
-    let text = decode_text(&bytes).or_else(lossy);
+    let text = text_of(read_bytes(path)?);
     text.and_then(|text| parse(&text))
         .map_err(|error| error.in_file(path))
+}
+
+fn text_of(mut bytes: Vec<u8>) -> Result<String, InputError> {
+    if bytes.starts_with(GZIP) {
+        bytes = Allowance::default().gunzip(&bytes)?;
+    }
+    if OTHER_PACKINGS.iter().any(|magic| bytes.starts_with(magic)) {
+        return Err(InputError::new(
+            "this file is compressed, and not with gzip",
+            "unpack it first",
+        ));
+    }
+    // Old collections have comments in Latin-1.
+    decode_numbers(&bytes)
 }
 
 pub(crate) fn parse(text: &str) -> Result<Dimacs, InputError> {
@@ -257,6 +263,10 @@ pub(crate) fn in_a_line(clauses: &[Vec<i32>]) -> String {
 
 #[cfg(test)]
 mod tests {
+    use std::io::Write;
+
+    use flate2::Compression;
+    use flate2::write::GzEncoder;
     use proptest::prelude::*;
 
     use super::*;
@@ -281,6 +291,16 @@ mod tests {
             assert_eq!(read.clauses, [[1, -2], [2, 3]], "{text}");
             assert_eq!(read.notes.len(), notes, "{text}");
         }
+    }
+
+    #[test]
+    fn gzip_and_latin_1_are_read_and_other_packings_are_named() {
+        let mut packer = GzEncoder::new(Vec::new(), Compression::default());
+        packer.write_all(b"c M\xe9zard\r\n1 -2 0\r\n").unwrap();
+        let text = text_of(packer.finish().unwrap()).unwrap();
+        assert_eq!(parse(&text).unwrap().clauses, [[1, -2]]);
+        let error = text_of(b"BZh91AY".to_vec()).unwrap_err();
+        assert!(error.to_string().contains("compressed"), "{error}");
     }
 
     #[test]

@@ -80,6 +80,11 @@ impl Listing {
         ]
     }
 
+    /// The replicas of the annealing, which cost the most, and then the batches of the sum.
+    fn progress(&self) -> (u64, u64) {
+        (self.cores.count(), self.alone.count())
+    }
+
     pub fn add_to_classes(&mut self, parts: &[f64]) {
         self.by_class
             .resize(self.by_class.len().max(parts.len()), 0.0);
@@ -148,6 +153,31 @@ impl Evidence {
         self.count.failures += other.count.failures;
         self.thinning.join(&other.thinning);
         self.listing.join(&other.listing);
+    }
+
+    /// Takes each method's measurements from `other`, of the same seed and list, where it has gone further.
+    pub fn catch_up_with(&mut self, other: Self) {
+        self.seconds = self.seconds.max(other.seconds);
+        if other.count.frames > self.count.frames {
+            self.count = other.count;
+        }
+        if other.thinning.count() > self.thinning.count() {
+            self.thinning = other.thinning;
+        }
+        if other.listing.progress() > self.listing.progress() {
+            self.listing = other.listing;
+        }
+    }
+
+    /// Whether some method has measured in both, which under one seed is the same work.
+    pub fn repeats(&self, other: &Self) -> bool {
+        let have_counts = self.count.frames > 0 && other.count.frames > 0;
+        let have_estimates = self.has_estimates() && other.has_estimates();
+        self.is_at(other.seed, other.density) && (have_counts || have_estimates)
+    }
+
+    pub fn is_at(&self, seed: u64, density: f64) -> bool {
+        self.seed == seed && self.density == density
     }
 
     /// Whether the numbers could have come from a run.

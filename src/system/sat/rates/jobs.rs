@@ -160,9 +160,12 @@ impl<'a> Campaign<'a> {
         }
     }
 
-    /// Random numbers of their own for each method and task.
+    /// Random numbers of their own for each method, set of points and task. Without the points, thinning
+    /// would repeat a replica when a later call asks for other densities.
     fn rng(&self, job: &Job, task: u64) -> ChaCha8Rng {
-        let salt = fnv1a(format!("{:?}", job.method).as_bytes());
+        let clauses_at = |&point: &usize| self.ensembles[point].clauses;
+        let clauses: Vec<u64> = job.points.iter().map(clauses_at).collect();
+        let salt = fnv1a(format!("{:?} {clauses:?}", job.method).as_bytes());
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed ^ salt);
         rng.set_stream(job.first + task);
         rng
