@@ -249,6 +249,29 @@ fn both_rare_event_methods_agree_with_counting() {
 }
 
 #[test]
+fn annealing_finds_the_instanton_of_warnings_that_few_renamings_make_fail() {
+    let point = floor("solver = 'warning'\nvariables = 1000", 0.5, 1.2e7);
+    let summed = point.methods.instanton_sum.unwrap().fer;
+    let annealed = point.methods.cores.unwrap().fer;
+    assert_eq!((point.classes[0].excess, point.classes[0].clauses), (5, 6));
+    assert!((0.2..5.0).contains(&(annealed / summed)), "{point:?}");
+}
+
+#[test]
+fn survey_propagation_solves_formulas_that_unit_clauses_do_not() {
+    for (solver, failures) in [("survey", 0), ("unit-clause", 3)] {
+        let report = Desk::new(solver, 2000)
+            .run("simulate sat.toml --density 4.05 --frames 3 --seconds inf --json")
+            .json();
+        let point = &report["points"][0];
+        assert_eq!(
+            (&point["frames"], &point["frame_errors"]),
+            (&json!(3), &json!(failures))
+        );
+    }
+}
+
+#[test]
 fn a_sum_that_nothing_checks_is_a_lower_bound() {
     let point = floor("solver = 'pure-literal'\nvariables = 1000000000", 2.0, 1e6);
     assert_eq!(
@@ -285,6 +308,19 @@ fn a_floor_carries_on_from_its_directory() {
     let first = frames();
     assert!(first > 0.0);
     assert_eq!(frames(), 2.0 * first);
+
+    let other = desk
+        .run("floor kept --density 0.5 --work 2e5 --out other --seed 2 --json")
+        .json();
+    assert_eq!(other["points"][0]["classes"][0]["excess"], 1);
+    let merged = desk.run("merge kept other kept --out both --json");
+    assert!(
+        merged.stderr.contains("repeats work of seed 1"),
+        "{}",
+        merged.stderr
+    );
+    let counted = &merged.json()["points"][0]["methods"]["monte_carlo"];
+    assert_eq!(number(&counted["frames"]), 3.0 * first);
 }
 
 #[test]

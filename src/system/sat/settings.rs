@@ -8,7 +8,8 @@ use crate::base::input::SettingError;
 pub(super) const WIDEST_CLAUSE: usize = 6;
 /// Whole numbers up to this are exact as floats, with room for any density.
 const MOST_VARIABLES: u64 = 1_000_000_000_000;
-const DEFAULT_ITERATIONS: u32 = 200;
+/// Messages that have not converged by then seldom do, and beliefs and surveys carry on after each choice.
+const DEFAULT_ITERATIONS: u32 = 30;
 const DEFAULT_DECIMATION: f64 = 0.01;
 
 /// How a solver looks for an assignment.

@@ -67,8 +67,11 @@ fn no_solver_satisfies_the_unsatisfiable_and_the_complete_one_misses_nothing() {
         let is_unsatisfiable = solutions(&formula).is_empty();
         unsatisfiable += usize::from(is_unsatisfiable);
         assert_eq!(fails(&mut Solver::complete(), &formula), is_unsatisfiable);
-        for algorithm in ALGORITHMS.into_iter().filter(|_| is_unsatisfiable) {
-            assert!(fails(&mut Solver::new(settings(algorithm)), &formula));
+        for algorithm in ALGORITHMS {
+            let mut solver = Solver::new(settings(algorithm));
+            let in_steps = solver.fails_in_steps(&formula, &|| false).unwrap();
+            assert!(in_steps || !is_unsatisfiable);
+            assert_eq!(fails(&mut solver, &formula), in_steps);
         }
     }
     assert!((10..110).contains(&unsatisfiable));

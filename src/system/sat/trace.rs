@@ -26,7 +26,7 @@ impl Trace {
         halt: Halt,
     ) -> Result<Option<Self>, Halted> {
         let mut solver = Solver::new(settings);
-        Ok(solver.fails(formula, halt)?.then(|| {
+        Ok(solver.fails_in_steps(formula, halt)?.then(|| {
             let steps = solver.steps().to_vec();
             let satisfiable = can_be_finished(formula, &[], halt).ok();
             let wrong_step =

@@ -20,11 +20,14 @@ use crate::system::sat::formula::{Formula, Size};
 use crate::system::sat::random;
 use crate::system::sat::solver::Solver;
 
-const POPULATION: usize = 100;
+/// Few members with many edits each find the rare families of cores better than many with few.
+const POPULATION: usize = 30;
 /// A step of annealing leaves this share of the population's effective size.
 const KEPT_SHARE: f64 = 0.8;
 /// The edits that each member gets after a step, for each literal of a typical member.
-const EDITS_PER_LITERAL: f64 = 2.0;
+const EDITS_PER_LITERAL: usize = 9;
+/// Large cores are dear to solve, and need no more edits than this.
+const MOST_EDITS: usize = 400;
 /// The most that one step may favour a core with one more variable, as a logarithm. Without this limit a
 /// population that is all of one size would leap past the sizes that it has not met yet.
 const STEEPEST_STEP: f64 = 0.4;
@@ -35,45 +38,43 @@ const DENSER: f64 = 1.15;
 const PILOT_TRIALS: usize = 100;
 const PILOT_FAILURES: usize = 10;
 const HALFWAY_ROOM: u64 = 5;
+/// An ensemble of up to this many times that room keeps its variables, so that no core is out of reach.
+const UNCUT_ROOMS: u64 = 3;
 /// Below the density at which large cores appear, for every width of clause.
 const HALFWAY_DENSITY: f64 = 0.7;
 /// Each member's surroundings are drawn until about this many clauses have been.
-const SURROUNDING_CLAUSES: u64 = 500;
-/// An edit and the one that undoes it are listed equally often.
-const EDITS: [Edit; 16] = [
-    Edit::Replace,
-    Edit::Replace,
-    Edit::Flip,
-    Edit::Swap,
-    Edit::Rename,
-    Edit::Reorder,
-    Edit::Add,
-    Edit::Remove,
-    Edit::Add,
-    Edit::Remove,
-    Edit::Split,
-    Edit::Merge,
-    Edit::Split,
-    Edit::Merge,
-    Edit::Split,
-    Edit::Merge,
+const SURROUNDING_CLAUSES: u64 = 4000;
+/// How often each edit is tried, which is the same for the one that undoes it. Most of those that change the
+/// size are refused before the solver is asked.
+const EDITS: [(Edit, usize); 9] = [
+    (Edit::Replace, 2),
+    (Edit::Flip, 1),
+    (Edit::Swap, 1),
+    (Edit::Rename, 1),
+    (Edit::Reorder, 1),
+    (Edit::Add, 5),
+    (Edit::Remove, 5),
+    (Edit::Split, 11),
+    (Edit::Merge, 11),
 ];
 
-/// One independent estimate, as failing cores with weights that add up to it.
+/// One independent estimate for each of several ensembles.
 pub(super) struct Replica {
-    pub cores: Vec<(Formula, f64)>,
+    /// For each ensemble, failing cores with weights that add up to its estimate.
+    pub cores: Vec<Vec<(Formula, f64)>>,
     /// The literals that the solver was given.
     pub work: u64,
 }
 
 struct Annealing<'a> {
-    ensemble: &'a Ensemble,
+    /// Where the way to every ensemble passes.
+    halfway: Ensemble,
     solver: Solver,
     /// The clauses for each variable of the first formulas.
     first_density: f64,
     /// The ends of the leg in hand. `None` stands for the first formulas.
     origin: Option<Ensemble>,
-    goal: Option<Ensemble>,
+    goal: Ensemble,
     /// The logarithms of the weight of one list at those ends.
     weights: HashMap<Size, (f64, f64)>,
     rng: ChaCha8Rng,
@@ -81,27 +82,33 @@ struct Annealing<'a> {
     work: u64,
 }
 
-pub(super) fn replica(ensemble: &Ensemble, rng: ChaCha8Rng, halt: Halt) -> Result<Replica, Halted> {
+/// `ensembles` differ in their clauses alone, and the densest is first.
+pub(super) fn replica(
+    ensembles: &[Ensemble],
+    rng: ChaCha8Rng,
+    halt: Halt,
+) -> Result<Replica, Halted> {
+    let halfway = halfway(&ensembles[0]);
     let mut annealing = Annealing {
-        ensemble,
-        solver: Solver::new(ensemble.settings),
+        halfway,
+        solver: Solver::new(halfway.settings),
         first_density: 1.0,
         origin: None,
-        goal: None,
+        goal: halfway,
         weights: HashMap::new(),
         rng,
         halt,
         work: 0,
     };
     annealing.find_first_density()?;
-    let (mut population, mut ln_total) = annealing.first_population()?;
-    let halfway = halfway(ensemble);
-    for goal in [halfway, *ensemble] {
-        if annealing.goal != Some(goal) {
-            ln_total += annealing.anneal_to(goal, &mut population)?;
-        }
+    let (mut shared, ln_first) = annealing.first_population()?;
+    let ln_halfway = ln_first + annealing.anneal(None, halfway, &mut shared)?;
+    let mut cores = Vec::new();
+    for &ensemble in ensembles {
+        let mut population = shared.clone();
+        let ln_total = ln_halfway + annealing.anneal(Some(halfway), ensemble, &mut population)?;
+        cores.push(annealing.weigh(population, ln_total - (POPULATION as f64).ln())?);
     }
-    let cores = annealing.weigh(population, ln_total - (POPULATION as f64).ln())?;
     Ok(Replica {
         cores,
         work: annealing.work,
@@ -110,7 +117,13 @@ pub(super) fn replica(ensemble: &Ensemble, rng: ChaCha8Rng, halt: Halt) -> Resul
 
 /// An unsatisfiable core of least excess has about 2^K variables, and this leaves room for several times that.
 fn halfway_variables(ensemble: &Ensemble) -> u64 {
-    HALFWAY_ROOM << ensemble.settings.k.max(3)
+    let room = HALFWAY_ROOM << ensemble.settings.k.max(3);
+    let variables = ensemble.settings.variables;
+    if variables <= UNCUT_ROOMS * room {
+        variables
+    } else {
+        room
+    }
 }
 
 /// Whether cores of this size come near the largest that the annealing can reach.
@@ -132,8 +145,14 @@ fn halfway(ensemble: &Ensemble) -> Ensemble {
 
 impl Annealing<'_> {
     /// Takes the population to the weights of `goal`, and returns the logarithm of their total's growth.
-    fn anneal_to(&mut self, goal: Ensemble, population: &mut Vec<Formula>) -> Result<f64, Halted> {
-        self.origin = self.goal.replace(goal);
+    fn anneal(
+        &mut self,
+        origin: Option<Ensemble>,
+        goal: Ensemble,
+        population: &mut Vec<Formula>,
+    ) -> Result<f64, Halted> {
+        self.origin = origin;
+        self.goal = goal;
         self.weights.clear();
         let mut ln_growth = 0.0;
         let mut left = 1.0;
@@ -164,12 +183,12 @@ impl Annealing<'_> {
     /// Draws a first formula, and returns it if it is a failing core that the ensemble has room for.
     fn first_formula(&mut self) -> Result<Option<Formula>, Halted> {
         self.look_at_halt()?;
-        let settings = &self.ensemble.settings;
+        let settings = self.halfway.settings;
         let mut variables = settings.k;
         while self.rng.random_bool(MORE_VARIABLES) {
             variables += 1;
         }
-        if variables as u64 > halfway(self.ensemble).settings.variables {
+        if variables as u64 > settings.variables {
             return Ok(None);
         }
         let poisson = Poisson::new(self.first_density * variables as f64);
@@ -208,7 +227,7 @@ impl Annealing<'_> {
 
     /// The logarithm of the chance that a first formula is one given list.
     fn ln_first_weight(&self, size: Size) -> f64 {
-        let k = self.ensemble.settings.k;
+        let k = self.halfway.settings.k;
         let variables = size.variables as f64;
         let clauses = size.clauses as f64;
         let ln_variables =
@@ -228,7 +247,7 @@ impl Annealing<'_> {
                 |ensemble| ensemble.ln_guide(size),
             )
         };
-        let both = (ln_weight(self.origin), ln_weight(self.goal));
+        let both = (ln_weight(self.origin), self.goal.ln_guide(size));
         self.weights.insert(size, both);
         both
     }
@@ -256,14 +275,18 @@ impl Annealing<'_> {
     /// Edits every member by the rule of Metropolis and Hastings.
     fn stir(&mut self, population: &mut [Formula], along: f64) -> Result<(), Halted> {
         let literals: usize = population.iter().map(|core| core.literals().len()).sum();
-        let edits = (EDITS_PER_LITERAL * literals as f64 / POPULATION as f64).ceil() as usize;
-        let mut editor = Editor::new(self.ensemble.settings.k);
+        let edits = (EDITS_PER_LITERAL * literals / POPULATION).min(MOST_EDITS);
+        let mut editor = Editor::new(self.halfway.settings.k);
         let mut edited = Formula::default();
+        let kinds: Vec<Edit> = EDITS
+            .iter()
+            .flat_map(|&(edit, times)| std::iter::repeat_n(edit, times))
+            .collect();
         for core in population {
             self.look_at_halt()?;
             let mut ln_weight = self.ln_weight(Size::of(core), along);
             for _ in 0..edits {
-                let edit = EDITS[self.rng.random_range(0..EDITS.len())];
+                let edit = kinds[self.rng.random_range(0..kinds.len())];
                 let Some(ln_odds) = editor.propose(edit, core, &mut self.rng) else {
                     continue;
                 };
@@ -296,7 +319,7 @@ impl Annealing<'_> {
         }
         let weighed = |core: Formula| {
             let size = Size::of(&core);
-            let ln_correction = self.ensemble.ln_places_alone(size) - self.ensemble.ln_guide(size);
+            let ln_correction = self.goal.ln_places_alone(size) - self.goal.ln_guide(size);
             let (sum, count) = peeled[&size];
             (core, (ln_each + ln_correction).exp() * sum / count)
         };
@@ -306,7 +329,7 @@ impl Annealing<'_> {
     /// How often the other clauses all peel away, given that none lies wholly on the core's variables.
     fn share_peeled(&mut self, core: &Formula) -> Result<f64, Halted> {
         self.look_at_halt()?;
-        let host = self.ensemble.host();
+        let host = self.goal.host();
         let variables = host.settings.variables as usize;
         if variables <= core.variables() {
             return Ok(1.0);

@@ -16,8 +16,9 @@ pub(crate) const MOST_LITERALS: u64 = 20_000_000;
 const HOST_VARIABLES: u64 = 1000;
 /// The most variables on which whole formulas are thinned.
 const LARGEST_THINNED: u64 = 300;
-/// The random formulas that are peeled to see whether cores are small at all.
-const PEELED_TRIALS: usize = 16;
+/// The random formulas that are peeled to see whether cores are small at all, and how many must have none.
+const PEELED_TRIALS: usize = 32;
+const LEAST_PEELED: usize = 6;
 /// From this density on, nearly every formula has a core, for any width of clause.
 const DENSEST_PEELED: f64 = 3.0;
 /// The sizes of cores are scanned in steps of this factor, and so is their mean count of each literal.
@@ -74,14 +75,14 @@ impl Ensemble {
         self.settings.variables <= LARGEST_THINNED
     }
 
-    /// Whether the core decides the solver's fate, and most formulas have none.
+    /// Whether the core decides the solver's fate, and a fair share of the formulas have none.
     pub fn has_small_cores(&self) -> bool {
         let mut solver = Solver::new(self.settings);
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let host = self.host();
         let peeled = (0..PEELED_TRIALS).filter(|_| solver.core(&host.draw(&mut rng)).is_empty());
         let is_sparse = self.m() < DENSEST_PEELED * self.n();
-        self.settings.peels() && is_sparse && 2 * peeled.count() > PEELED_TRIALS
+        self.settings.peels() && is_sparse && peeled.count() >= LEAST_PEELED
     }
 
     pub(super) fn draw(&self, rng: &mut ChaCha8Rng) -> Formula {

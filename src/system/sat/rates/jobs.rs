@@ -12,14 +12,14 @@ use super::workers::{self, Series};
 use super::{cores, count, thinning};
 use crate::base::control::{Halt, Halted};
 use crate::base::hash::fnv1a;
-use crate::system::sat::formula::Size;
+use crate::system::sat::formula::{Formula, Size};
 use crate::system::sat::settings::SatSettings;
 
-/// Each method's claim on the time of a point. Thinning has it once for every point that it serves.
+/// Each method's claim on the time of a point. A job has it once for every point that it serves.
 const COUNT_CLAIM: f64 = 2.0;
-const SUM_CLAIM: f64 = 0.5;
+const SUM_CLAIM: f64 = 0.7;
 const CORES_CLAIM: f64 = 6.0;
-const THINNING_CLAIM: f64 = 6.0;
+const THINNING_CLAIM: f64 = 5.0;
 /// From this many variables on, a floor counts only where large cores may occur: too few formulas would be
 /// solved to check anything else.
 const LARGE_VARIABLES: u64 = 100_000;
@@ -28,6 +28,9 @@ const PLENTY_OF_FAILURES: u64 = 5000;
 /// With this many, the rare-event methods keep only a share of their claim.
 const ENOUGH_FAILURES: u64 = 30;
 const COUNTED_SHARE: f64 = 0.05;
+/// The annealing over cores serves the densities up to this one apart from the others, where a replica takes
+/// far longer.
+const SPARSE_DENSITY: f64 = 1.0;
 /// Below this chance of a large core, whole formulas have nothing to add.
 const NO_LARGE_CORES: f64 = 1e-30;
 
@@ -50,7 +53,7 @@ enum Method {
 
 struct Job {
     method: Method,
-    /// The points that it serves, densest first. Only thinning has several.
+    /// The points that it serves, densest first. Only thinning and the annealing over cores have several.
     points: Vec<usize>,
     /// The first formula or task that earlier calls have not used.
     first: u64,
@@ -60,9 +63,18 @@ struct Job {
 pub(super) enum Outcome {
     Count(count::Chunk),
     Sum(Batch),
-    /// The weights of all cores, of the listed ones, of the others, and of the outsized ones.
-    Cores([f64; 4], u64),
+    /// For each point; and the literals that the solver was given.
+    Cores(Vec<CoreWeights>, u64),
     Thinning(thinning::Replica),
+}
+
+/// One replica's chance of each kind of failing core.
+#[derive(Default)]
+pub(super) struct CoreWeights {
+    listed: f64,
+    unlisted: f64,
+    /// Those of either kind that are nearly too large for the annealing.
+    outsized: f64,
 }
 
 struct Progress {
@@ -93,7 +105,6 @@ impl<'a> Campaign<'a> {
             .iter()
             .map(|point| Ensemble::new(settings, point.density))
             .collect();
-        // Jobs take their first turns in this order, and one large formula may take long to solve.
         let mut jobs = match goal {
             Goal::Floor { .. } => rare_event_jobs(&ensembles, &points, listed),
             Goal::Count { .. } => Vec::new(),
@@ -171,22 +182,19 @@ impl<'a> Campaign<'a> {
         rng
     }
 
-    fn sort_cores(&self, ensemble: &Ensemble, replica: cores::Replica) -> Outcome {
-        let [mut listed, mut unlisted, mut outsized] = [0.0; 3];
-        for (core, weight) in &replica.cores {
+    fn sort_cores(&self, ensemble: &Ensemble, cores: &[(Formula, f64)]) -> CoreWeights {
+        let mut weights = CoreWeights::default();
+        for (core, weight) in cores {
             if self.listed.has(core) {
-                listed += weight;
+                weights.listed += weight;
             } else {
-                unlisted += weight;
+                weights.unlisted += weight;
             }
             if cores::is_near_the_limit(ensemble, Size::of(core)) {
-                outsized += weight;
+                weights.outsized += weight;
             }
         }
-        Outcome::Cores(
-            [listed + unlisted, listed, unlisted, outsized],
-            replica.work,
-        )
+        weights
     }
 }
 
@@ -210,23 +218,24 @@ fn counting_jobs(ensembles: &[Ensemble], points: &[Evidence], goal: Goal) -> Vec
 }
 
 fn rare_event_jobs(ensembles: &[Ensemble], points: &[Evidence], listed: &Listed) -> Vec<Job> {
+    let mut densest_first: Vec<usize> = (0..points.len()).collect();
+    densest_first.sort_by_key(|&point| std::cmp::Reverse(ensembles[point].clauses));
     let mut jobs = Vec::new();
+    let mut annealed = Vec::new();
     let mut thinned = Vec::new();
-    for (point, (ensemble, evidence)) in ensembles.iter().zip(points).enumerate() {
-        let mut add = |method, first, claim| {
-            jobs.push(Job {
-                method,
-                points: vec![point],
-                first,
-                claim,
-            })
-        };
+    for point in densest_first {
+        let ensemble = &ensembles[point];
         if !listed.classes.is_empty() {
-            add(Method::Sum, evidence.listing.alone.count(), SUM_CLAIM);
+            jobs.push(Job {
+                method: Method::Sum,
+                points: vec![point],
+                first: points[point].listing.alone.count(),
+                claim: SUM_CLAIM,
+            });
         }
         let has_small_cores = ensemble.has_small_cores();
         if has_small_cores {
-            add(Method::Cores, evidence.listing.cores.count(), CORES_CLAIM);
+            annealed.push(point);
         }
         if ensemble.can_be_thinned()
             && (!has_small_cores || ensemble.chance_of_large_core() > NO_LARGE_CORES)
@@ -234,20 +243,27 @@ fn rare_event_jobs(ensembles: &[Ensemble], points: &[Evidence], listed: &Listed)
             thinned.push(point);
         }
     }
-    thinned.sort_by_key(|&point| std::cmp::Reverse(ensembles[point].clauses));
-    if let Some(first) = thinned
+    let shared = |method, served: Vec<usize>, claim: f64, replicas: fn(&Evidence) -> u64| {
+        Some(Job {
+            method,
+            first: served.iter().map(|&point| replicas(&points[point])).max()?,
+            claim: claim * served.len() as f64,
+            points: served,
+        })
+    };
+    let (sparse, dense) = annealed
         .iter()
-        .map(|&point| points[point].thinning.count())
-        .max()
-    {
-        let claim = THINNING_CLAIM * thinned.len() as f64;
-        jobs.push(Job {
-            method: Method::Thinning,
-            points: thinned,
-            first,
-            claim,
-        });
-    }
+        .partition(|&&point| points[point].density <= SPARSE_DENSITY);
+    let of_cores = |own: &Evidence| own.listing.cores.count();
+    let of_thinning = |own: &Evidence| own.thinning.count();
+    jobs.extend(shared(Method::Cores, sparse, CORES_CLAIM, of_cores));
+    jobs.extend(shared(
+        Method::Thinning,
+        thinned,
+        THINNING_CLAIM,
+        of_thinning,
+    ));
+    jobs.extend(shared(Method::Cores, dense, CORES_CLAIM, of_cores));
     jobs
 }
 
@@ -261,9 +277,18 @@ impl Series for Campaign<'_> {
             .collect()
     }
 
+    fn is_slow(&self, series: usize) -> bool {
+        matches!(self.jobs[series].method, Method::Cores | Method::Thinning)
+    }
+
     fn run(&self, series: usize, task: u64, halt: Halt) -> Result<Outcome, Halted> {
         let job = &self.jobs[series];
-        let ensemble = &self.ensembles[job.points[0]];
+        let served: Vec<Ensemble> = job
+            .points
+            .iter()
+            .map(|&point| self.ensembles[point])
+            .collect();
+        let ensemble = &served[0];
         let rng = self.rng(job, task);
         Ok(match job.method {
             Method::Count => {
@@ -273,13 +298,14 @@ impl Series for Campaign<'_> {
                 Outcome::Count(count::chunk(ensemble, self.seed, start..end, halt)?)
             }
             Method::Sum => Outcome::Sum(self.listed.batch(ensemble, rng, halt)?),
-            Method::Cores => self.sort_cores(ensemble, cores::replica(ensemble, rng, halt)?),
+            Method::Cores => {
+                let replica = cores::replica(&served, rng, halt)?;
+                let sorted = served.iter().zip(&replica.cores);
+                let sorted = sorted.map(|(ensemble, cores)| self.sort_cores(ensemble, cores));
+                Outcome::Cores(sorted.collect(), replica.work)
+            }
             Method::Thinning => {
-                let targets: Vec<u64> = job
-                    .points
-                    .iter()
-                    .map(|&point| self.ensembles[point].clauses)
-                    .collect();
+                let targets: Vec<u64> = served.iter().map(|ensemble| ensemble.clauses).collect();
                 Outcome::Thinning(thinning::replica(ensemble.settings, &targets, rng, halt)?)
             }
         })
@@ -289,8 +315,10 @@ impl Series for Campaign<'_> {
         let job = &self.jobs[series];
         let mut progress = self.progress();
         let Progress { points, work } = &mut *progress;
+        for &point in &job.points {
+            points[point].seconds += seconds / job.points.len() as f64;
+        }
         let own = &mut points[job.points[0]];
-        own.seconds += seconds;
         let listing = &mut own.listing;
         work[series] += match outcome {
             Outcome::Count(chunk) => {
@@ -307,11 +335,14 @@ impl Series for Campaign<'_> {
                 listing.failed_hosts += u64::from(batch.host_failed);
                 batch.work
             }
-            Outcome::Cores([all, listed, unlisted, outsized], literals) => {
-                listing.cores.add(all);
-                listing.listed.add(listed);
-                listing.unlisted.add(unlisted);
-                listing.outsized.add(outsized);
+            Outcome::Cores(weights, literals) => {
+                for (&point, weights) in job.points.iter().zip(weights) {
+                    let listing = &mut points[point].listing;
+                    listing.cores.add(weights.listed + weights.unlisted);
+                    listing.listed.add(weights.listed);
+                    listing.unlisted.add(weights.unlisted);
+                    listing.outsized.add(weights.outsized);
+                }
                 literals
             }
             Outcome::Thinning(replica) => {

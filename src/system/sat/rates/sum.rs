@@ -19,8 +19,8 @@ use crate::system::sat::{random, row};
 
 /// The most classes to sum, lightest first.
 const MOST_CLASSES: usize = 24;
-/// The copies of each class that a batch tries.
-const COPIES_PER_BATCH: u32 = 16;
+/// About this many copies are tried in a batch, and at least one of each class.
+const COPIES_PER_BATCH: f64 = 300.0;
 
 /// Instantons, in classes of one size.
 #[derive(Default)]
@@ -105,13 +105,20 @@ impl Listed {
         let mut solver = Solver::new(ensemble.settings);
         let mut batch = Batch::default();
         let mut failing = Vec::new();
+        // The root leaves tries for a rare class, whose copies may fail far more often than a common one's.
+        let claim = |class: &ListedClass| class.copies(ensemble).sqrt();
+        let claims: f64 = self.classes.iter().map(claim).sum();
         for class in &self.classes {
-            let copies = class.failing_copies(ensemble, &mut solver, &mut rng, halt)?;
+            let draws = if ensemble.settings.solver.is_monotone() {
+                1
+            } else {
+                1 + (COPIES_PER_BATCH * claim(class) / claims) as usize
+            };
+            let copies = class.failing_copies(ensemble, draws, &mut solver, &mut rng, halt)?;
             batch
                 .alone
                 .push(copies.iter().map(|(_, number)| number).sum());
-            batch.work +=
-                u64::from(COPIES_PER_BATCH) * (class.size.clauses * ensemble.settings.k) as u64;
+            batch.work += (draws * class.size.clauses * ensemble.settings.k) as u64;
             failing.extend(copies);
         }
         let Ok((part, _)) = failing.choose_weighted(&mut rng, |(_, number)| *number) else {
@@ -141,21 +148,22 @@ impl Listed {
 }
 
 impl ListedClass {
-    /// Random copies that fail, each with the mean number that it stands for.
+    /// The mean number of copies of its formulas, failing or not.
+    fn copies(&self, ensemble: &Ensemble) -> f64 {
+        let asymmetry: f64 = self.members.iter().map(|(_, share)| share).sum();
+        ensemble.copies(self.size, asymmetry.recip())
+    }
+
+    /// Those of so many random copies that fail, each with the mean number that it stands for.
     fn failing_copies(
         &self,
         ensemble: &Ensemble,
+        draws: usize,
         solver: &mut Solver,
         rng: &mut ChaCha8Rng,
         halt: Halt,
     ) -> Result<Vec<(Formula, f64)>, Halted> {
-        let draws = if ensemble.settings.solver.is_monotone() {
-            1
-        } else {
-            COPIES_PER_BATCH
-        };
-        let asymmetry: f64 = self.members.iter().map(|(_, share)| share).sum();
-        let each = ensemble.copies(self.size, asymmetry.recip()) / f64::from(draws);
+        let each = self.copies(ensemble) / draws as f64;
         let mut failing = Vec::new();
         for _ in 0..draws {
             if let Ok((formula, _)) = self.members.choose_weighted(rng, |(_, share)| *share) {

@@ -4,6 +4,8 @@
 //! few at a time, and those that still fail go on. With P(m) the chance of failure at m clauses, the mean
 //! number of tries for random clauses to make a survivor fail again turns their share into P(m − d) / P(m).
 
+use std::collections::HashSet;
+
 use rand::RngExt;
 use rand::seq::index;
 use rand_chacha::ChaCha8Rng;
@@ -12,30 +14,23 @@ use super::ensemble::Ensemble;
 use super::population::resampled;
 use crate::base::control::{Halt, Halted};
 use crate::system::sat::edit::{Edit, Editor};
-use crate::system::sat::formula::Formula;
+use crate::system::sat::formula::{Formula, Literal};
 use crate::system::sat::random;
 use crate::system::sat::settings::SatSettings;
 use crate::system::sat::solver::Solver;
 
-const POPULATION: usize = 64;
+const POPULATION: usize = 48;
 /// The start is made denser by this factor until enough of some trials fail.
 const DENSER: f64 = 1.1;
-const PILOT_TRIALS: usize = 40;
+const PILOT_TRIALS: usize = 150;
 const PILOT_FAILURES: usize = 2;
 /// The stride grows while more than this share survives, and shrinks while less does.
 const SURVIVING_SHARE: f64 = 0.6;
 /// Tries beyond this many are not counted, so that a replica ends.
 const MOST_TRIES: u32 = 1000;
-/// The edits that each member gets after a step.
-const EDITS_PER_STEP: usize = 12;
-const EDITS: [Edit; 6] = [
-    Edit::Replace,
-    Edit::Replace,
-    Edit::Redraw,
-    Edit::Redraw,
-    Edit::Deal,
-    Edit::Deal,
-];
+/// The edits that each member gets after a step, where its core is all of it.
+const EDITS_PER_STEP: f64 = 7.0;
+const EDITS: [Edit; 3] = [Edit::Replace, Edit::Redraw, Edit::Deal];
 
 /// One independent estimate for each of several numbers of clauses.
 pub(super) struct Replica {
@@ -47,6 +42,8 @@ pub(super) struct Replica {
 struct Thinning<'a> {
     settings: SatSettings,
     solver: Solver,
+    /// The failing cores that this step has met.
+    failing: HashSet<Vec<Literal>>,
     rng: ChaCha8Rng,
     halt: Halt<'a>,
     work: u64,
@@ -62,6 +59,7 @@ pub(super) fn replica(
     let mut thinning = Thinning {
         settings,
         solver: Solver::new(settings),
+        failing: HashSet::new(),
         rng,
         halt,
         work: 0,
@@ -103,7 +101,19 @@ impl Thinning<'_> {
             return Err(Halted);
         }
         self.work += formula.literals().len() as u64;
-        self.solver.fails(formula, self.halt)
+        if !(self.settings.peels() && self.settings.solver.passes_messages()) {
+            return self.solver.fails(formula, self.halt);
+        }
+        // Messages are dear, and most changes to a sparse formula leave its core as it was.
+        let core = formula.part(self.solver.core(formula));
+        if self.failing.contains(core.literals()) {
+            return Ok(true);
+        }
+        let fails = self.solver.fails(&core, self.halt)?;
+        if fails {
+            self.failing.insert(core.literals().to_vec());
+        }
+        Ok(fails)
     }
 
     fn failing_draw(&mut self, ensemble: &Ensemble) -> Result<Option<Formula>, Halted> {
@@ -146,6 +156,7 @@ impl Thinning<'_> {
         population: &[Formula],
         lost: usize,
     ) -> Result<(Vec<Formula>, Vec<f64>), Halted> {
+        self.failing.clear();
         let mut survivors = Vec::new();
         let mut weights = Vec::new();
         for formula in population {
@@ -173,12 +184,24 @@ impl Thinning<'_> {
         Ok(MOST_TRIES)
     }
 
+    /// An edit outside the core changes little, so formulas with small cores get more.
+    fn edits_for(&mut self, population: &[Formula]) -> usize {
+        let clauses: usize = population.iter().map(Formula::len).sum();
+        let in_cores: usize = population
+            .iter()
+            .map(|formula| self.solver.core(formula).len())
+            .sum();
+        let dilution = clauses as f64 / in_cores.max(population.len()) as f64;
+        (EDITS_PER_STEP * dilution.sqrt()) as usize
+    }
+
     /// Every edit here is as likely as the one that undoes it, so all that still fail are taken.
     fn stir(&mut self, population: &mut [Formula]) -> Result<(), Halted> {
         let mut editor = Editor::new(self.settings.k);
         let mut edited = Formula::default();
+        let edits = self.edits_for(population);
         for formula in population {
-            for _ in 0..EDITS_PER_STEP {
+            for _ in 0..edits {
                 let edit = EDITS[self.rng.random_range(0..EDITS.len())];
                 if editor.apply(edit, formula, &mut edited, &mut self.rng) && self.fails(&edited)? {
                     std::mem::swap(formula, &mut edited);

@@ -17,6 +17,8 @@ const SURE_REPLICAS: u64 = 6;
 /// bound or a check.
 const SURE_REACH: f64 = 2.0;
 const USEFUL_REACH: f64 = 4.0;
+/// An unbiased estimate is this many times too high at most once in as many, however skewed (Markov).
+const LONGEST_REACH: f64 = 40.0;
 /// Two estimates agree if their intervals come within this factor of each other.
 const SLACK: f64 = 1.05;
 /// What the annealing over cores cannot see may be at most this share of its estimate.
@@ -44,7 +46,7 @@ impl Interval {
         let fer = mean.value.min(1.0);
         (fer > 0.0).then_some(Self {
             fer,
-            fer_low: fer_low.min(fer),
+            fer_low: fer_low.max(fer / LONGEST_REACH).min(fer),
             fer_high,
         })
     }
@@ -242,19 +244,14 @@ impl Judge<'_> {
             .collect();
         candidates.retain(|own| own.interval.fer_low <= SLACK * counted.fer_high);
         candidates.extend(self.by_counting());
-        let bounds = candidates
-            .iter()
-            .filter(|own| own.trust != Trust::Unreliable);
-        let floor = bounds
-            .map(|own| own.interval.fer_low)
-            .fold(counted.fer_low, f64::max);
+        let bounds = candidates.iter().map(|own| own.interval.fer_low);
+        let floor = bounds.fold(counted.fer_low, f64::max);
         // A count is never overruled, and every other estimate may have missed something.
         let is_counted = |own: &Candidate| Some(own.interval) == counted.interval();
         candidates.retain(|own| is_counted(own) || !own.interval.is_below(floor));
         let merit = |own: &Candidate| match own.trust {
-            Trust::Confirmed => (2, -own.interval.reach()),
-            Trust::LowerBound => (1, own.interval.fer_low),
-            Trust::Unreliable => (0, own.interval.fer_low),
+            Trust::Confirmed => (1, -own.interval.reach()),
+            Trust::LowerBound | Trust::Unreliable => (0, own.interval.fer_low),
         };
         candidates.into_iter().max_by(|a, b| {
             merit(a)
@@ -312,79 +309,87 @@ impl Judge<'_> {
             Some(summed) => Interval::of(summed.plus(unlisted))?,
             None => self.methods.cores?,
         };
-        let replicas = listing.cores.count();
-        let check = summed
-            .and_then(Interval::of)
-            .zip(Interval::of_bins(&listing.listed));
-        let outsized = listing.outsized.mean().map_or(0.0, |mean| mean.value);
-        let unseen = self.ensemble.chance_of_large_core().max(outsized);
+        let replicas = plural(listing.cores.count() as usize, "replica");
         let doubt = |words: &str, advice| Some(self.unconfirmed(interval, words.into(), advice));
-        let Some((summed, annealed)) = check else {
+        if listing.cores.count() < SURE_REPLICAS || interval.reach() > SURE_REACH {
             return doubt(
-                "Annealing over cores met no listed instanton, so nothing checks it.",
+                &format!("Annealing over cores is still rough after {replicas}."),
+                MORE_TIME,
+            );
+        }
+        if let Some(thinned) = self
+            .steady_thinning()
+            .filter(|own| own.agrees_with(interval))
+        {
+            let ratio = thinned.fer / interval.fer;
+            let evidence = format!(
+                "Annealing over cores, in {replicas}, starts from small formulas. Thinning starts from large ones, and gives {ratio:.2} times as much."
+            );
+            return Some(confirmed(interval, evidence));
+        }
+        let outsized = listing.outsized.mean().map_or(0.0, |mean| mean.value);
+        if self.ensemble.chance_of_large_core().max(outsized) > UNSEEN_SHARE * interval.fer {
+            let advice = if self.ensemble.can_be_thinned() {
+                MORE_TIME
+            } else {
+                OUT_OF_REACH
+            };
+            return doubt(
+                "It holds the small cores, and nothing shows that large ones add little.",
+                advice,
+            );
+        }
+        let annealed = Interval::of_bins(&listing.listed).filter(|own| own.reach() <= USEFUL_REACH);
+        let Some((summed, annealed)) = summed.and_then(Interval::of).zip(annealed) else {
+            return doubt(
+                "Annealing over cores has met too few listed instantons for their sum to check it.",
                 "Raise --seconds, or search for longer.",
             );
         };
         let ratio = annealed.fer / summed.fer;
-        let share = 100.0 * summed.fer / interval.fer;
-        if unseen > UNSEEN_SHARE * interval.fer {
-            doubt(
-                "It holds the small cores only, and large ones may add to it.",
-                if self.ensemble.can_be_thinned() {
-                    MORE_TIME
-                } else {
-                    OUT_OF_REACH
-                },
-            )
-        } else if replicas < SURE_REPLICAS
-            || annealed.reach() > USEFUL_REACH
-            || interval.reach() > SURE_REACH
-        {
-            doubt(
-                &format!(
-                    "Annealing over cores is too rough, after {}, to show that none is missing.",
-                    plural(replicas as usize, "replica")
-                ),
-                MORE_TIME,
-            )
-        } else if !annealed.agrees_with(summed) {
-            doubt(
-                &format!(
-                    "Annealing gives the listed instantons {ratio:.2} times their sum, so it may miss others too."
-                ),
-                MORE_TIME,
-            )
-        } else {
-            let evidence = format!(
-                "Annealing over cores, with no list, gives the listed instantons {ratio:.2} times their sum, in {replicas} replicas. They make {share:.0}% of the rate."
+        if !annealed.agrees_with(summed) {
+            let words = format!(
+                "Annealing gives the listed instantons {ratio:.2} times their sum, so it may miss others too."
             );
-            Some(confirmed(interval, evidence))
+            return doubt(&words, MORE_TIME);
         }
+        let share = 100.0 * summed.fer / interval.fer;
+        let evidence = format!(
+            "Annealing over cores, with no list, gives the listed instantons {ratio:.2} times their sum, in {replicas}. They make {share:.0}% of the rate."
+        );
+        Some(confirmed(interval, evidence))
+    }
+
+    /// The estimate of thinning, if it is narrow enough to check another.
+    fn steady_thinning(&self) -> Option<Interval> {
+        let has_replicas = self.evidence.thinning.count() >= SURE_REPLICAS;
+        self.methods
+            .thinning
+            .filter(|own| has_replicas && own.reach() <= USEFUL_REACH)
     }
 
     fn by_thinning(&self) -> Option<Candidate> {
         let interval = self.methods.thinning?;
-        let replicas = self.evidence.thinning.count();
-        let words = plural(replicas as usize, "replica");
-        Some(
-            match replicas >= SURE_REPLICAS && interval.reach() <= SURE_REACH {
-                true => confirmed(
-                    interval,
-                    format!(
-                        "{words} of thinning agree with each other, and with the bounds from every other method."
-                    ),
-                ),
-                false => self.unconfirmed(
-                    interval,
-                    format!("Thinning is still rough after {words}."),
-                    MORE_TIME,
-                ),
-            },
-        )
+        let replicas = plural(self.evidence.thinning.count() as usize, "replica");
+        let doubt = |words: String| Some(self.unconfirmed(interval, words, MORE_TIME));
+        if self.steady_thinning().is_none() || interval.reach() > SURE_REACH {
+            return doubt(format!("Thinning is still rough after {replicas}."));
+        }
+        // Its edits seldom reach a small core, so its replicas may all be too low together.
+        if self.ensemble.has_small_cores() {
+            return doubt(
+                "Thinning may miss small cores, and annealing over cores has not yet confirmed it."
+                    .into(),
+            );
+        }
+        let evidence = format!(
+            "{replicas} of thinning agree with each other, and with the bounds from every other method."
+        );
+        Some(confirmed(interval, evidence))
     }
 
     fn by_sum(&self) -> Option<Candidate> {
-        let interval = self.methods.instanton_sum?;
+        let mut interval = self.methods.instanton_sum?;
         let listing = &self.evidence.listing;
         let all: f64 = listing.by_class.iter().sum();
         let parts = self.listed.classes.iter().zip(&listing.by_class);
@@ -398,13 +403,16 @@ impl Judge<'_> {
                 " The solver failed on {:.0}% or more of the formulas around them, so the rate is far higher.",
                 100.0 * failing_hosts
             );
+        } else if self.ensemble.settings.peels() && !self.ensemble.has_small_cores() {
+            evidence += " Most formulas have a large core here, so the rate may be far higher.";
         }
-        let mut candidate = self.unconfirmed(interval, evidence, self.advice());
         if crowding.max(interval.fer) > MOST_CROWDING {
-            candidate.trust = Trust::Unreliable;
-            candidate.evidence += " They overlap in formulas of this size.";
+            // A formula may then hold several, but it has only one core.
+            let as_core = Interval::of_bins(&listing.as_core).map_or(0.0, |own| own.fer_low);
+            interval.fer_low = interval.fer_low.min(as_core);
+            evidence += " They overlap in formulas of this size.";
         }
-        Some(candidate)
+        Some(self.unconfirmed(interval, evidence, self.advice()))
     }
 
     fn classes(&self) -> Vec<Class> {

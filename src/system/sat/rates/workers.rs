@@ -13,6 +13,9 @@ const AHEAD: u64 = 16;
 const REST: Duration = Duration::from_millis(50);
 /// One task may run for this many times the due of its whole series. The series then ends.
 const OVERRUN: f64 = 1.5;
+/// Until one of its tasks has ended, a slow series is taken to need its whole due, up to these seconds.
+const SLOW_GUESS: f64 = 10.0;
+const QUICK_GUESS: f64 = 1e-4;
 
 /// Series of numbered tasks.
 pub(super) trait Series: Sync {
@@ -20,6 +23,9 @@ pub(super) trait Series: Sync {
 
     /// Each series' claim on the time. One of 0 gets none.
     fn claims(&self) -> Vec<f64>;
+
+    /// Whether one task may outlast the call. The other series then have their share before it starts.
+    fn is_slow(&self, series: usize) -> bool;
 
     fn run(&self, series: usize, task: u64, halt: Halt) -> Result<Self::Outcome, Halted>;
 
@@ -36,17 +42,19 @@ struct Queue<T> {
     /// The seconds of the tasks that have ended.
     spent: f64,
     ended: u64,
+    /// The seconds of a task, until one has ended.
+    guess: f64,
 }
 
 impl<T> Queue<T> {
-    /// Its time so far over its claim, where each running task counts as a typical one.
+    /// Its time after one more task, over its claim. Each task that has not ended counts as a typical one.
     fn use_of_claim(&self) -> f64 {
         let typical = if self.ended > 0 {
             self.spent / self.ended as f64
         } else {
-            1.0
+            self.guess
         };
-        typical * self.started as f64 / self.claim
+        typical * (self.started + 1) as f64 / self.claim
     }
 }
 
@@ -61,8 +69,15 @@ struct Workers<'a, S: Series> {
 
 /// Works until no series has a claim left, `seconds` have passed, or `halt` says so.
 pub(super) fn work(series: &impl Series, threads: usize, seconds: f64, halt: Halt) {
-    let queue = |claim| Queue {
+    let claims = series.claims();
+    let all_claims: f64 = claims.iter().sum();
+    let queue = |(place, &claim): (usize, &f64)| Queue {
         claim,
+        guess: if series.is_slow(place) {
+            (seconds * claim / all_claims).min(SLOW_GUESS)
+        } else {
+            QUICK_GUESS
+        },
         started: 0,
         absorbed: 0,
         early: BTreeMap::new(),
@@ -72,7 +87,7 @@ pub(super) fn work(series: &impl Series, threads: usize, seconds: f64, halt: Hal
     let start = Instant::now();
     let workers = Workers {
         series,
-        queues: Mutex::new(series.claims().into_iter().map(queue).collect()),
+        queues: Mutex::new(claims.iter().enumerate().map(queue).collect()),
         changed: Condvar::new(),
         threads,
         seconds,

@@ -16,6 +16,18 @@ impl Callbacks for Stopper<'_> {
 
 /// Satisfies the open clauses, or leaves them as they are if nothing can.
 pub(super) fn finish(formula: &Formula, residual: &mut Residual, halt: Halt) -> Result<(), Halted> {
+    for literal in solution(formula, residual, halt)?.unwrap_or_default() {
+        residual.set(formula, literal, Reason::Found);
+    }
+    Ok(())
+}
+
+/// Free literals that satisfy the open clauses, if any do.
+pub(super) fn solution(
+    formula: &Formula,
+    residual: &Residual,
+    halt: Halt,
+) -> Result<Option<Vec<Literal>>, Halted> {
     let mut solver = batsat::Solver::new(SolverOpts::default(), Stopper(halt));
     // Only the variables that matter are handed over, since a small core may have large numbers.
     let mut names = vec![None; formula.variables()];
@@ -35,13 +47,12 @@ pub(super) fn finish(formula: &Formula, residual: &mut Residual, halt: Halt) -> 
     if answer == lbool::UNDEF {
         return Err(Halted);
     }
-    if answer == lbool::TRUE {
-        for (variable, name) in names.into_iter().enumerate() {
-            if let Some(name) = name {
-                let literal = Literal::new(variable, solver.value_var(name) == lbool::FALSE);
-                residual.set(formula, literal, Reason::Found);
-            }
-        }
-    }
-    Ok(())
+    let literal = |(variable, name): (usize, Option<_>)| {
+        Some(Literal::new(
+            variable,
+            solver.value_var(name?) == lbool::FALSE,
+        ))
+    };
+    let literals = names.into_iter().enumerate().filter_map(literal);
+    Ok((answer == lbool::TRUE).then(|| literals.collect()))
 }

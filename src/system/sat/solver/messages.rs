@@ -25,6 +25,9 @@ const EDGES_PER_LOOK: usize = 1 << 16;
 struct Edge {
     literal: Literal,
     message: f64,
+    /// While its clause is updated: the chance that it fails the clause, and the same for all before it.
+    fails: f64,
+    all_before_fail: f64,
 }
 
 /// The factor graph of the open clauses and the free variables, with a message on each edge.
@@ -35,8 +38,6 @@ pub(super) struct Messages {
     clauses: Vec<(u32, u32)>,
     /// For each literal: the product of 1 − η over its clauses, or for warnings the sum of η.
     totals: Vec<f64>,
-    /// For each edge of one clause: the chance that it fails the clause, and the same for all before it.
-    scratch: Vec<(f64, f64)>,
     edges_since_look: usize,
 }
 
@@ -51,8 +52,12 @@ impl Messages {
         self.clauses.clear();
         for clause in residual.open_clauses() {
             let members = formula.clause(clause);
-            self.edges
-                .extend(members.iter().map(|&literal| Edge { literal, message }));
+            self.edges.extend(members.iter().map(|&literal| Edge {
+                literal,
+                message,
+                fails: 0.0,
+                all_before_fail: 0.0,
+            }));
             self.clauses.push((clause as u32, members.len() as u32));
         }
         refill(&mut self.totals, 2 * formula.variables(), 0.0);
@@ -172,21 +177,20 @@ impl Messages {
         for &(_, width) in &self.clauses {
             let edges = &mut self.edges[start..start + width as usize];
             start += width as usize;
-            self.scratch.clear();
             let mut before = 1.0;
-            for edge in edges.iter() {
+            for edge in edges.iter_mut() {
                 let opposite = self.totals[(!edge.literal).index()];
                 let same = &mut self.totals[edge.literal.index()];
                 *same = (*same / (1.0 - edge.message)).min(1.0);
                 let against = *same * (1.0 - rho * opposite);
-                let fails = against / (against + opposite);
-                self.scratch.push((fails, before));
-                before *= fails;
+                edge.fails = against / (against + opposite);
+                edge.all_before_fail = before;
+                before *= edge.fails;
             }
             let mut after = 1.0;
-            for (edge, &(fails, before)) in edges.iter_mut().zip(&self.scratch).rev() {
-                let message = (before * after).min(LARGEST_MESSAGE);
-                after *= fails;
+            for edge in edges.iter_mut().rev() {
+                let message = (edge.all_before_fail * after).min(LARGEST_MESSAGE);
+                after *= edge.fails;
                 change = change.max((message - edge.message).abs());
                 edge.message = message;
                 let total = &mut self.totals[edge.literal.index()];

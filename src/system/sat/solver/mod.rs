@@ -7,6 +7,7 @@
 mod complete;
 mod messages;
 mod residual;
+mod truth_table;
 mod walk;
 
 use super::formula::{Formula, Literal};
@@ -19,6 +20,8 @@ use walk::Walk;
 
 /// Biases are compared in steps of this size, so that rounding cannot break a tie.
 const BIAS_STEP: f64 = 1e-9;
+/// Up to this size the complete solver is quicker than a walk that fails.
+const MOST_CLAUSES_FORESEEN: usize = 400;
 
 /// A solver with its memory, for one formula after another.
 pub(crate) struct Solver {
@@ -67,8 +70,21 @@ impl Solver {
         &self.settings
     }
 
-    /// Solves a formula. The verdict is that of checking the assignment against every clause.
+    /// The verdict of [`Self::fails_in_steps`], sooner where no solver could succeed.
     pub fn fails(&mut self, formula: &Formula, halt: Halt) -> Result<bool, Halted> {
+        let is_quick = matches!(
+            self.settings.solver,
+            Algorithm::PureLiteral | Algorithm::UnitClause
+        );
+        if !is_quick && truth_table::refutes(formula) {
+            self.solves += 1;
+            return Ok(true);
+        }
+        self.fails_in_steps(formula, halt)
+    }
+
+    /// Solves a formula, and keeps its steps. The verdict is that of checking the assignment against every clause.
+    pub fn fails_in_steps(&mut self, formula: &Formula, halt: Halt) -> Result<bool, Halted> {
         self.solves += 1;
         self.unconverged.clear();
         self.residual.load(formula);
@@ -100,12 +116,12 @@ impl Solver {
         self.solves
     }
 
-    /// The literals that the last solve made true, in order.
+    /// The literals that [`Self::fails_in_steps`] made true, in order.
     pub fn steps(&self) -> &[Step] {
         &self.residual.steps
     }
 
-    /// The clause that the last solve left with no free literal, if it did.
+    /// The clause that it left with no free literal, if it did.
     pub fn conflict(&self) -> Option<usize> {
         self.residual.conflict
     }
@@ -152,7 +168,7 @@ impl Solver {
                 self.unconverged.push(self.residual.steps.len());
             }
             if algorithm == Algorithm::Survey && self.messages.are_faint() {
-                return self.walk.finish(formula, &mut self.residual, halt);
+                return self.search_locally(formula, halt);
             }
             self.rank(formula);
             for place in 0..self.ranking.len() {
@@ -161,6 +177,15 @@ impl Solver {
             }
         }
         Ok(())
+    }
+
+    /// A walk that cannot succeed would use all its flips, so on a small formula it is not begun.
+    fn search_locally(&mut self, formula: &Formula, halt: Halt) -> Result<(), Halted> {
+        let is_small = formula.len() <= MOST_CLAUSES_FORESEEN;
+        if is_small && complete::solution(formula, &self.residual, halt)?.is_none() {
+            return Ok(());
+        }
+        self.walk.finish(formula, &mut self.residual, halt)
     }
 
     /// Lists the literals to set next: by bias, then by majority, then from the lowest variable.
