@@ -3,6 +3,24 @@ from typing import TypeAlias, TypedDict, final, type_check_only
 
 from typing_extensions import Self
 
+__all__ = [
+    "VERSION",
+    "Config",
+    "Control",
+    "InputError",
+    "StudyError",
+    "explain_formula",
+    "explain_frame",
+    "explain_row",
+    "floor",
+    "main",
+    "repair",
+    "search",
+    "sets",
+    "simulate",
+    "sweep",
+]
+
 _Levels: TypeAlias = tuple[str, list[float]] | None
 
 VERSION: str

@@ -138,7 +138,7 @@ def test_a_bad_argument_is_named(call: Callable[[], object], words: str) -> None
 
 
 def test_a_warning_about_the_matrix_points_at_the_caller() -> None:
-    with pytest.warns(InstantonWarning, match="no check") as caught:
+    with pytest.warns(InstantonWarning, match="empty column") as caught:
         counted = Problem([[1, 1, 0]]).simulate(s2=1, frames=10)
     assert caught[0].filename == __file__
-    assert any("no check" in note for note in counted.notes)
+    assert any("empty column" in note for note in counted.notes)

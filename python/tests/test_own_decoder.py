@@ -26,8 +26,12 @@ def test_min_sum_in_numpy_has_the_tanner_floor() -> None:
 
 
 def test_the_function_gives_the_verdicts_and_not_its_twin() -> None:
-    problem = Problem("tanner", MinSum(Problem("tanner"), iterations=1), {"s2": 4}, twin={"iterations": 2})
-    assert problem.search(restarts=30).instantons[0].weight == pytest.approx(4, rel=0.02)
+    """Nothing lighter than 4 breaks one iteration, and nothing lighter than 6.25 breaks the twin's two."""
+    decoder = MinSum(Problem("tanner"), iterations=1)
+    best = Problem("tanner", decoder, {"s2": 4}, twin={"iterations": 2}).search(restarts=30).instantons[0]
+    assert 4 <= best.weight < 6.25
+    llrs = 8 * (1 - best.vector(witness=True))
+    assert decoder(llrs[None].astype(np.float32)).min() <= 0
 
 
 def breaking_after(calls: int, answer: Callable[[Llrs], Any]) -> Callable[[Llrs], Any]:

@@ -61,6 +61,13 @@ def test_a_simulation_is_the_commands_own() -> None:
     assert list(table.fer) == [point.fer for point in counted.points]
 
 
+def test_a_floor_is_the_commands_own() -> None:
+    estimated = Problem(decoder={"iterations": 2}).floor(s2=8, work=2e5, seed=7)
+    printed = command_json("floor --set decoder.iterations=2 --s2 8 --work 2e5 --seed 7")
+    assert printed["decoder"]["iterations"] == 2
+    assert estimated.points[0].fer == printed["points"][0]["fer"] > 0
+
+
 def test_a_point_with_no_error_has_no_rate() -> None:
     counted = Problem().simulate(ebn0=12, frames=100)
     assert counted.points[0].fer is None
@@ -100,7 +107,8 @@ def test_a_sweep_has_a_row_for_each_combination() -> None:
 
 def test_a_repair_gives_a_problem_with_the_same_degrees() -> None:
     problem = Problem("tanner", decoder={"iterations": 8})
-    repaired = problem.repair("shifts", s2=5, seconds=2, lock_blocks=[0])
+    with pytest.warns(InstantonWarning, match="4 of the 5 blocks"):
+        repaired = problem.repair("shifts", s2=5, seconds=2, lock_blocks=[0])
     assert repaired.problem is not None
     before, after = problem.matrix(), repaired.problem.matrix()
     for axis in (0, 1):
