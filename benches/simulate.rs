@@ -22,6 +22,8 @@ use support::{Outcome, cpu_seconds};
 const SECONDS: f64 = 0.5;
 /// Eb/N0 = 2.5 dB at rate 1/2.
 const WIMAX_S2: f64 = 1.778;
+/// Eb/N0 = 1 dB, where every vector holds frames that fail.
+const NOISY_S2: f64 = 1.259;
 /// The iterations of the decoders that never stop early.
 const ITERATIONS: u32 = 20;
 /// ldpc-toolbox has no plain min-sum. These are its cheapest flooding decoders.
@@ -43,7 +45,8 @@ const ARITHMETICS: [(&str, Widths); 4] = [
 fn main() -> Outcome {
     let tanner = Code::load("tanner")?;
     let wimax = Code::load(concat!(env!("CARGO_MANIFEST_DIR"), "/codes/wimax-576.qc"))?;
-    widths(&wimax)?;
+    widths(&wimax, WIMAX_S2)?;
+    widths(&wimax, NOISY_S2)?;
     lengths()?;
     compare("Tanner 155, 4 iterations, s2 = 2", &tanner, 4, 2.0)?;
     compare("Tanner 155, 4 iterations, s2 = 3", &tanner, 4, 3.0)?;
@@ -90,11 +93,11 @@ fn hardware(code: &Code, schedule: Schedule, widths: Widths) -> Result<Problem, 
     Ok(Problem::new(code.clone(), decoder, channel)?)
 }
 
-fn widths(wimax: &Code) -> Outcome {
-    println!("WiMAX 576, {ITERATIONS} layered iterations, no early stop");
+fn widths(wimax: &Code, s2: f64) -> Outcome {
+    println!("WiMAX 576, {ITERATIONS} layered iterations, no early stop, s2 = {s2}");
     let mut single = None;
     for (name, widths) in ARITHMETICS {
-        let (pace, _) = ours(&hardware(wimax, Schedule::Layered, widths)?, WIMAX_S2);
+        let (pace, _) = ours(&hardware(wimax, Schedule::Layered, widths)?, s2);
         let ratio = pace / *single.get_or_insert(pace);
         println!("  {name:<30} {pace:>10.0} frames/s  {ratio:.2} times single precision");
     }

@@ -171,42 +171,65 @@ impl<S: Simd> Rows<S> {
         coarse.select(whole + fraction, whole + 0.5) * GRAIN
     }
 
-    /// Each value is the end of one long chain of operations. So the work goes in stages over many blocks,
-    /// which lets the processor overlap the chains.
     #[inline(always)]
     fn fill(self, law: Law, points: &mut [Pack<f32>]) {
-        let (scale, flips) = (law.s2.recip() as f32, flip_rate(law.s2) as f32);
-        let (flipped, kept) = (f32x16::splat(self.simd, 2.0), f32x16::splat(self.simd, 0.0));
-        let mut blocks = [[u32x16::splat(self.simd, 0); 4]; STAGED];
-        for (first, points) in (0..).step_by(STAGED).zip(points.chunks_mut(4 * STAGED)) {
-            for (step, block) in (first..).zip(&mut blocks[..points.len().div_ceil(4)]) {
-                *block = self.block(step, NOISE);
-            }
-            let words = blocks.as_flattened();
-            let place = |at: usize| (first + at as u32 / 4, at as u32 % 4);
-            if law.kind == ChannelKind::Awgn {
-                for (at, point) in points.iter_mut().enumerate().step_by(2) {
-                    let (step, slot) = place(at);
-                    point.store(<Pack<f32>>::ln(self.uniform(words[at], step, slot)));
-                }
-                for (pair, words) in points.chunks_mut(2).zip(words.chunks_exact(2)) {
-                    let (a, b) = gaussians(pair[0].load(self.simd), words[1], scale);
-                    pair[0].store(a);
-                    if let Some(second) = pair.get_mut(1) {
-                        second.store(b);
-                    }
-                }
-                continue;
-            }
-            for (at, (point, &word)) in points.iter_mut().zip(words).enumerate() {
-                let (step, slot) = place(at);
-                let uniform = self.uniform(word, step, slot);
-                point.store(if law.kind == ChannelKind::Laplace {
-                    with_sign(<Pack<f32>>::ln(uniform) * scale, word)
-                } else {
-                    uniform.simd_lt(flips).select(flipped, kept)
-                });
-            }
+        let (blocks, rest) = points.as_chunks_mut();
+        for (first, blocks) in (0..).step_by(STAGED).zip(blocks.chunks_mut(STAGED)) {
+            self.fill_blocks(law, first, blocks);
+        }
+        if !rest.is_empty() {
+            let mut last = [[Pack::ZERO; 4]];
+            self.fill_blocks(law, blocks.len() as u32, &mut last);
+            rest.copy_from_slice(&last[0][..rest.len()]);
+        }
+    }
+
+    /// Fills the blocks from step `first` on. Each value is the end of one long chain of operations. So the
+    /// work goes in stages over many blocks, which lets the processor overlap the chains.
+    #[inline(always)]
+    fn fill_blocks(self, law: Law, first: u32, blocks: &mut [[Pack<f32>; 4]]) {
+        // Until its value is ready, a point holds the bits of its word.
+        for (step, block) in (first..).zip(&mut *blocks) {
+            let [a, b, c, d] = self.block(step, NOISE);
+            block[0].store(a.bitcast::<f32x16<S>>());
+            block[1].store(b.bitcast::<f32x16<S>>());
+            block[2].store(c.bitcast::<f32x16<S>>());
+            block[3].store(d.bitcast::<f32x16<S>>());
+        }
+        let points = blocks.as_flattened_mut();
+        let scale = law.s2.recip() as f32;
+        if law.kind == ChannelKind::Awgn {
+            return self.shape_gaussians(scale, first, points.as_chunks_mut().0);
+        }
+        let flips = flip_rate(law.s2) as f32;
+        let flipped = f32x16::splat(self.simd, 2.0);
+        let kept = f32x16::splat(self.simd, 0.0);
+        for (at, point) in (0..).zip(points) {
+            let word = point.load(self.simd).to_bits();
+            let uniform = self.uniform(word, first + at / 4, at % 4);
+            point.store(if law.kind == ChannelKind::Laplace {
+                with_sign(<Pack<f32>>::ln(uniform) * scale, word)
+            } else {
+                uniform.simd_lt(flips).select(flipped, kept)
+            });
+        }
+    }
+
+    /// Turns pairs of words, from step `first` on, into pairs of Gaussians.
+    #[inline(always)]
+    fn shape_gaussians(self, variance: f32, first: u32, pairs: &mut [[Pack<f32>; 2]]) {
+        for (at, [radial, _]) in (0..).zip(&mut *pairs) {
+            let word = radial.load(self.simd).to_bits();
+            radial.store(self.uniform(word, first + at / 2, at % 2 * 2));
+        }
+        for [radial, _] in &mut *pairs {
+            radial.store(<Pack<f32>>::ln(radial.load(self.simd)));
+        }
+        for [radial, angular] in pairs {
+            let word = angular.load(self.simd).to_bits();
+            let (a, b) = gaussians(radial.load(self.simd), word, variance);
+            radial.store(a);
+            angular.store(b);
         }
     }
 }

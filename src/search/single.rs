@@ -1,8 +1,9 @@
 //! The instanton below one given noise.
 
-use super::minimize::{Landing, Minimizer, Start, Stopped, Until, Watch, certify};
+use super::minimize::{Landing, Minimizer, Start, Stopped, Until, Watch, certify_until};
 use super::schedule::stream;
 use super::settings::AnnealSettings;
+use crate::base::control::Halt;
 use crate::surface::{Instanton, Surface, Terrain};
 
 /// Each attempt begins with a fresh bundle, so a descent that got stuck may go on.
@@ -12,22 +13,36 @@ const ATTEMPTS: usize = 3;
 pub(crate) fn descend_until(
     surface: &dyn Surface,
     noise: &[(u32, f64)],
-    halt: &dyn Fn() -> bool,
+    halt: Halt,
 ) -> Option<Instanton> {
-    descend(surface, noise, &mut Until::new(halt)).ok()?
+    surface.failure_until(noise, halt).ok()??;
+    let landing = descend(surface, noise, &mut Until::new(halt)).ok()?;
+    first_certified(surface, &[landing, as_given(surface, noise)], halt)
 }
 
-/// As [`descend_until`], but a descent that is halted gives the lightest failing noise that it has met.
+/// The instanton below a noise that fails. When `halt` ends the descent, it is the lightest failing noise so far.
+/// `None` if `give_up` comes before that is verified.
 pub(crate) fn descend_as_far_as(
     surface: &dyn Surface,
     noise: &[(u32, f64)],
-    halt: &dyn Fn() -> bool,
+    halt: Halt,
+    give_up: Halt,
 ) -> Option<Instanton> {
     let mut watch = Lightest {
         until: Until::new(halt),
         landing: as_given(surface, noise),
     };
-    descend(surface, noise, &mut watch).unwrap_or_else(|Stopped| certify(surface, &watch.landing))
+    let landing = descend(surface, noise, &mut watch).unwrap_or(watch.landing);
+    first_certified(surface, &[landing, as_given(surface, noise)], give_up)
+}
+
+fn first_certified(surface: &dyn Surface, landings: &[Landing], halt: Halt) -> Option<Instanton> {
+    for landing in landings {
+        if let Some(row) = certify_until(surface, landing, halt).ok()? {
+            return Some(row);
+        }
+    }
+    None
 }
 
 fn as_given(surface: &dyn Surface, noise: &[(u32, f64)]) -> Landing {
@@ -43,17 +58,13 @@ fn descend(
     surface: &dyn Surface,
     noise: &[(u32, f64)],
     watch: &mut impl Watch,
-) -> Result<Option<Instanton>, Stopped> {
-    if surface.failure(noise).is_none() {
-        return Ok(None);
-    }
+) -> Result<Landing, Stopped> {
     let annealing = AnnealSettings::default();
     let mut rngs = [stream(0, 0)];
     let mut minimizer = Minimizer::new(surface, &annealing);
-    let given = as_given(surface, noise);
-    let mut landing = given.clone();
+    let mut landing = as_given(surface, noise);
     if surface.terrain() == Terrain::Unknown {
-        let starts = vec![Start::new(given.witness.clone(), 0.0)];
+        let starts = vec![Start::new(landing.witness.clone(), 0.0)];
         landing = minimizer
             .anneal(starts, &mut rngs, watch)?
             .pop()
@@ -66,7 +77,7 @@ fn descend(
             landing = minimizer.escape_stalls(lower, |_| false, &mut rngs[0], watch)?;
         }
     }
-    Ok(certify(surface, &landing).or_else(|| certify(surface, &given)))
+    Ok(landing)
 }
 
 /// Keeps the lightest point that a method shows.

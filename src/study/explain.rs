@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::error::Error;
 use super::floor::Source;
-use crate::base::control::{Activity, Control};
+use crate::base::control::{Activity, Control, Halted};
 use crate::base::input::InputError;
 use crate::base::words::plural;
 use crate::page::prose::{Section, column};
@@ -238,7 +238,12 @@ fn of_noise(
 ) -> Result<Explanation, Error> {
     let surface = subject.system.surface();
     let weight = surface.channel().weight(surface.point(noise));
-    let Some(failure) = surface.failure(noise) else {
+    clock.announce("decoding it");
+    // The verdict is owed even when the time is up.
+    let verdict = surface.failure_until(noise, &|| clock.control.is_stopped());
+    let verdict =
+        verdict.map_err(|Halted| Error::failed("stopped before the vector was decoded"))?;
+    let Some(failure) = verdict else {
         return Ok(Explanation {
             weight,
             stopped: false,
@@ -263,8 +268,9 @@ fn of_noise(
             ..Instanton::default()
         }
     };
-    let row = descend_as_far_as(&*surface, noise, &|| clock.is_past(DESCENT_SHARE))
-        .unwrap_or_else(as_given);
+    let halt = || clock.is_past(DESCENT_SHARE);
+    let row =
+        descend_as_far_as(&*surface, noise, &halt, &|| clock.is_past(1.0)).unwrap_or_else(as_given);
     let stopped = !row.converged && clock.is_past(DESCENT_SHARE);
     let moved = if row.converged {
         "descended to a local minimum"

@@ -362,7 +362,9 @@ impl Frame {
         let seed = config.search.seed;
         let surface = subject.system.with_s2(Some(s2))?.surface();
         let noise = rate::frame_noise(&*surface, s2, seed, frame);
-        let failed = surface.failure(&noise).is_some();
+        let verdict = surface.failure_until(&noise, &|| control.is_stopped());
+        let verdict = verdict.map_err(|_| Error::failed("stopped before the frame was decoded"))?;
+        let failed = verdict.is_some();
         Error::check_decoder(&subject.system)?;
         Ok(Self {
             failed,

@@ -1,6 +1,7 @@
 //! From the end of a descent to a row, with a witness that fails in exact arithmetic.
 
 use super::descent::{Landing, WITNESS_SLACK};
+use crate::base::control::{Halt, Halted};
 use crate::surface::{Instanton, Sparse, Surface, split_signs};
 
 /// The relative steps beyond a witness to try, in case it fails only by rounding.
@@ -12,22 +13,33 @@ const ROUNDING: f64 = 1e-11;
 
 /// The row for a landing, if its witness or a point just beyond it fails in exact arithmetic.
 pub(in crate::search) fn certify(surface: &dyn Surface, landing: &Landing) -> Option<Instanton> {
+    certify_until(surface, landing, &|| false).ok()?
+}
+
+/// As [`certify`], but a slow decode looks at `halt` now and then.
+pub(in crate::search) fn certify_until(
+    surface: &dyn Surface,
+    landing: &Landing,
+    halt: Halt,
+) -> Result<Option<Instanton>, Halted> {
     let channel = surface.channel();
-    BEYOND.into_iter().find_map(|beyond| {
+    for beyond in BEYOND {
         let point: Vec<f64> = landing
             .witness
             .iter()
             .map(|value| value * (1.0 + beyond))
             .collect();
         let witness = surface.noise(&point);
-        let failure = surface.failure(&witness)?;
+        let Some(failure) = surface.failure_until(&witness, halt)? else {
+            continue;
+        };
         let (witness, sent) = split_signs(surface, witness);
         let heavy = channel.weight(point);
         let minimum = landing
             .minimum
             .as_ref()
             .filter(|_| heavy <= landing.weight * (1.0 + CERTIFIED_SLACK));
-        Some(Instanton {
+        return Ok(Some(Instanton {
             weight: minimum.map_or(heavy, |_| landing.weight),
             bit: failure.bit,
             noise: minimum.map_or_else(|| witness.clone(), |minimum| clean_noise(surface, minimum)),
@@ -36,8 +48,9 @@ pub(in crate::search) fn certify(surface: &dyn Surface, landing: &Landing) -> Op
             converged: minimum.is_some(),
             period: failure.period,
             ..Instanton::default()
-        })
-    })
+        }));
+    }
+    Ok(None)
 }
 
 /// The noise at a point, without its signs and the values that are zero but for rounding.

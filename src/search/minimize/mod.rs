@@ -14,7 +14,7 @@ mod signs;
 mod simplex;
 mod watch;
 
-pub(super) use certify::{certify, clean_noise};
+pub(super) use certify::{certify, certify_until, clean_noise};
 pub(super) use descent::{Landing, Start};
 pub(super) use first_failure::{FirstFailure, mobility};
 pub(super) use minimizer::{Effort, Minimizer};

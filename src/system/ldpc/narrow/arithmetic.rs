@@ -46,6 +46,17 @@ pub(super) enum Storing {
     Wide,
 }
 
+impl Storing {
+    /// In the order of their numbers.
+    pub const ALL: [Self; 5] = [
+        Self::Flooded,
+        Self::Exact,
+        Self::Limited,
+        Self::Full,
+        Self::Wide,
+    ];
+}
+
 /// From noise to fields, or to steps.
 #[derive(Clone, Copy)]
 pub(super) struct Intake {

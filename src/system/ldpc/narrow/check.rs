@@ -1,17 +1,18 @@
 //! One min-sum check on whole vectors, whatever their lanes stand for.
 //!
-//! A check of a small degree is unrolled, so that its inputs stay in registers. Any other is a pair of loops,
-//! which work out each input twice.
+//! A check of a small degree is unrolled, so that the sizes of its inputs stay in registers. Any other is a pair
+//! of loops.
+
+use std::marker::PhantomData;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use fearless_simd::prelude::*;
 
 use super::arithmetic::{Arithmetic, Storing};
-use super::number::{Mask, Number, Scales, VECTOR_BYTES, Vector, load, store};
-
-/// Whether a vector is one register. Where it takes several, an unrolled check would not fit.
-pub(super) const fn fits_a_register<S: Simd>() -> bool {
-    size_of::<S::u8s>() == VECTOR_BYTES
-}
+use super::number::{
+    LINE_BYTES, Mask, Number, Scales, Vector, has_wide_registers, load, store, width,
+};
+use super::plan::Stretch;
 
 /// Runs `$body` with `$k` at each of the first `$count` numbers, of at most 16. The compiler would leave a loop
 /// of this size rolled up, and its arrays in memory.
@@ -27,50 +28,50 @@ macro_rules! unrolled {
     }};
 }
 
+/// What is known of the checks when they are compiled.
+pub(super) trait Kind {
+    const STORING: Storing;
+    /// Whether any scale is other than 1.
+    const SCALED: bool;
+    /// Whether a lane may have no messages from an earlier iteration.
+    const FRESH: bool;
+    /// Whether to leave signs out, which halves the work, and to stop at a check with a negative input.
+    const UNSIGNED: bool;
+}
+
 /// The constants of one iteration, and the totals that its checks update.
-///
-/// Unless `FRESH` is set, every lane has messages from an earlier iteration.
-pub(super) struct Checks<'a, N: Number, S: Simd, const FRESH: bool> {
+pub(super) struct Checks<'a, N: Number, S: Simd, K> {
     simd: S,
-    storing: Storing,
-    /// `None` if every scale is 1.
-    scales: Option<&'a Scales<N>>,
+    kind: PhantomData<K>,
+    weights: &'a Weights<N>,
     half: u16,
     zero: Vector<N, S>,
     offset: Vector<N, S>,
-    clip: Vector<N, S>,
     largest: Vector<N, S>,
     limit: Vector<N, S>,
+    lowest: Vector<N, S>,
     /// The lanes whose old messages count as zero.
     fresh: Mask<N, S>,
     totals: &'a mut [N],
     next_totals: &'a mut [N],
 }
 
-/// Each lane's scale and offset in the iteration at hand.
+/// Each lane's constants in the iteration at hand.
 pub(super) struct Weights<N: Number> {
     pub scales: Scales<N>,
-    pub offsets: [N; VECTOR_BYTES],
+    pub offsets: [N; LINE_BYTES],
+    /// The largest input, and then zeros.
+    pub clips: [[N; LINE_BYTES]; 2],
 }
 
-/// The two least sizes among some inputs, and the product of their signs.
+/// The two least among some sizes.
 #[derive(Clone, Copy)]
 struct Least<N: Number, S: Simd> {
     first: Vector<N, S>,
     second: Vector<N, S>,
-    sign: Vector<N, S>,
 }
 
-impl<N: Number, S: Simd> Least<N, S> {
-    #[inline(always)]
-    fn include(&mut self, input: Vector<N, S>) {
-        self.second = N::lesser(self.second, N::greater(self.first, input.abs()));
-        self.first = N::lesser(self.first, input.abs());
-        self.sign = N::xor(self.sign, input);
-    }
-}
-
-/// The two messages of a check, but for the sign of the edge that each goes out on.
+/// The two values that a check sends.
 #[derive(Clone, Copy)]
 struct Replies<N: Number, S: Simd> {
     least: Vector<N, S>,
@@ -79,29 +80,42 @@ struct Replies<N: Number, S: Simd> {
 }
 
 impl<N: Number, S: Simd> Replies<N, S> {
+    /// The one for an edge whose input has this size.
     #[inline(always)]
-    fn to(&self, input: Vector<N, S>) -> Vector<N, S> {
-        let is_least = input.abs().simd_eq(self.least);
-        N::turned(is_least.select(self.to_least, self.to_others), input)
+    fn to(&self, size: Vector<N, S>) -> Vector<N, S> {
+        let is_least = size.simd_eq(self.least);
+        is_least.select(self.to_least, self.to_others)
+    }
+
+    #[inline(always)]
+    fn turned(self, sign: Vector<N, S>) -> Self {
+        Self {
+            least: self.least,
+            to_least: N::turned::<S>(self.to_least, sign),
+            to_others: N::turned::<S>(self.to_others, sign),
+        }
     }
 }
 
-/// Runs `$body` with `$storing` as a constant, so that each way of storing gets code of its own.
-macro_rules! for_storing {
-    ($storing:ident = $value:expr => $body:block) => {
-        for_storing!($storing = $value => $body, Flooded Exact Limited Full Wide)
-    };
-    ($storing:ident = $value:expr => $body:block, $($way:ident)*) => {
-        match $value {
-            $(Storing::$way => {
-                let $storing = Storing::$way;
-                $body
-            })*
-        }
-    };
+/// What is stored for an edge before its check is updated.
+#[derive(Clone, Copy)]
+struct Edge<N: Number, S: Simd> {
+    place: usize,
+    total: Vector<N, S>,
+    message: Vector<N, S>,
 }
 
-impl<'a, N: Number, S: Simd, const FRESH: bool> Checks<'a, N, S, FRESH> {
+impl<N: Number, S: Simd> Edge<N, S> {
+    /// What the bit sends.
+    #[inline(always)]
+    fn input(self) -> Vector<N, S> {
+        N::difference::<S>(self.total, self.message)
+    }
+}
+
+impl<'a, N: Number, S: Simd, K: Kind> Checks<'a, N, S, K> {
+    const LANES: usize = width::<N, S>();
+
     #[inline(always)]
     pub fn new(
         simd: S,
@@ -111,208 +125,263 @@ impl<'a, N: Number, S: Simd, const FRESH: bool> Checks<'a, N, S, FRESH> {
         totals: &'a mut [N],
         next_totals: &'a mut [N],
     ) -> Self {
+        let zero = Vector::<N, S>::splat(simd, N::default());
+        let limit = Vector::<N, S>::splat(simd, arithmetic.limit);
         Self {
             simd,
-            storing: arithmetic.storing,
-            scales: arithmetic.scales.then_some(&weights.scales),
+            kind: PhantomData,
+            weights,
             half: arithmetic.half,
-            zero: Vector::<N, S>::splat(simd, N::default()),
+            zero,
             offset: load(simd, &weights.offsets, 0),
-            clip: Vector::<N, S>::splat(simd, arithmetic.clip),
             largest: Vector::<N, S>::splat(simd, arithmetic.largest),
-            limit: Vector::<N, S>::splat(simd, arithmetic.limit),
+            limit,
+            lowest: zero - limit,
             fresh: Mask::<N, S>::from_bitmask(simd, fresh),
             totals,
             next_totals,
         }
     }
 
-    /// Updates the check in each of `lanes`. Its totals lie at `places`, which ascend.
+    /// Updates a stretch of checks of any degree, and returns how many groups it has done.
     #[inline(always)]
-    pub fn update(&mut self, lanes: u64, places: &[u32], messages: &mut [N]) {
-        // A lane with no check sends zeros, and so leaves the totals beside it as they are.
-        let clip = Mask::<N, S>::from_bitmask(self.simd, lanes).select(self.clip, self.zero);
-        macro_rules! by_degree {
-            ($($degree:literal)*) => {
-                match places.len() {
-                    $($degree => return self.unrolled::<$degree>(clip, places, messages),)*
-                    _ => {}
-                }
-            };
-        }
-        if const { N::IS_INTEGER && fits_a_register::<S>() } {
-            by_degree!(3 4 5 6 7 8 9 10 11);
-        }
-        self.looped(clip, places, messages);
-    }
-
-    #[inline(always)]
-    fn looped(&mut self, clip: Vector<N, S>, places: &[u32], messages: &mut [N]) {
-        let mut least = self.no_inputs(clip);
-        for (&place, message) in places.iter().zip(messages.chunks_exact(N::LANES)) {
-            least.include(self.input(place, message));
-        }
-        let replies = self.replies(least);
-        for_storing!(storing = self.storing => {
-            for (&place, message) in places.iter().zip(messages.chunks_exact_mut(N::LANES)) {
-                let input = self.input(place, message);
-                self.send(storing, place, message, input, replies.to(input));
+    pub fn each_looped(&mut self, stretch: Stretch, messages: &mut [N]) -> usize {
+        let mut later_places = stretch.places;
+        let mut later_messages = messages;
+        for (done, &lanes) in stretch.lanes.iter().enumerate() {
+            let (places, messages);
+            (places, later_places) = later_places.split_at(stretch.degree);
+            (messages, later_messages) = later_messages.split_at_mut(stretch.degree * Self::LANES);
+            if !self.looped(self.clip(lanes), places, messages) {
+                return done;
             }
-        });
+        }
+        stretch.lanes.len()
     }
 
+    /// The same for a stretch of this degree.
+    #[inline(always)]
+    pub fn each_unrolled<const DEGREE: usize>(
+        &mut self,
+        stretch: Stretch,
+        messages: &mut [N],
+    ) -> usize {
+        let (places, _) = stretch.places.as_chunks::<DEGREE>();
+        let messages = messages.chunks_exact_mut(DEGREE * Self::LANES);
+        let groups = places.iter().zip(stretch.lanes).zip(messages);
+        for (done, ((&places, &lanes), messages)) in groups.enumerate() {
+            if !self.unrolled(self.clip(lanes), places, messages) {
+                return done;
+            }
+        }
+        stretch.lanes.len()
+    }
+
+    /// A lane with no check sends zeros, and so leaves the totals beside it as they are.
+    #[inline(always)]
+    fn clip(&self, lanes: u8) -> Vector<N, S> {
+        let spare = usize::from(lanes).wrapping_neg() % LINE_BYTES;
+        load(self.simd, self.weights.clips.as_flattened(), spare)
+    }
+
+    /// Updates one group, unless it needs signs that this kind leaves out. Returns whether it has.
+    #[inline(always)]
+    fn looped(&mut self, clip: Vector<N, S>, places: &[u32], messages: &mut [N]) -> bool {
+        let mut least = Least {
+            first: clip,
+            second: clip,
+        };
+        let mut sign = self.zero;
+        for (&place, message) in places.iter().zip(messages.chunks_exact(Self::LANES)) {
+            let input = self.edge(place, message).input();
+            least = Self::including(least, Self::size(input));
+            sign = N::xor::<S>(sign, input);
+        }
+        if K::UNSIGNED && least.first.simd_lt(self.zero).any_true() {
+            return false;
+        }
+        let mut replies = self.replies(least);
+        if !K::UNSIGNED {
+            replies = replies.turned(sign);
+        }
+        for (&place, message) in places.iter().zip(messages.chunks_exact_mut(Self::LANES)) {
+            let edge = self.edge(place, message);
+            let mut new = replies.to(Self::size(edge.input()));
+            if !K::UNSIGNED {
+                new = N::turned::<S>(new, edge.input());
+            }
+            self.send(edge, message, new);
+        }
+        true
+    }
+
+    /// As [`Self::looped`].
     #[inline(always)]
     fn unrolled<const DEGREE: usize>(
         &mut self,
         clip: Vector<N, S>,
-        places: &[u32],
+        places: [u32; DEGREE],
         messages: &mut [N],
-    ) {
-        let messages = &mut messages[..DEGREE * N::LANES];
-        let mut inputs = [self.zero; DEGREE];
+    ) -> bool {
+        let mut sizes = [self.zero; DEGREE];
+        let mut least = clip;
+        let mut sign = self.zero;
         unrolled!(k < DEGREE => {
-            inputs[k] = self.input(places[k], &messages[k * N::LANES..]);
+            let input = self.edge(places[k], &messages[k * Self::LANES..]).input();
+            sizes[k] = Self::size(input);
+            least = Self::lesser(least, sizes[k]);
+            sign = N::xor::<S>(sign, input);
         });
-        let outputs = match self.scales {
-            Some(_) => self.scaled_outputs(clip, &inputs),
-            None => self.unscaled_outputs(clip, &inputs),
+        if K::UNSIGNED && least.simd_lt(self.zero).any_true() {
+            return false;
+        }
+        let is_odd = sign.simd_lt(self.zero);
+        let outputs = if K::SCALED {
+            self.scaled_outputs(clip, &sizes)
+        } else {
+            self.unscaled_outputs(clip, &sizes)
         };
-        // The spare lanes of one edge may lie over a later edge, which then writes over them.
-        for_storing!(storing = self.storing => {
-            unrolled!(k < DEGREE => {
-                let message = &mut messages[k * N::LANES..];
-                self.send(storing, places[k], message, inputs[k], outputs[k]);
-            });
+        if const { !has_wide_registers::<S>() } {
+            // The old messages are to be read again. Otherwise the compiler copies them all to the stack.
+            compiler_fence(Ordering::SeqCst);
+        }
+        // The places ascend. So the spare lanes of one edge lie only over later edges, which write over them.
+        unrolled!(k < DEGREE => {
+            let message = &mut messages[k * Self::LANES..];
+            let edge = self.edge(places[k], message);
+            let mut new = outputs[k];
+            if !K::UNSIGNED {
+                new = N::signed::<S>(new, is_odd, edge.total.simd_lt(edge.message));
+            }
+            self.send(edge, message, new);
         });
+        true
     }
 
-    /// A product is dear, so only the two least sizes are scaled.
+    /// Where signs are left out, a negative input stays as it is, and so shows as the least size.
+    #[inline(always)]
+    fn size(input: Vector<N, S>) -> Vector<N, S> {
+        if K::UNSIGNED { input } else { input.abs() }
+    }
+
+    #[inline(always)]
+    fn lesser(a: Vector<N, S>, b: Vector<N, S>) -> Vector<N, S> {
+        if K::UNSIGNED {
+            a.min(b)
+        } else {
+            N::lesser::<S>(a, b)
+        }
+    }
+
+    #[inline(always)]
+    fn including(least: Least<N, S>, size: Vector<N, S>) -> Least<N, S> {
+        Least {
+            first: Self::lesser(least.first, size),
+            second: N::lesser::<S>(least.second, N::greater::<S>(least.first, size)),
+        }
+    }
+
+    /// The sizes to send. A product is dear, so only the two least are scaled.
     #[inline(always)]
     fn scaled_outputs<const DEGREE: usize>(
         &self,
         clip: Vector<N, S>,
-        inputs: &[Vector<N, S>; DEGREE],
+        sizes: &[Vector<N, S>; DEGREE],
     ) -> [Vector<N, S>; DEGREE] {
-        let mut least = self.no_inputs(clip);
+        let mut least = Least {
+            first: clip,
+            second: clip,
+        };
         unrolled!(k < DEGREE => {
-            least.include(inputs[k]);
+            least = Self::including(least, sizes[k]);
         });
         let replies = self.replies(least);
-        let mut outputs = *inputs;
+        let mut outputs = *sizes;
         unrolled!(k < DEGREE => {
-            outputs[k] = replies.to(inputs[k]);
+            outputs[k] = replies.to(sizes[k]);
         });
         outputs
     }
 
-    /// Finds the least of each edge's others on a binary tree, in fewer steps than picking between two sizes.
-    ///
-    /// Node 1 is the root, node n has the children 2n and 2n + 1, and edge k is node `DEGREE` + k.
+    /// The sizes to send. The least of those before an edge and the least of those after it take fewer steps
+    /// than picking between two sizes.
     #[inline(always)]
     fn unscaled_outputs<const DEGREE: usize>(
         &self,
         clip: Vector<N, S>,
-        inputs: &[Vector<N, S>; DEGREE],
+        sizes: &[Vector<N, S>; DEGREE],
     ) -> [Vector<N, S>; DEGREE] {
-        let mut nodes = [[[clip; DEGREE]; 2]; 2];
-        let [under, outside] = &mut nodes;
-        let under = under.as_flattened_mut();
-        let outside = outside.as_flattened_mut();
-        let mut sign = self.zero;
-        unrolled!(k < DEGREE => {
-            under[DEGREE + k] = inputs[k].abs();
-            sign = N::xor(sign, inputs[k]);
-        });
-        unrolled!(k < DEGREE - 2 => {
-            let node = DEGREE - 1 - k;
-            under[node] = N::lesser(under[2 * node], under[2 * node + 1]);
-        });
+        let mut outputs = [clip; DEGREE];
         unrolled!(k < DEGREE - 1 => {
-            let node = k + 1;
-            outside[2 * node] = N::lesser(outside[node], under[2 * node + 1]);
-            outside[2 * node + 1] = N::lesser(outside[node], under[2 * node]);
+            outputs[k + 1] = Self::lesser(outputs[k], sizes[k]);
         });
-        let mut outputs = *inputs;
+        let mut after = sizes[DEGREE - 1];
+        unrolled!(step < DEGREE - 2 => {
+            let k = DEGREE - 2 - step;
+            outputs[k] = Self::lesser(outputs[k], after);
+            after = Self::lesser(after, sizes[k]);
+        });
+        outputs[0] = Self::lesser(clip, after);
         unrolled!(k < DEGREE => {
-            let size = N::lowered(outside[DEGREE + k], self.offset);
-            outputs[k] = N::turned(size, N::xor(sign, inputs[k]));
+            outputs[k] = N::lowered::<S>(outputs[k], self.offset);
         });
         outputs
-    }
-
-    #[inline(always)]
-    fn no_inputs(&self, clip: Vector<N, S>) -> Least<N, S> {
-        Least {
-            first: clip,
-            second: clip,
-            sign: self.zero,
-        }
     }
 
     #[inline(always)]
     fn replies(&self, least: Least<N, S>) -> Replies<N, S> {
         Replies {
             least: least.first,
-            to_least: N::turned(self.shrunk(least.second), least.sign),
-            to_others: N::turned(self.shrunk(least.first), least.sign),
+            to_least: self.shrunk(least.second),
+            to_others: self.shrunk(least.first),
         }
     }
 
     #[inline(always)]
     fn shrunk(&self, size: Vector<N, S>) -> Vector<N, S> {
-        let Some(scales) = self.scales else {
-            return N::lowered(size, self.offset);
-        };
-        let scaled = N::scaled(size, scales, self.half);
-        N::lesser(N::lowered(scaled, self.offset), self.largest)
-    }
-
-    /// What the bit at `place` sends on an edge, whose last message opens `message`.
-    #[inline(always)]
-    fn input(&self, place: u32, message: &[N]) -> Vector<N, S> {
-        let total = load(self.simd, self.totals, place as usize);
-        let rest = N::difference(total, load(self.simd, message, 0));
-        if FRESH {
-            self.fresh.select(total, rest)
-        } else {
-            rest
+        if !K::SCALED {
+            return N::lowered::<S>(size, self.offset);
         }
+        let scaled = N::scaled::<S>(size, &self.weights.scales, self.half);
+        N::lesser::<S>(N::lowered::<S>(scaled, self.offset), self.largest)
     }
 
-    /// Sends `new` on an edge on which `input` came.
+    /// The edge to the bit at `place`, whose last message opens `message`.
     #[inline(always)]
-    fn send(
-        &mut self,
-        storing: Storing,
-        place: u32,
-        message: &mut [N],
-        input: Vector<N, S>,
-        new: Vector<N, S>,
-    ) {
+    fn edge(&self, place: u32, message: &[N]) -> Edge<N, S> {
         let place = place as usize;
-        let mut old = load(self.simd, message, 0);
-        if FRESH {
-            old = self.fresh.select(self.zero, old);
+        let mut message = load(self.simd, message, 0);
+        if K::FRESH {
+            message = self.fresh.select(self.zero, message);
         }
+        Edge {
+            place,
+            total: load(self.simd, self.totals, place),
+            message,
+        }
+    }
+
+    #[inline(always)]
+    fn send(&mut self, edge: Edge<N, S>, message: &mut [N], new: Vector<N, S>) {
         store(new, message, 0);
-        if storing == Storing::Flooded {
-            let sum = load(self.simd, self.next_totals, place) + new;
-            return store(sum, self.next_totals, place);
+        if K::STORING == Storing::Flooded {
+            let sum = load(self.simd, self.next_totals, edge.place) + new;
+            return store(sum, self.next_totals, edge.place);
         }
-        // The input has saturated already, and lost what a message of the other sign would give back.
-        let total = load(self.simd, self.totals, place);
-        let lowest = self.zero - self.limit;
-        let total = match storing {
-            Storing::Flooded | Storing::Exact => input + new,
-            Storing::Limited => N::sum(total, new - old).min(self.limit).max(lowest),
-            Storing::Full => N::sum(total, new - old).max(lowest),
+        // The input may have saturated, and lost what a message of the other sign would give back.
+        let change = new - edge.message;
+        let mut total = match K::STORING {
+            Storing::Flooded | Storing::Exact => edge.total - edge.message + new,
+            Storing::Limited => N::sum::<S>(edge.total, change).min(self.limit),
+            Storing::Full => N::sum::<S>(edge.total, change),
             Storing::Wide => {
-                let change = N::difference(new, old);
-                let overflow = new - old - change;
-                let total = N::sum(N::sum(total, change), overflow);
-                total.min(self.limit).max(lowest)
+                let most = N::difference::<S>(new, edge.message);
+                N::sum::<S>(N::sum::<S>(edge.total, most), change - most).min(self.limit)
             }
         };
-        store(total, self.totals, place);
+        if K::STORING != Storing::Exact && !K::UNSIGNED {
+            total = total.max(self.lowest);
+        }
+        store(total, self.totals, edge.place);
     }
 }

@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
 
 use super::arithmetic::{Arithmetic, Storing};
-use super::number::{Number, store};
+use super::number::{Number, store, width};
 use super::passing::Passing;
 use super::plan::Plan;
-use super::ties;
 use super::transmission::{TILE, Transmission};
+use super::{ties, vectorized};
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, LANES, Pack};
 use crate::surface::{Bulk, Done, Draws, tie_seed};
@@ -19,8 +19,8 @@ use crate::system::ldpc::code::Code;
 /// The coordinates that are drawn at a time.
 const STRETCH: usize = TILE * LANES;
 
-pub(super) struct AcrossChecks<N: Number> {
-    passing: Passing<N>,
+pub(super) struct AcrossChecks<N: Number, S: Simd> {
+    passing: Passing<N, S>,
     transmission: Transmission,
     /// The totals before the channel is heard: 0 if punctured, and otherwise positive.
     unheard: Vec<N>,
@@ -29,16 +29,16 @@ pub(super) struct AcrossChecks<N: Number> {
     wrong: Vec<u32>,
 }
 
-impl<N: Number> AcrossChecks<N> {
-    pub fn new(level: Level, code: &Code, arithmetic: Arithmetic<N>, plan: Plan) -> Self {
+impl<N: Number, S: Simd> AcrossChecks<N, S> {
+    pub fn new(simd: S, code: &Code, arithmetic: Arithmetic<N>, plan: Plan) -> Self {
         // A vector may start at the last bit.
-        let totals = code.bits().next_multiple_of(N::LANES) + N::LANES;
+        let totals = code.bits().next_multiple_of(N::IN_A_LINE) + N::IN_A_LINE;
         let mut unheard = vec![N::ONE; totals];
         for &bit in code.punctured() {
             unheard[bit as usize] = N::default();
         }
         Self {
-            passing: Passing::new(level, arithmetic, plan, totals),
+            passing: Passing::new(simd, arithmetic, plan, totals),
             transmission: Transmission::of(code),
             unheard,
             noise: Box::new([Pack::ZERO; TILE]),
@@ -49,6 +49,7 @@ impl<N: Number> AcrossChecks<N> {
 
     fn start(&mut self, frame: u64, draws: &dyn Draws) {
         let passing = &mut self.passing;
+        let simd = passing.simd;
         let intake = passing.arithmetic.intake;
         let (totals, heard) = (&mut passing.totals[..], &mut self.heard[..]);
         totals.copy_from_slice(&self.unheard);
@@ -57,15 +58,15 @@ impl<N: Number> AcrossChecks<N> {
             draws.along_frame(frame, stretch * STRETCH, noise);
             if stretch == 0 {
                 let seed = tie_seed(frame, noise[0].0[0]);
-                ties::along_frame(passing.level, seed, &mut passing.thresholds);
+                ties::along_frame(simd, seed, &mut passing.thresholds);
             }
-            dispatch!(passing.level, simd => {
-                for (index, packs) in noise.chunks_exact(N::LANES / LANES).enumerate() {
+            vectorized!(simd, {
+                for (index, packs) in noise.chunks_exact(N::IN_A_LINE / LANES).enumerate() {
                     let mut fields = [f32x16::splat(simd, 0.0); 4];
                     for (field, pack) in fields.iter_mut().zip(packs) {
                         *field = intake.of(pack.load(simd));
                     }
-                    store(N::narrowed(simd, fields), heard, index * N::LANES);
+                    store(N::narrowed(simd, fields), heard, index * N::IN_A_LINE);
                 }
             });
             let (first, last) = (bits[0] as usize, bits[bits.len() - 1] as usize);
@@ -103,7 +104,7 @@ impl<N: Number> AcrossChecks<N> {
     }
 }
 
-impl<N: Number> Bulk for AcrossChecks<N> {
+impl<N: Number, S: Simd> Bulk for AcrossChecks<N, S> {
     fn lanes(&self) -> usize {
         1
     }
@@ -120,7 +121,7 @@ impl<N: Number> Bulk for AcrossChecks<N> {
             let iterations = self.run(halt)?;
             self.wrong.clear();
             self.passing.each_wrong(u64::MAX, |vector, lane| {
-                let bit = vector * N::LANES + lane;
+                let bit = vector * width::<N, S>() + lane;
                 if self.transmission.counted[bit] {
                     self.wrong.push(bit as u32);
                 }

@@ -2,24 +2,24 @@
 
 use std::ops::Range;
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, u8x64};
 
 use super::arithmetic::Arithmetic;
-use super::number::{Aligned, Mask, Number, VECTOR_BYTES, load, store};
+use super::number::{Aligned, LINE_BYTES, Mask, Number, load, store, width};
 use super::passing::{Passing, members};
 use super::plan::{Plan, first_lanes};
-use super::ties;
 use super::transmission::{TILE, Transmission};
+use super::{ties, vectorized};
 use crate::base::control::{Halt, Halted};
 use crate::base::lanes::{Block, LANES, Pack};
 use crate::surface::{Bulk, Done, Draws, tie_seed};
 use crate::system::ldpc::code::Code;
 
-pub(super) struct AcrossFrames<N: Number> {
-    passing: Passing<N>,
+pub(super) struct AcrossFrames<N: Number, S: Simd> {
+    passing: Passing<N, S>,
     transmission: Transmission,
-    /// The fields of frames that wait for a lane.
+    /// The fields of frames that wait for a lane, with a line for each bit.
     staged: Aligned<N>,
     /// Their thresholds, under fair ties.
     staged_thresholds: Aligned<N>,
@@ -28,31 +28,34 @@ pub(super) struct AcrossFrames<N: Number> {
     wrong: Vec<Vec<u32>>,
 }
 
-impl<N: Number> AcrossFrames<N> {
-    pub fn new(level: Level, code: &Code, arithmetic: Arithmetic<N>) -> Self {
-        let totals = code.bits() * N::LANES;
-        let mut staged = Aligned::filled(N::ONE, totals);
+impl<N: Number, S: Simd> AcrossFrames<N, S> {
+    const LANES: usize = width::<N, S>();
+
+    pub fn new(simd: S, code: &Code, arithmetic: Arithmetic<N>) -> Self {
+        let lines = code.bits() * N::IN_A_LINE;
+        let mut staged = Aligned::filled(N::ONE, lines);
         for &bit in code.punctured() {
-            staged[bit as usize * N::LANES..][..N::LANES].fill(N::default());
+            staged[bit as usize * N::IN_A_LINE..][..N::IN_A_LINE].fill(N::default());
         }
-        let plan = Plan::across_frames(code, N::LANES);
-        let passing = Passing::new(level, arithmetic, plan, totals);
+        let plan = Plan::across_frames(code, Self::LANES);
+        let thresholds = if arithmetic.fair_ties { lines } else { 0 };
         Self {
-            staged_thresholds: Aligned::filled(N::default(), passing.thresholds.len()),
-            passing,
+            staged_thresholds: Aligned::filled(N::default(), thresholds),
+            passing: Passing::new(simd, arithmetic, plan, code.bits() * Self::LANES),
             transmission: Transmission::of(code),
             staged,
             noise: Box::new([[Pack::ZERO; TILE]; 4]),
-            wrong: vec![Vec::new(); N::LANES],
+            wrong: vec![Vec::new(); Self::LANES],
         }
     }
 
-    /// Makes the fields of a frame for each lane, from `first` on.
+    /// Makes the fields of as many frames as a line holds, from `first` on.
     fn stage(&mut self, first: u64, draws: &dyn Draws) {
+        let simd = self.passing.simd;
         let intake = self.passing.arithmetic.intake;
         let (staged, noise) = (&mut self.staged[..], &mut *self.noise);
         for (tile, bits) in self.transmission.sent.chunks(TILE).enumerate() {
-            for (part, points) in noise[..N::LANES / LANES].iter_mut().enumerate() {
+            for (part, points) in noise[..N::IN_A_LINE / LANES].iter_mut().enumerate() {
                 let first = first + (part * LANES) as u64;
                 draws.across_frames(first, tile * TILE, &mut points[..bits.len()]);
             }
@@ -60,24 +63,30 @@ impl<N: Number> AcrossFrames<N> {
                 let seeds = std::array::from_fn(|lane| {
                     tie_seed(first + lane as u64, noise[lane / LANES][0].0[lane % LANES])
                 });
-                ties::across_frames(self.passing.level, &seeds, &mut self.staged_thresholds);
+                ties::across_frames(simd, &seeds, &mut self.staged_thresholds);
             }
-            dispatch!(self.passing.level, simd => {
+            vectorized!(simd, {
                 for (index, &bit) in bits.iter().enumerate() {
                     let mut fields = [f32x16::splat(simd, 0.0); 4];
-                    for part in 0..N::LANES / LANES {
+                    for part in 0..N::IN_A_LINE / LANES {
                         fields[part] = intake.of(noise[part][index].load(simd));
                     }
-                    store(N::narrowed(simd, fields), staged, bit as usize * N::LANES);
+                    store(
+                        N::narrowed(simd, fields),
+                        staged,
+                        bit as usize * N::IN_A_LINE,
+                    );
                 }
             });
         }
     }
 
-    /// Starts `lanes` on consecutive staged frames, from the one in lane `source` on.
-    fn start(&mut self, lanes: u64, source: usize) {
+    /// Starts `lanes` on consecutive staged frames, from number `first` on. They must lie in one vector.
+    fn start(&mut self, lanes: u64, first: usize) {
         let passing = &mut self.passing;
-        let mut bytes = [0; VECTOR_BYTES];
+        let simd = passing.simd;
+        let source = first % Self::LANES;
+        let mut bytes = [0; LINE_BYTES];
         for (lane, source) in members(lanes).zip(source..) {
             for byte in 0..size_of::<N>() {
                 bytes[lane * size_of::<N>() + byte] = (source * size_of::<N>() + byte) as u8;
@@ -88,17 +97,33 @@ impl<N: Number> AcrossFrames<N> {
             (&mut passing.fields, &self.staged),
             (&mut passing.thresholds, &self.staged_thresholds),
         ] {
-            let vectors = targets.chunks_exact_mut(N::LANES);
-            let vectors = vectors.zip(staged.chunks_exact(N::LANES));
-            dispatch!(passing.level, simd => {
-                let bytes = u8x64::from_slice(simd, &bytes);
-                let lanes = Mask::<N, _>::from_bitmask(simd, lanes);
-                for (target, staged) in vectors {
-                    let moved = load(simd, staged, 0).swizzle_dyn(bytes);
+            let vectors = targets.chunks_exact_mut(Self::LANES);
+            let vectors = vectors.zip(staged.chunks_exact(N::IN_A_LINE));
+            vectorized!(simd, {
+                let bytes = S::u8s::from_slice(simd, &bytes[..S::u8s::LEN]);
+                let lanes = Mask::<N, S>::from_bitmask(simd, lanes);
+                for (target, line) in vectors {
+                    let moved = load(simd, line, first - source).swizzle_dyn(bytes);
                     store(lanes.select(moved, load(simd, target, 0)), target, 0);
                 }
             });
         }
+    }
+
+    /// Adds an iteration in every lane, and returns those that have now had `depth`.
+    fn count_iteration(ran: &mut [u32; LINE_BYTES], depth: u32) -> u64 {
+        let ran = &mut ran[..Self::LANES];
+        for count in &mut *ran {
+            *count += 1;
+        }
+        if !ran.contains(&depth) {
+            return 0;
+        }
+        let mut spent = 0;
+        for (lane, &count) in ran.iter().enumerate() {
+            spent |= u64::from(count == depth) << lane;
+        }
+        spent
     }
 
     /// Of the lanes that are `going`, those that end now. The `spent` ones have had all their iterations.
@@ -126,9 +151,9 @@ impl<N: Number> AcrossFrames<N> {
     }
 }
 
-impl<N: Number> Bulk for AcrossFrames<N> {
+impl<N: Number, S: Simd> Bulk for AcrossFrames<N, S> {
     fn lanes(&self) -> usize {
-        N::LANES
+        Self::LANES
     }
 
     fn decode(
@@ -138,10 +163,10 @@ impl<N: Number> Bulk for AcrossFrames<N> {
         halt: Halt,
         done: Done,
     ) -> Result<(), Halted> {
-        let all = first_lanes(N::LANES);
+        let all = first_lanes(Self::LANES);
         let mut going = 0;
-        let mut numbers = [0; VECTOR_BYTES];
-        let mut ran = [0; VECTOR_BYTES];
+        let mut numbers = [0; LINE_BYTES];
+        let mut ran = [0; LINE_BYTES];
         // The staged frames that no lane has taken yet.
         let mut waiting = 0;
         while going != 0 || !frames.is_empty() {
@@ -149,15 +174,16 @@ impl<N: Number> Bulk for AcrossFrames<N> {
             while going != all && !frames.is_empty() {
                 if waiting == 0 {
                     self.stage(frames.start, draws);
-                    waiting = N::LANES;
+                    waiting = N::IN_A_LINE;
                 }
+                let in_one_vector = (waiting - 1) % Self::LANES + 1;
                 let mut taken = 0_u64;
-                for (lane, frame) in members(all & !going).take(waiting).zip(&mut frames) {
+                for (lane, frame) in members(all & !going).take(in_one_vector).zip(&mut frames) {
                     numbers[lane] = frame;
                     ran[lane] = 0;
                     taken |= 1 << lane;
                 }
-                self.start(taken, N::LANES - waiting);
+                self.start(taken, N::IN_A_LINE - waiting);
                 waiting -= taken.count_ones() as usize;
                 going |= taken;
                 fresh |= taken;
@@ -166,11 +192,7 @@ impl<N: Number> Bulk for AcrossFrames<N> {
                 return Err(Halted);
             }
             self.passing.iterate(fresh, |lane| ran[lane]);
-            let mut spent = 0;
-            for lane in members(going) {
-                ran[lane] += 1;
-                spent |= u64::from(ran[lane] == self.passing.arithmetic.depth) << lane;
-            }
+            let spent = Self::count_iteration(&mut ran, self.passing.arithmetic.depth) & going;
             let finished = self.finish(going, spent);
             for lane in members(finished) {
                 done(numbers[lane], ran[lane], &self.wrong[lane]);

@@ -1,25 +1,29 @@
-//! The numbers that min-sum runs on here, each in vectors of 64 bytes.
+//! The numbers that min-sum runs on here, in vectors of one register.
 
-use std::ops::{Deref, DerefMut};
+use std::ops::{Deref, DerefMut, Range};
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i8x64, i16x32, i32x16, u8x64, u16x32, u32x16};
+#[cfg(target_arch = "x86_64")]
+use fearless_simd::{Avx2, Level, i8x32};
+use fearless_simd::{f32x16, i8x64, i16x32, i32x16};
 
-pub(super) const VECTOR_BYTES: usize = 64;
+/// A cache line, which is also the widest register.
+pub(super) const LINE_BYTES: usize = 64;
 
 pub(super) type Vector<N, S> = <N as Number>::Vector<S>;
 pub(super) type Mask<N, S> = <Vector<N, S> as SimdBase<S>>::Mask;
 
 /// A scale for each lane, in the order that its type of number multiplies in.
-pub(super) type Scales<N> = [<N as Number>::Scale; VECTOR_BYTES];
+pub(super) type Scales<N> = [<N as Number>::Scale; LINE_BYTES];
 
 pub(super) trait Number: Copy + Default + PartialOrd + 'static {
-    const LANES: usize = VECTOR_BYTES / size_of::<Self>();
+    const IN_A_LINE: usize = LINE_BYTES / size_of::<Self>();
     const ONE: Self;
     /// The negative number that is nearest to zero.
     const BELOW_ZERO: Self;
     const IS_INTEGER: bool;
-    type Vector<S: Simd>: SimdBase<S, Element = Self, ByteVector = u8x64<S>>;
+    type Vector<S: Simd>: SimdBase<S, Element = Self, ByteVector = S::u8s>;
+    type Line<S: Simd>: SimdBase<S, Element = Self>;
     /// For integers, in 256ths.
     type Scale: Copy + Default + PartialEq;
 
@@ -28,8 +32,8 @@ pub(super) trait Number: Copy + Default + PartialOrd + 'static {
         lane
     }
 
-    /// The numbers for as many vectors of fields as fit. Integers are steps, which are rounded toward zero.
-    fn narrowed<S: Simd>(simd: S, fields: [f32x16<S>; 4]) -> Self::Vector<S>;
+    /// The numbers for as many fields as fit in a line. Integers are steps, which are rounded toward zero.
+    fn narrowed<S: Simd>(simd: S, fields: [f32x16<S>; 4]) -> Self::Line<S>;
 
     /// `a + b`, saturated where it could overflow.
     #[inline(always)]
@@ -62,12 +66,23 @@ pub(super) trait Number: Copy + Default + PartialOrd + 'static {
     /// `value`, negated where `sign` is negative.
     fn turned<S: Simd>(value: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;
 
+    /// `size`, negated where just one of the masks is set.
+    #[inline(always)]
+    fn signed<S: Simd>(
+        size: Self::Vector<S>,
+        a: Mask<Self, S>,
+        b: Mask<Self, S>,
+    ) -> Self::Vector<S> {
+        let zero = Self::Vector::<S>::splat(size.token(), Self::default());
+        (a ^ b).select(zero - size, size)
+    }
+
     /// `size` times its lane's scale. Integers add `half` 256ths, and then round down.
     fn scaled<S: Simd>(size: Self::Vector<S>, scales: &Scales<Self>, half: u16) -> Self::Vector<S>;
 }
 
 macro_rules! integer_arithmetic {
-    ($unsigned:ident) => {
+    () => {
         const ONE: Self = 1;
         const BELOW_ZERO: Self = -1;
         const IS_INTEGER: bool = true;
@@ -84,10 +99,9 @@ macro_rules! integer_arithmetic {
 
         #[inline(always)]
         fn lowered<S: Simd>(size: Self::Vector<S>, offset: Self::Vector<S>) -> Self::Vector<S> {
-            let offset: $unsigned<S> = offset.bitcast();
-            size.bitcast::<$unsigned<S>>()
-                .saturating_sub(offset)
-                .bitcast()
+            size.cast_unsigned()
+                .saturating_sub(offset.cast_unsigned())
+                .cast_signed()
         }
     };
 }
@@ -97,14 +111,28 @@ fn words<S: Simd>(simd: S, low: f32x16<S>, high: f32x16<S>) -> i16x32<S> {
     simd.saturating_narrow_i32x16(low.to_int::<i32x16<S>>(), high.to_int())
 }
 
+#[inline(always)]
+fn word_scales<S: Simd>(simd: S, scales: &[u16]) -> S::u16s {
+    S::u16s::from_slice(simd, &scales[..S::u16s::LEN])
+}
+
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn times_sign(avx2: Avx2, size: i8x32<Avx2>, sign: i8x32<Avx2>) -> i8x32<Avx2> {
+        std::arch::x86_64::_mm256_sign_epi8(size.into(), sign.into()).simd_into(avx2)
+    }
+);
+
 /// The size of −128 is 128, so sizes are compared without a sign.
 impl Number for i8 {
-    type Vector<S: Simd> = i8x64<S>;
+    type Vector<S: Simd> = S::i8s;
+    type Line<S: Simd> = i8x64<S>;
     type Scale = u16;
 
     /// Bytes are multiplied as words: first the even lanes, and then the odd ones.
     fn slot(lane: usize) -> usize {
-        lane / 2 + lane % 2 * (Self::LANES / 2)
+        lane / 2 + lane % 2 * (LINE_BYTES / 2)
     }
 
     #[inline(always)]
@@ -113,43 +141,53 @@ impl Number for i8 {
     }
 
     #[inline(always)]
-    fn sum<S: Simd>(a: i8x64<S>, b: i8x64<S>) -> i8x64<S> {
+    fn sum<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
         a.saturating_add(b)
     }
 
     #[inline(always)]
-    fn difference<S: Simd>(a: i8x64<S>, b: i8x64<S>) -> i8x64<S> {
+    fn difference<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
         a.saturating_sub(b)
     }
 
     #[inline(always)]
-    fn lesser<S: Simd>(a: i8x64<S>, b: i8x64<S>) -> i8x64<S> {
-        a.bitcast::<u8x64<S>>()
-            .min(b.bitcast::<u8x64<S>>())
-            .bitcast()
+    fn lesser<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
+        a.cast_unsigned().min(b.cast_unsigned()).cast_signed()
     }
 
     #[inline(always)]
-    fn greater<S: Simd>(a: i8x64<S>, b: i8x64<S>) -> i8x64<S> {
-        a.bitcast::<u8x64<S>>()
-            .max(b.bitcast::<u8x64<S>>())
-            .bitcast()
+    fn greater<S: Simd>(a: S::i8s, b: S::i8s) -> S::i8s {
+        a.cast_unsigned().max(b.cast_unsigned()).cast_signed()
     }
 
     #[inline(always)]
-    fn scaled<S: Simd>(size: i8x64<S>, scales: &Scales<Self>, half: u16) -> i8x64<S> {
-        let pairs: u16x32<S> = size.bitcast();
-        let (even, odd) = scales.split_at(Self::LANES / 2);
-        let even = ((pairs & 0xff) * u16x32::from_slice(size.simd, even) + half) >> 8;
-        let odd = ((pairs >> 8) * u16x32::from_slice(size.simd, odd) + half) & 0xff00;
+    fn signed<S: Simd>(size: S::i8s, a: S::mask8s, b: S::mask8s) -> S::i8s {
+        #[cfg(target_arch = "x86_64")]
+        if let Level::Avx2(avx2) = size.token().level() {
+            // The instruction takes a zero for no sign at all, so the lowest bit is turned.
+            let sign = (a.to_vector() ^ 1) ^ b.to_vector();
+            let own = |bytes: S::i8s| i8x32::from_slice(avx2, bytes.as_slice());
+            let signed = times_sign(avx2, own(size), own(sign));
+            return S::i8s::from_slice(size.token(), signed.as_slice());
+        }
+        (a ^ b).select(-size, size)
+    }
+
+    #[inline(always)]
+    fn scaled<S: Simd>(size: S::i8s, scales: &Scales<Self>, half: u16) -> S::i8s {
+        let pairs: S::u16s = size.bitcast();
+        let (even, odd) = scales.split_at(LINE_BYTES / 2);
+        let even = ((pairs & 0xff) * word_scales(size.token(), even) + half) >> 8;
+        let odd = ((pairs >> 8) * word_scales(size.token(), odd) + half) & 0xff00;
         (even | odd).bitcast()
     }
 
-    integer_arithmetic!(u8x64);
+    integer_arithmetic!();
 }
 
 impl Number for i16 {
-    type Vector<S: Simd> = i16x32<S>;
+    type Vector<S: Simd> = S::i16s;
+    type Line<S: Simd> = i16x32<S>;
     type Scale = u16;
 
     #[inline(always)]
@@ -158,21 +196,22 @@ impl Number for i16 {
     }
 
     #[inline(always)]
-    fn scaled<S: Simd>(size: i16x32<S>, scales: &Scales<Self>, half: u16) -> i16x32<S> {
-        let scale = u16x32::from_slice(size.simd, &scales[..Self::LANES]);
-        let size: u16x32<S> = size.bitcast();
+    fn scaled<S: Simd>(size: S::i16s, scales: &Scales<Self>, half: u16) -> S::i16s {
+        let scale = word_scales(size.token(), scales);
+        let size = size.cast_unsigned();
         // In two parts, since the whole product can pass 16 bits.
-        (((size >> 7) * scale + (((size & 127) * scale + half) >> 7)) >> 1).bitcast()
+        (((size >> 7) * scale + (((size & 127) * scale + half) >> 7)) >> 1).cast_signed()
     }
 
-    integer_arithmetic!(u16x32);
+    integer_arithmetic!();
 }
 
 impl Number for f32 {
     const ONE: Self = 1.0;
     const BELOW_ZERO: Self = -Self::from_bits(1);
     const IS_INTEGER: bool = false;
-    type Vector<S: Simd> = f32x16<S>;
+    type Vector<S: Simd> = S::f32s;
+    type Line<S: Simd> = f32x16<S>;
     type Scale = f32;
 
     #[inline(always)]
@@ -181,34 +220,55 @@ impl Number for f32 {
     }
 
     #[inline(always)]
-    fn xor<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
-        (a.bitcast::<u32x16<S>>() ^ b.bitcast::<u32x16<S>>()).bitcast()
+    fn xor<S: Simd>(a: S::f32s, b: S::f32s) -> S::f32s {
+        (a.to_bits() ^ b.to_bits()).bitcast()
     }
 
     #[inline(always)]
-    fn turned<S: Simd>(value: f32x16<S>, sign: f32x16<S>) -> f32x16<S> {
-        Self::xor(value, (sign.bitcast::<u32x16<S>>() & (1 << 31)).bitcast())
+    fn turned<S: Simd>(value: S::f32s, sign: S::f32s) -> S::f32s {
+        (value.to_bits() ^ (sign.to_bits() & (1 << 31))).bitcast()
     }
 
     #[inline(always)]
-    fn scaled<S: Simd>(size: f32x16<S>, scales: &Scales<Self>, _: u16) -> f32x16<S> {
-        size * f32x16::from_slice(size.simd, &scales[..Self::LANES])
+    fn scaled<S: Simd>(size: S::f32s, scales: &Scales<Self>, _: u16) -> S::f32s {
+        size * load(size.token(), scales, 0)
     }
 
     #[inline(always)]
-    fn lowered<S: Simd>(size: f32x16<S>, offset: f32x16<S>) -> f32x16<S> {
+    fn lowered<S: Simd>(size: S::f32s, offset: S::f32s) -> S::f32s {
         size.max(offset) - offset
     }
 }
 
-#[inline(always)]
-pub(super) fn load<N: Number, S: Simd>(simd: S, numbers: &[N], at: usize) -> Vector<N, S> {
-    Vector::<N, S>::from_slice(simd, &numbers[at..at + N::LANES])
+/// Whether a register is as wide as a line. There are then many, and masks that spare some lanes an operation
+/// at no cost.
+pub(super) const fn has_wide_registers<S: Simd>() -> bool {
+    S::u8s::LEN == LINE_BYTES
+}
+
+/// The numbers in a vector.
+pub(super) const fn width<N: Number, S: Simd>() -> usize {
+    Vector::<N, S>::LEN
 }
 
 #[inline(always)]
-pub(super) fn store<N: Number, S: Simd>(vector: Vector<N, S>, numbers: &mut [N], at: usize) {
-    vector.store_slice(&mut numbers[at..at + N::LANES]);
+pub(super) fn load<N: Number, S: Simd>(simd: S, numbers: &[N], at: usize) -> Vector<N, S> {
+    let span = span(at, Vector::<N, S>::LEN, numbers.len());
+    Vector::<N, S>::from_slice(simd, &numbers[span])
+}
+
+/// Stores a vector or a line.
+#[inline(always)]
+pub(super) fn store<S: Simd, V: SimdBase<S>>(vector: V, numbers: &mut [V::Element], at: usize) {
+    let span = span(at, V::LEN, numbers.len());
+    vector.store_slice(&mut numbers[span]);
+}
+
+/// `count` places from `at` on, among `len`. Checked like this, their bounds cost one comparison in a loop.
+#[inline(always)]
+fn span(at: usize, count: usize, len: usize) -> Range<usize> {
+    assert!(count <= len && at <= len - count);
+    at..at + count
 }
 
 /// Numbers that start on a cache line.
@@ -220,8 +280,8 @@ pub(super) struct Aligned<N> {
 
 impl<N: Number> Aligned<N> {
     pub fn filled(value: N, len: usize) -> Self {
-        let padded = vec![value; len + N::LANES];
-        let start = padded.as_ptr().align_offset(VECTOR_BYTES).min(N::LANES);
+        let padded = vec![value; len + N::IN_A_LINE];
+        let start = padded.as_ptr().align_offset(LINE_BYTES).min(N::IN_A_LINE);
         Self { padded, start, len }
     }
 }

@@ -1,16 +1,17 @@
 //! One iteration of min-sum on whole vectors, whatever their lanes stand for.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 
 use super::arithmetic::{Arithmetic, Storing};
-use super::check::{Checks, Weights, fits_a_register};
-use super::number::{Aligned, Mask, Number, VECTOR_BYTES, Vector, load, store};
-use super::plan::Plan;
+use super::check::Weights;
+use super::number::{Aligned, LINE_BYTES, Mask, Number, Vector, load, store, width};
+use super::plan::{Plan, first_lanes};
+use super::sweep::Sweep;
+use super::vectorized;
 
 /// The messages and totals of the frames in hand.
-pub(super) struct Passing<N: Number> {
-    pub level: Level,
+pub(super) struct Passing<N: Number, S: Simd> {
+    pub simd: S,
     pub arithmetic: Arithmetic<N>,
     plan: Plan,
     pub totals: Aligned<N>,
@@ -23,21 +24,24 @@ pub(super) struct Passing<N: Number> {
     weights: Weights<N>,
 }
 
-impl<N: Number> Passing<N> {
-    pub fn new(level: Level, arithmetic: Arithmetic<N>, plan: Plan, totals: usize) -> Self {
+impl<N: Number, S: Simd> Passing<N, S> {
+    const LANES: usize = width::<N, S>();
+
+    pub fn new(simd: S, arithmetic: Arithmetic<N>, plan: Plan, totals: usize) -> Self {
         let only_if = |needed: bool| if needed { totals } else { 0 };
         let flooded = only_if(arithmetic.storing == Storing::Flooded);
         let (scale, offset) = arithmetic.weights[0];
         Self {
-            level,
+            simd,
             totals: Aligned::filled(N::ONE, totals),
             fields: Aligned::filled(N::ONE, flooded),
             next_totals: Aligned::filled(N::ONE, flooded),
             thresholds: Aligned::filled(N::default(), only_if(arithmetic.fair_ties)),
-            messages: Aligned::filled(N::default(), plan.places.len() * N::LANES),
+            messages: Aligned::filled(N::default(), plan.places.len() * Self::LANES),
             weights: Weights {
-                scales: [scale; VECTOR_BYTES],
-                offsets: [offset; VECTOR_BYTES],
+                scales: [scale; LINE_BYTES],
+                offsets: [offset; LINE_BYTES],
+                clips: [[arithmetic.clip; LINE_BYTES], [N::default(); LINE_BYTES]],
             },
             arithmetic,
             plan,
@@ -48,7 +52,7 @@ impl<N: Number> Passing<N> {
     /// each lane has had.
     pub fn iterate(&mut self, fresh: u64, ran: impl Fn(usize) -> u32) {
         if let weights @ [_, .., last] = &self.arithmetic.weights[..] {
-            for lane in 0..N::LANES {
+            for lane in 0..Self::LANES {
                 let (scale, offset) = *weights.get(ran(lane) as usize).unwrap_or(last);
                 self.weights.scales[N::slot(lane)] = scale;
                 self.weights.offsets[lane] = offset;
@@ -59,7 +63,15 @@ impl<N: Number> Passing<N> {
 
     fn pass(&mut self, fresh: u64) {
         self.next_totals.copy_from_slice(&self.fields);
-        dispatch!(self.level, simd => self.sweep_as_needed(simd, fresh));
+        let sweep = Sweep {
+            simd: self.simd,
+            arithmetic: &self.arithmetic,
+            weights: &self.weights,
+            fresh,
+            totals: &mut self.totals,
+            next_totals: &mut self.next_totals,
+        };
+        sweep.run(&self.plan, &mut self.messages);
         if self.arithmetic.storing == Storing::Flooded {
             std::mem::swap(&mut self.totals, &mut self.next_totals);
             if self.arithmetic.saturates {
@@ -68,39 +80,12 @@ impl<N: Number> Passing<N> {
         }
     }
 
-    #[inline(always)]
-    fn sweep_as_needed<S: Simd>(&mut self, simd: S, fresh: u64) {
-        // Registers of this size come with masks, which spare some lanes an operation at no cost.
-        if const { !fits_a_register::<S>() } && fresh == 0 {
-            self.sweep::<S, false>(simd, fresh);
-        } else {
-            self.sweep::<S, true>(simd, fresh);
-        }
-    }
-
-    #[inline(always)]
-    fn sweep<S: Simd, const FRESH: bool>(&mut self, simd: S, fresh: u64) {
-        let mut checks = Checks::<N, S, FRESH>::new(
-            simd,
-            &self.arithmetic,
-            &self.weights,
-            fresh,
-            &mut self.totals,
-            &mut self.next_totals,
-        );
-        let mut later = &mut self.messages[..];
-        for (group, places) in self.plan.groups() {
-            let messages;
-            (messages, later) = later.split_at_mut(places.len() * N::LANES);
-            checks.update(group.lanes, places, messages);
-        }
-    }
-
     fn saturate(&mut self) {
-        dispatch!(self.level, simd => {
-            let limit = Vector::<N, _>::splat(simd, self.arithmetic.limit);
-            let lowest = Vector::<N, _>::splat(simd, N::default()) - limit;
-            for total in self.totals.chunks_exact_mut(N::LANES) {
+        let simd = self.simd;
+        vectorized!(simd, {
+            let limit = Vector::<N, S>::splat(simd, self.arithmetic.limit);
+            let lowest = Vector::<N, S>::splat(simd, N::default()) - limit;
+            for total in self.totals.chunks_exact_mut(Self::LANES) {
                 store(load(simd, total, 0).min(limit).max(lowest), total, 0);
             }
         });
@@ -117,17 +102,23 @@ impl<N: Number> Passing<N> {
     /// The lanes in which some check is odd. It looks no further once `enough` is content with those found.
     pub fn odd_lanes(&self, enough: impl Fn(u64) -> bool) -> u64 {
         let decisions = self.decisions();
-        dispatch!(self.level, simd => {
+        let simd = self.simd;
+        vectorized!(simd, {
             let mut found = 0;
-            for (group, places) in self.plan.groups() {
-                if enough(found) {
-                    break;
+            for stretch in self.plan.stretches() {
+                let mut later = stretch.places;
+                for &lanes in stretch.lanes {
+                    if enough(found) {
+                        return found;
+                    }
+                    let places;
+                    (places, later) = later.split_at(stretch.degree);
+                    let mut odd = Mask::<N, S>::splat(simd, false);
+                    for &place in places {
+                        odd ^= decisions.wrong(simd, place as usize);
+                    }
+                    found |= odd.to_bitmask() & first_lanes(lanes.into());
                 }
-                let mut odd = Mask::<N, _>::splat(simd, false);
-                for &place in places {
-                    odd ^= decisions.wrong(simd, place as usize);
-                }
-                found |= odd.to_bitmask() & group.lanes;
             }
             found
         })
@@ -136,10 +127,11 @@ impl<N: Number> Passing<N> {
     /// The lanes in which some total is wrong.
     pub fn erring_lanes(&self) -> u64 {
         let decisions = self.decisions();
-        dispatch!(self.level, simd => {
-            let mut erring = Mask::<N, _>::splat(simd, false);
-            for vector in 0..decisions.totals.len() / N::LANES {
-                erring |= decisions.wrong(simd, vector * N::LANES);
+        let simd = self.simd;
+        vectorized!(simd, {
+            let mut erring = Mask::<N, S>::splat(simd, false);
+            for vector in 0..decisions.totals.len() / Self::LANES {
+                erring |= decisions.wrong(simd, vector * Self::LANES);
             }
             erring.to_bitmask()
         })
@@ -148,9 +140,10 @@ impl<N: Number> Passing<N> {
     /// Shows `each` the number of every vector of totals that is wrong in any of `lanes`, with such a lane.
     pub fn each_wrong(&self, lanes: u64, mut each: impl FnMut(usize, usize)) {
         let decisions = self.decisions();
-        dispatch!(self.level, simd => {
-            for vector in 0..decisions.totals.len() / N::LANES {
-                let wrong = decisions.wrong(simd, vector * N::LANES);
+        let simd = self.simd;
+        vectorized!(simd, {
+            for vector in 0..decisions.totals.len() / Self::LANES {
+                let wrong = decisions.wrong(simd, vector * Self::LANES);
                 for lane in members(wrong.to_bitmask() & lanes) {
                     each(vector, lane);
                 }

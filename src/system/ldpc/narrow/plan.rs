@@ -1,18 +1,37 @@
 //! The order in which vectors of checks are updated, and where their bits lie in memory.
 
 use crate::system::ldpc::code::Code;
+use crate::system::ldpc::decoder::layers;
 
-/// Checks that one vector updates.
+/// A change of degree costs about as much as a check, which matters in stretches shorter than this.
+const SHORT_STRETCH: usize = 12;
+
+/// Consecutive groups of one degree. A group is the checks that one vector updates.
 #[derive(Clone, Copy)]
-pub(super) struct Group {
-    pub degree: u32,
-    /// The lanes that hold a check.
-    pub lanes: u64,
+pub(super) struct Stretch<'a> {
+    pub degree: usize,
+    /// For each group, how many of the first lanes hold a check.
+    pub lanes: &'a [u8],
+    /// For each edge of each group, the place of its first lane among the totals.
+    pub places: &'a [u32],
 }
 
+impl Stretch<'_> {
+    /// Without its first `groups`.
+    pub fn after(self, groups: usize) -> Self {
+        Self {
+            degree: self.degree,
+            lanes: &self.lanes[groups..],
+            places: &self.places[groups * self.degree..],
+        }
+    }
+}
+
+#[derive(Default)]
 pub(super) struct Plan {
-    pub groups: Vec<Group>,
-    /// For each edge of each group, the place of its first lane among the totals.
+    /// The degree of each stretch, and its number of groups.
+    stretches: Vec<(u32, u32)>,
+    lanes: Vec<u8>,
     pub places: Vec<u32>,
 }
 
@@ -24,15 +43,18 @@ pub(super) fn first_lanes(count: usize) -> u64 {
 impl Plan {
     /// A vector holds one check in `lanes` frames.
     pub fn across_frames(code: &Code, lanes: usize) -> Self {
-        let checks = code.checks().filter(|bits| !bits.is_empty());
-        let group = |bits: &[u32]| Group {
-            degree: bits.len() as u32,
-            lanes: first_lanes(lanes),
-        };
-        Self {
-            groups: checks.clone().map(group).collect(),
-            places: checks.flatten().map(|bit| bit * lanes as u32).collect(),
+        let mut checks: Vec<(u32, &[u32])> = layers(code).into_iter().zip(code.checks()).collect();
+        checks.retain(|(_, bits)| !bits.is_empty());
+        let stretches = checks.chunk_by(|(_, a), (_, b)| a.len() == b.len()).count();
+        if stretches * SHORT_STRETCH > checks.len() {
+            // The checks of a layer share no bit, so their order does not matter.
+            checks.sort_by_key(|&(layer, bits)| (layer, bits.len()));
         }
+        let mut plan = Self::default();
+        for (_, bits) in checks {
+            plan.push(lanes, bits.iter().map(|bit| bit * lanes as u32));
+        }
+        plan
     }
 
     /// A vector holds up to `lanes` consecutive checks of one frame, each with the bits of the last moved on
@@ -66,28 +88,36 @@ impl Plan {
         }
         // The spare lanes of a short run overlap the next run, whose loads would have to wait for its stores.
         runs.sort_by_key(|&(layer, length, _)| (layer, length < lanes));
-        let group = |&(_, length, first): &(u32, usize, &[u32])| Group {
-            degree: first.len() as u32,
-            lanes: first_lanes(length),
-        };
-        Self {
-            groups: runs.iter().map(group).collect(),
-            places: runs
-                .iter()
-                .flat_map(|&(.., first)| first)
-                .copied()
-                .collect(),
+        let mut plan = Self::default();
+        for (_, length, first) in runs {
+            plan.push(length, first.iter().copied());
         }
+        plan
     }
 
-    /// Each group with the places of its edges.
+    fn push(&mut self, lanes: usize, places: impl ExactSizeIterator<Item = u32>) {
+        let degree = places.len() as u32;
+        match self.stretches.last_mut() {
+            Some((same, groups)) if *same == degree => *groups += 1,
+            _ => self.stretches.push((degree, 1)),
+        }
+        self.lanes.push(lanes as u8);
+        self.places.extend(places);
+    }
+
     #[inline(always)]
-    pub fn groups(&self) -> impl Iterator<Item = (Group, &[u32])> {
-        let mut later = &self.places[..];
-        self.groups.iter().map(move |&group| {
-            let places;
-            (places, later) = later.split_at(group.degree as usize);
-            (group, places)
+    pub fn stretches(&self) -> impl Iterator<Item = Stretch<'_>> {
+        let mut later_lanes = &self.lanes[..];
+        let mut later_places = &self.places[..];
+        self.stretches.iter().map(move |&(degree, groups)| {
+            let (lanes, places);
+            (lanes, later_lanes) = later_lanes.split_at(groups as usize);
+            (places, later_places) = later_places.split_at(degree as usize * lanes.len());
+            Stretch {
+                degree: degree as usize,
+                lanes,
+                places,
+            }
         })
     }
 }

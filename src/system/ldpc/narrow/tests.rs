@@ -49,10 +49,12 @@ impl Draws for Listed {
     }
 }
 
-/// From frames that all decoders correct to frames that none does.
+/// From frames that all decoders correct to frames that none does. Or only quiet ones, on which whole
+/// vectors soon have no negative message.
 fn noise(dimension: usize, rng: &mut ChaCha8Rng) -> Listed {
+    let loudest = *[0.35, 0.8, 0.8].choose(rng).unwrap();
     let mut frame = || {
-        let sigma = rng.random_range(0.1..0.8);
+        let sigma = rng.random_range(0.1..loudest);
         let values = (0..dimension).map(|_| sigma * rng.sample::<f32, _>(StandardNormal));
         values.collect()
     };
@@ -167,6 +169,19 @@ fn engine(code: &Code, decoder: &DecoderSettings) -> Engine {
     Engine::new(Arc::new(code.clone()), decoder.clone(), Some(S2), None).unwrap()
 }
 
+fn both_layouts<N: Number, S: Simd>(
+    simd: S,
+    code: &Code,
+    first: Arithmetic<N>,
+    second: Arithmetic<N>,
+) -> [Box<dyn Bulk>; 2] {
+    let plan = Plan::across_checks(code, width::<N, S>());
+    [
+        Box::new(AcrossChecks::new(simd, code, first, plan)),
+        Box::new(AcrossFrames::new(simd, code, second)),
+    ]
+}
+
 /// Both layouts, on the best instruction set and on the plainest.
 fn layouts<N: Number>(
     code: &Code,
@@ -174,14 +189,8 @@ fn layouts<N: Number>(
 ) -> Option<Vec<Box<dyn Bulk>>> {
     let mut all: Vec<Box<dyn Bulk>> = Vec::new();
     for level in [Level::new(), Level::baseline()] {
-        let plan = Plan::across_checks(code, N::LANES);
-        all.push(Box::new(AcrossChecks::new(
-            level,
-            code,
-            arithmetic()?,
-            plan,
-        )));
-        all.push(Box::new(AcrossFrames::new(level, code, arithmetic()?)));
+        let (first, second) = (arithmetic()?, arithmetic()?);
+        dispatch!(level, simd => all.extend(both_layouts(simd, code, first, second)));
     }
     Some(all)
 }
@@ -245,6 +254,10 @@ fn every_frame_ends_as_it_does_in_the_prober() {
     assert!(failures.min(successes) > 1000, "{failures} {successes}");
 }
 
+fn register_bytes<S: Simd>(_: S) -> usize {
+    size_of::<S::u8s>()
+}
+
 #[test]
 fn the_widths_and_the_length_choose_the_lanes() {
     let lanes = |code: &Code, decoder: &DecoderSettings| {
@@ -260,9 +273,10 @@ fn the_widths_and_the_length_choose_the_lanes() {
         ..DecoderSettings::default()
     };
     let tanner = Code::load("tanner").unwrap();
-    assert_eq!(lanes(&tanner, &layered(6, None)), Some(64));
-    assert_eq!(lanes(&tanner, &layered(7, None)), Some(32));
-    assert_eq!(lanes(&tanner, &layered(8, Some(8))), Some(64));
+    let bytes = dispatch!(Level::new(), simd => register_bytes(simd));
+    assert_eq!(lanes(&tanner, &layered(6, None)), Some(bytes));
+    assert_eq!(lanes(&tanner, &layered(7, None)), Some(bytes / 2));
+    assert_eq!(lanes(&tanner, &layered(8, Some(8))), Some(bytes));
     assert_eq!(lanes(&tanner, &DecoderSettings::default()), None);
     let corrected = DecoderSettings {
         self_corrected: true,
