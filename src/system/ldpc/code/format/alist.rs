@@ -17,6 +17,9 @@ struct Dialect {
     has_largest_degrees: bool,
 }
 
+/// The most numbers in an alist whose lines mean nothing. Each is held as a line of its own.
+const MOST_UNLINED: usize = 2_000_000;
+
 const MACKAY: Dialect = Dialect {
     origin: 1,
     has_largest_degrees: true,
@@ -43,6 +46,21 @@ pub(super) fn read(text: &Text, format: Option<Format>) -> Result<Matrix, InputE
         Err(_) => read_dialect(text, format, SHORT_HEADER).map_err(|_| usual_fault),
         Ok(matrix) => Ok(matrix),
     }
+}
+
+/// An alist whose lines end anywhere, as a reader that scans for numbers would take it.
+pub(super) fn read_unlined(text: &Text) -> Option<Matrix> {
+    let rows = text.rows.iter();
+    let mut words = rows.flat_map(|&row| row.words().map(move |text| Row { text, ..row }));
+    let header: Vec<&str> = words.by_ref().take(4).map(|word| word.text).collect();
+    let header: Vec<String> = header.chunks(2).map(|pair| pair.join(" ")).collect();
+    let mut unlined = Text::default();
+    unlined
+        .rows
+        .extend(header.iter().map(|text| Row { line: 1, text }));
+    unlined.rows.extend(words.take(MOST_UNLINED));
+    let is_whole = unlined.rows.len() < MOST_UNLINED;
+    is_whole.then(|| read_dialect(&unlined, None, MACKAY).ok())?
 }
 
 fn read_dialect(

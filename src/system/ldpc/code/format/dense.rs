@@ -7,19 +7,19 @@ use super::labels;
 use super::matrix::{Matrix, fits_a_file};
 use super::request::{GIVE_LIFTING, Request, option_for};
 use super::shifts::Table;
-use super::text::{Row, Text, integer, shifts};
+use super::text::{Row, Text, integer, is_packed, shifts};
 use crate::base::input::InputError;
 use crate::system::ldpc::code::Code;
 
 /// If no more than one entry in so many is other than 0 or 1, those are slips and not shifts.
 const RARE: usize = 20;
+/// A table with more columns than this for each row is a few long vectors, and no table of shifts.
+const THINNEST: usize = 64;
 
 /// With no format, a table of anything but 0 and 1 is one of shifts.
 pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> {
     let (rows, grid) = labels::table(text, request)?;
-    // Rows such as 0110 have no separators.
-    let is_digits = |word: &str| word.len() > 1 && !word.contains(['.', '-']);
-    let packed = matches!(grid.cells(rows[0])[..], [word] if is_digits(word));
+    let packed = matches!(grid.cells(rows[0])[..], [word] if is_packed(word));
     let mut matrix = match (request.format, request.lifting) {
         (Some(Format::Dense), _) | (None, None) if packed => digits(rows)?,
         (Some(Format::Dense), _) => binary(rows, &grid)?,
@@ -119,7 +119,8 @@ fn not_binary(rows: &[Row], grid: &Grid) -> Option<InputError> {
     {
         return Some(error);
     }
-    if rows.len() >= width || RARE * others <= rows.len() * width {
+    let is_thin = width > THINNEST * rows.len();
+    if rows.len() >= width || is_thin || RARE * others <= rows.len() * width {
         return None;
     }
     Some(row.error(

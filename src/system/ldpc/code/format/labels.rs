@@ -8,6 +8,9 @@ use crate::base::input::InputError;
 
 /// So many shifts in a row do not count up by chance.
 const BEYOND_CHANCE: usize = 6;
+/// Nor do this many, if the blocks are so large that the odds against it are at least those.
+const FEWEST_BY_ODDS: usize = 4;
+const LONG_ODDS: i64 = 100_000;
 /// What a heading calls a column of row numbers.
 const INDEX_NAMES: [&str; 7] = ["row", "rows", "index", "id", "i", "check", "layer"];
 
@@ -175,7 +178,10 @@ fn judge(line: &[i64], others: impl FnOnce() -> Vec<Vec<i64>>, request: Request)
             || others.iter().all(is_arithmetic));
     let is_repeated = line.len() > 3 && others.iter().any(|other| other == line);
     let is_too_large = last > size && shifts().all(|shift| shift < size);
-    let is_long = line.len() >= BEYOND_CHANCE && !is_designed;
+    let odds = size.saturating_pow(line.len() as u32);
+    let is_unlikely =
+        line.len() >= BEYOND_CHANCE || line.len() >= FEWEST_BY_ODDS && odds >= LONG_ODDS;
+    let is_long = is_unlikely && !is_designed;
     if request.format.is_none() && (is_repeated || is_too_large || is_long) {
         Line::Labels
     } else {

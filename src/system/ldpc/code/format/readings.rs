@@ -15,6 +15,24 @@ pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> 
     if let Some(format) = request.format {
         return read_as(format, text, request);
     }
+    guessed(text, request).or_else(|fault| with_own_proof(text, request).ok_or(fault))
+}
+
+/// Bolder readings, for the formats whose own checks would show a wrong guess.
+fn with_own_proof(text: &Text, request: Request) -> Option<Matrix> {
+    let after_prose = text.after_prose();
+    let states_size = |matrix: &Matrix| {
+        let has_header = [Format::Alist, Format::AlistRowsFirst, Format::Qc];
+        matrix.has_stated_size || has_header.contains(&matrix.format)
+    };
+    let titled = after_prose.as_ref().map(|text| guessed(text, request));
+    titled
+        .and_then(Result::ok)
+        .filter(states_size)
+        .or_else(|| alist::read_unlined(after_prose.as_ref().unwrap_or(text)))
+}
+
+fn guessed(text: &Text, request: Request) -> Result<Matrix, InputError> {
     let likeliest = guess::format_of(text, request.lifting);
     let is_marked = matches!(likeliest, Format::Mtx | Format::BaseGraph5g);
     if request.length.is_some() && !is_marked {
@@ -41,6 +59,13 @@ pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> 
     }
     if fits.iter().any(|matrix| matrix.has_stated_size) {
         fits.retain(|matrix| matrix.has_stated_size);
+    }
+    // As lists, the two numbers of each line would have one range. A row and a column do not.
+    let is_wide = |matrix: &Matrix| {
+        matrix.format == Format::Triplets && 10 * matrix.checks.len() < 9 * matrix.bits
+    };
+    if fits.iter().any(is_wide) {
+        fits.retain(is_wide);
     }
     fits.dedup_by(|a, b| a.is_same_as(b));
     match (fits.len(), fault) {

@@ -8,6 +8,11 @@ const CELL_ERRORS: [&str; 7] = [
     "#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!",
 ];
 
+/// How a table of shifts may spell an empty block, besides −1 and a dash.
+const EMPTY_BLOCKS: [&str; 4] = ["NaN", "nan", ".", "--"];
+/// A word with more letters than this is no mistyped number.
+const LONGEST_SLIP: usize = 2;
+
 /// A line that holds something, without its comment.
 #[derive(Clone, Copy)]
 pub(super) struct Row<'a> {
@@ -83,6 +88,17 @@ impl<'a> Text<'a> {
         }
     }
 
+    /// The text from its first row of nothing but numbers, if other rows come before that.
+    pub fn after_prose(&self) -> Option<Self> {
+        let start = self.rows.iter().position(|row| row.words().all(is_entry))?;
+        let title = self.rows[..start].last()?;
+        Some(Self {
+            rows: self.rows[start..].to_vec(),
+            title: Some(*title),
+            ..*self
+        })
+    }
+
     /// Refuses a text with no rows, or with a row too long for any format.
     pub fn check_size(&self) -> Result<(), InputError> {
         const CURE: &str = "check that this is the file you meant";
@@ -120,10 +136,10 @@ impl<'a> Text<'a> {
         let [first, rest @ ..] = &self.rows[..] else {
             return false;
         };
-        let (Ok([a, b]), Some(width)) = (first.counts(""), rest.first().map(|row| row.width()))
-        else {
+        let (Ok([a, b]), Some(next)) = (first.counts(""), rest.first()) else {
             return false;
         };
+        let width = next.packed_width().unwrap_or(next.width());
         !self.is_array && width > 2 && [(a, b), (b, a)].contains(&(rest.len(), width))
     }
 
@@ -175,8 +191,14 @@ fn is_entry(word: &str) -> bool {
 pub(super) fn shifts(word: &str) -> Option<Vec<i64>> {
     let term = |term: &str| term.parse::<u32>().ok().map(i64::from);
     integer(word)
+        .or(EMPTY_BLOCKS.contains(&word).then_some(-1))
         .map(|shift| vec![shift])
         .or_else(|| word.split(['+', '&']).map(term).collect())
+}
+
+/// Whether a word is several bits with nothing between them.
+pub(super) fn is_packed(word: &str) -> bool {
+    word.len() > 1 && word.bytes().all(|digit| matches!(digit, b'0' | b'1'))
 }
 
 /// Whether these are 0, 1, 2 and so on, or 1, 2, 3 and so on.
@@ -213,6 +235,13 @@ impl<'a> Row<'a> {
 
     pub fn width(self) -> usize {
         self.words().count()
+    }
+
+    /// The number of entries in a row such as `0110`, which has no separators.
+    pub fn packed_width(self) -> Option<usize> {
+        let mut words = self.words();
+        let digits = words.next().filter(|word| is_packed(word))?;
+        words.next().is_none().then_some(digits.len())
     }
 
     pub fn error(self, cause: impl Into<String>, cure: impl Into<String>) -> InputError {
@@ -262,7 +291,8 @@ impl<'a> Row<'a> {
         let spoilt_digits = width == 1 && next.width() == 1 && self.words().all(is_digits);
         let spoilt_row =
             width == next.width() || next.width() > 3 && width - words + 1 >= next.width();
-        !spoilt_digits && (2 * words > width || words > 0 && opens_with_word && !spoilt_row)
+        let is_wordy = words > 0 && opens_with_word || 2 * words == width;
+        !spoilt_digits && (2 * words > width || is_wordy && !spoilt_row)
     }
 
     /// Stricter than for a title, since the rows of some formats differ in width.
@@ -272,7 +302,10 @@ impl<'a> Row<'a> {
         let width = self.width();
         let first = self.words().next().unwrap_or_default();
         let spoilt_digits = width == 1 && first.starts_with(['0', '1']);
-        !spoilt_digits && (2 * words > width || 2 * words == width && is_prose(&first))
+        let is_spelled =
+            |word: &str| word.chars().filter(|c| c.is_alphabetic()).count() > LONGEST_SLIP;
+        let is_no_slip = is_prose(&first) || self.words().filter(is_prose).any(is_spelled);
+        !spoilt_digits && (2 * words > width || 2 * words == width && is_no_slip)
     }
 
     /// The start of a row of numbers that names it: all up to a colon, or one word.
@@ -340,7 +373,7 @@ impl<'a> Row<'a> {
 pub(super) fn integer(word: &str) -> Option<i64> {
     word.parse()
         .ok()
-        .or_else(|| match word.replace(['−', '–'], "-").as_str() {
+        .or_else(|| match word.replace(['−', '–', '—'], "-").as_str() {
             "-" => Some(-1),
             "true" | "True" | "TRUE" => Some(1),
             "false" | "False" | "FALSE" => Some(0),

@@ -1,10 +1,13 @@
 //! A line for each 1 of the matrix: its row, its column, and perhaps the value. The sizes may come first.
+//!
+//! With a lifting, a line may be a circulant instead: its block row, its block column and its shift.
 
 use super::entries::Entries;
 use super::kind::Format;
 use super::lists::transpose;
 use super::matrix::{Matrix, within_limits};
 use super::request::{Request, option_for};
+use super::shifts::Table;
 use super::text::{Row, Text, counts_up};
 use crate::base::input::InputError;
 
@@ -17,15 +20,22 @@ struct Triplet {
 /// Unless the request names this format, the entries must make a sensible code.
 pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> {
     let is_guess = request.format.is_none();
-    let width = text.rows[text.rows.len() - 1].width().clamp(2, 3);
-    let first = text.rows[0].integers()?;
-    let rest = parse(&text.rows[1..], width)?;
+    let labels = usize::from(has_serial_numbers(&text.rows));
+    let width = (text.rows[text.rows.len() - 1].width() - labels).clamp(2, 3);
+    let first = text.rows[0].integers()?.split_off(labels);
+    let rest = parse(&text.rows[1..], labels, width)?;
+    if let Some(size) = request.lifting
+        && rest.iter().any(|triplet| triplet.value > 1)
+    {
+        let all = parse(&text.rows, labels, width)?;
+        return circulants(text, &all, size, is_guess);
+    }
     let stated =
         stated_size(&first, &rest, width).map_err(|error| error.at_line(text.rows[0].line))?;
     let is_heading = width == 3 && first.len() == 3 && counts_up(&first);
     let mut triplets = match stated.is_some() || is_heading {
         true => Vec::new(),
-        false => parse(&text.rows[..1], width)?,
+        false => parse(&text.rows[..1], labels, width)?,
     };
     triplets.extend(rest);
 
@@ -49,13 +59,7 @@ pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> 
     }
     matrix.has_stated_size = stated.is_some() && (width == 3 || first.len() == 3);
     if is_guess && !matrix.has_stated_size && !matrix.is_sensible() {
-        return Err(InputError::new(
-            "as pairs of a row and a column, these lines leave a check or a bit that joins nothing",
-            format!(
-                "if the file is whole, give {}",
-                option_for(Format::Triplets)
-            ),
-        ));
+        return Err(joins_nothing());
     }
     matrix.notes = text.skipped();
     if is_guess {
@@ -66,11 +70,65 @@ pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> 
     Ok(matrix)
 }
 
-fn parse(rows: &[Row], width: usize) -> Result<Vec<Triplet>, InputError> {
+fn circulants(
+    text: &Text,
+    triplets: &[Triplet],
+    size: u32,
+    is_guess: bool,
+) -> Result<Matrix, InputError> {
+    let origin = origin(triplets);
+    let [rows, columns] = extents(triplets).map(|extent| extent.max(0) as usize);
+    let mut table = Table::new(rows, columns, size as usize)?;
+    let mut places = Entries::new(rows, columns, origin)?;
+    for &Triplet { line, place, value } in triplets {
+        let at_line = |error: InputError| error.at_line(line);
+        places.set(place[0], place[1], 1.0).map_err(at_line)?;
+        let [row, column] = place.map(|index| (index - origin) as usize);
+        table.set(row, column, value).map_err(at_line)?;
+    }
+    // A block that is given twice is a sum, but only if the format was asked for.
+    if is_guess && !places.finish(Format::Triplets)?.is_sensible() {
+        return Err(joins_nothing());
+    }
+    let mut matrix = table.expand(Format::Triplets);
+    matrix.notes.extend(text.skipped());
+    if is_guess {
+        matrix.notes.push(format!(
+            "each line was read as a block row and a block column, counted from {origin}, and a shift"
+        ));
+    }
+    Ok(matrix)
+}
+
+fn joins_nothing() -> InputError {
+    InputError::new(
+        "as pairs of a row and a column, these lines leave a check or a bit that joins nothing",
+        format!(
+            "if the file is whole, give {}",
+            option_for(Format::Triplets)
+        ),
+    )
+}
+
+/// Whether each line starts with its own number, as pandas writes them, and has a row and a column after that.
+fn has_serial_numbers(rows: &[Row]) -> bool {
+    let serial = |row: &Row| match row.integers().ok()?[..] {
+        [number, _, _, _] => Some((number, true)),
+        [number, _, last] => Some((number, last > 1)),
+        _ => None,
+    };
+    let serials: Option<Vec<(i64, bool)>> = rows.iter().map(serial).collect();
+    let (numbers, are_too_wide): (Vec<i64>, Vec<bool>) = serials.into_iter().flatten().unzip();
+    counts_up(&numbers) && are_too_wide.contains(&true)
+}
+
+/// Each row is so many `labels`, and then `width` numbers.
+fn parse(rows: &[Row], labels: usize, width: usize) -> Result<Vec<Triplet>, InputError> {
     within_limits(1, 1, rows.len())?;
     let triplet = |row: &Row| {
         let numbers = row.integers()?;
-        row.has_width(numbers.len(), width)?;
+        row.has_width(numbers.len(), labels + width)?;
+        let numbers = &numbers[labels..];
         Ok(Triplet {
             line: row.line,
             place: [numbers[0], numbers[1]],

@@ -6,6 +6,7 @@ mod mat;
 mod octave;
 mod part;
 mod pchk;
+mod printout;
 mod scipy;
 mod unwrap;
 mod workbook;

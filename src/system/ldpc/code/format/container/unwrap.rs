@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::archive::{self, Archive};
 use super::part::{Content, Part};
-use super::{brackets, mat, octave, pchk, scipy, workbook};
+use super::{brackets, mat, octave, pchk, printout, scipy, workbook};
 use crate::base::input::{self, Allowance, GZIP_MAGIC, InputError, MAX_FILE_BYTES};
 use crate::system::ldpc::code::format::kind::Format;
 use crate::system::ldpc::code::format::npy::{self, Array};
@@ -119,6 +119,7 @@ fn inside(member: &str, mut parts: Vec<Part>) -> Vec<Part> {
 }
 
 fn of_text(text: String) -> Result<Vec<Part>, InputError> {
+    let text = printout::respelled(text);
     let mut parts = octave::variables(&text);
     if parts.is_empty() {
         parts = brackets::arrays(&text)?;
