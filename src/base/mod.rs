@@ -1,5 +1,6 @@
 //! What every other module may use.
 
+pub(crate) mod comments;
 pub(crate) mod control;
 pub(crate) mod decimal;
 pub(crate) mod document;

@@ -1,15 +1,17 @@
 //! The options for results, and the files that they name.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::output::Failure;
-use crate::base::files::{WriteError, is_same_file, write_atomic};
+use crate::base::files::{WriteError, is_same_file, parent, write_atomic};
 use crate::base::input::InputError;
 use crate::store::{Config, RunDir};
 
 /// The files that this process's one command reads. No result may go to one of them.
 static INPUTS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// The files in which it may keep its work.
+static KEPT: OnceLock<Vec<PathBuf>> = OnceLock::new();
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Results")]
@@ -38,11 +40,20 @@ impl ResultArgs {
     }
 }
 
-/// Makes a call's directory, so that its results may go inside. If that fails, the call itself says why.
+/// Makes a call's directory, so that its results may go inside, though not over the files that keep its work.
+/// If that fails, the call itself says why.
 pub(super) fn make_room(out: Option<&Path>) {
     if let Some(dir) = out {
         let _ = std::fs::create_dir_all(dir);
+        let files = RunDir::at(dir).kept_files();
+        KEPT.get_or_init(|| files.iter().filter_map(|file| place(file)).collect());
     }
+}
+
+/// The one spelling of the path of a file that need not exist yet.
+fn place(path: &Path) -> Option<PathBuf> {
+    let in_parent = || Some(parent(path).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_parent)
 }
 
 fn inputs() -> MutexGuard<'static, Vec<PathBuf>> {
@@ -88,18 +99,19 @@ pub(super) fn check(paths: &[&Option<PathBuf>]) -> Result<(), InputError> {
         let refuse = |cause: String, cure| Err(InputError::new(cause, cure).in_file(path));
         if path.is_dir() || path.as_os_str().as_encoded_bytes().ends_with(b"/") {
             return refuse("this is a directory".into(), "name a file inside it");
+        } else if is_kept(path) {
+            return refuse(
+                "work is kept in this file, and the result would overwrite it".into(),
+                "give the result another name",
+            );
         } else if paths[..index].contains(path) {
             return refuse(
                 "two results would go to this file".into(),
                 "give each its own",
             );
         }
-        let parent = path
-            .parent()
-            .filter(|parent| !parent.as_os_str().is_empty())
-            .unwrap_or(Path::new("."));
         if !is_special(path)
-            && let Err(error) = tempfile::tempfile_in(parent)
+            && let Err(error) = tempfile::tempfile_in(parent(path))
         {
             return refuse(
                 format!("cannot write here: {error}"),
@@ -108,6 +120,11 @@ pub(super) fn check(paths: &[&Option<PathBuf>]) -> Result<(), InputError> {
         }
     }
     Ok(())
+}
+
+fn is_kept(path: &Path) -> bool {
+    let kept = KEPT.get().zip(place(path));
+    kept.is_some_and(|(files, place)| files.contains(&place))
 }
 
 /// A pipe, a device or a link, which must be written into and not replaced.

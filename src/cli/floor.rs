@@ -68,6 +68,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     for counts in &args.simulated {
         files::protect(counts);
     }
+    files::make_room(args.out.as_deref());
     args.results.check(&args.found)?;
     if args.found.is_some() && sources.len() > 1 {
         return Err(

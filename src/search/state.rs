@@ -11,6 +11,7 @@ use super::outcome::{Find, Outcome, Snapshot};
 use super::starts::{Candidate, Catalog, Ladder};
 use super::tuning::SAME_WEIGHT;
 use super::view::{Progress, Sample, View};
+use crate::base::control::{Halt, Halted};
 use crate::surface::{Instanton, Sparse, Surface, with_signs};
 
 /// The most noises that wait to seed restarts.
@@ -228,19 +229,23 @@ impl State {
         rows: Vec<Instanton>,
         progress: Progress,
         seed: u64,
-    ) -> Self {
+        halt: Halt,
+    ) -> Result<Self, Halted> {
         let mut state = Self {
             progress_by_seed: [(seed, progress)].into(),
             ..Self::default()
         };
         state.prepare(surface, rows.len().max(1));
         for row in rows {
+            if halt() {
+                return Err(Halted);
+            }
             if let Some(key) = surface.finder().and_then(|finder| finder.key(&row)) {
                 state.keyed.add(key, row, seed);
                 continue;
             }
             let witness = with_signs(surface, &row.witness, &row.sent);
-            if surface.failure(&witness).is_none() && surface.fault().is_none() {
+            if surface.failure_until(&witness, halt)?.is_none() && surface.fault().is_none() {
                 continue;
             }
             let top = state.ladder.top();
@@ -257,7 +262,7 @@ impl State {
             state.board.add(surface, row, seed);
         }
         state.snapshots.clear();
-        state
+        Ok(state)
     }
 
     /// Makes the next restarts begin from these noises, which need not fail.

@@ -26,7 +26,7 @@ const SPEED_WINDOW: f64 = 3.0;
 /// The last proofs may add this share to the time that a search has taken, within these bounds in seconds.
 const LAST_PROOFS: (f64, RangeInclusive<f64>) = (0.05, 2.0..=30.0);
 /// The time for the last proofs of a search that was told to stop.
-const HURRIED_PROOFS: f64 = 0.7;
+const HURRIED_PROOFS: f64 = 0.4;
 /// The most noise values of a worker that go into the status file.
 const WORKER_VALUES: usize = 256;
 

@@ -9,6 +9,14 @@ use crate::base::files::{self, WriteError};
 use crate::base::input::{InputError, printable};
 
 const LEADERBOARD: &str = "leaderboard.json";
+/// Where the commands other than `search` keep their work.
+const OTHER_WORK: [&str; 5] = [
+    "simulation.json",
+    "estimate.json",
+    "densities.json",
+    "repair.json",
+    "floor.json",
+];
 
 /// A run's directory, which need not exist.
 #[derive(Debug, Clone, PartialEq)]
@@ -89,7 +97,7 @@ impl RunDir {
         self.0.join(".lock")
     }
 
-    /// The files in which a search, a simulation or a floor keeps its work, whether or not they exist.
+    /// The files in which any command keeps its work, whether or not they exist.
     pub(crate) fn kept_files(&self) -> Vec<PathBuf> {
         let mut files = vec![
             self.leaderboard(),
@@ -97,7 +105,7 @@ impl RunDir {
             self.settings(),
             self.status(),
         ];
-        files.extend(["simulation.json", "floor.json"].map(|name| self.0.join(name)));
+        files.extend(OTHER_WORK.map(|name| self.0.join(name)));
         files
     }
 

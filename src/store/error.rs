@@ -13,6 +13,8 @@ pub(crate) enum RunError {
         cause: WriteError,
         rescued: Option<RunDir>,
     },
+    #[error("stopped while the saved rows were being checked; no file has changed")]
+    Stopped,
     #[error("cannot start a thread: {0}")]
     System(#[from] std::io::Error),
     #[error(

@@ -27,14 +27,14 @@ pub(crate) fn merge(
 ) -> Result<(Snapshot, Vec<String>), RunError> {
     let no_input = || InputError::new("there is no run to merge", "name at least one");
     let (first_dir, others) = inputs.split_first().ok_or_else(no_input)?;
-    let first = Recovered::read(first_dir)?;
+    let first = Recovered::read(first_dir, control)?;
     let mut notes: Vec<String> = merge_notes(first_dir, &first);
     let Recovered {
         mut board, state, ..
     } = first;
     let mut states = vec![state];
     for dir in others {
-        let next = Recovered::read(dir)?;
+        let next = Recovered::read(dir, control)?;
         if let Some(difference) = next.board.problem.difference(&*board.problem) {
             let cause =
                 format!("it is a run of a different problem than {first_dir}: {difference}");
@@ -66,7 +66,9 @@ pub(crate) fn merge(
 
     let proofs = Proofs::start(&board.problem, &board.instantons)?;
     proofs.want(&state.rows());
-    proofs.complete(granted_threads(0), |spent| spent > PROOF_LIMIT);
+    proofs.complete(granted_threads(0), |spent| {
+        spent > PROOF_LIMIT || control.is_stopped()
+    });
     let mut status = Status {
         format: STATUS_FORMAT,
         updated: now(),

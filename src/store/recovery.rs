@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::RunDir;
 use super::board::{Board, Fault};
 use super::checkpoint::Checkpoint;
+use super::{RunDir, RunError};
+use crate::base::control::{Control, Halted};
 use crate::base::input::{InputError, printable};
 use crate::search::State;
 
@@ -20,9 +21,9 @@ pub(super) struct Recovered {
 }
 
 impl Recovered {
-    pub(super) fn read(dir: &RunDir) -> Result<Self, InputError> {
+    pub(super) fn read(dir: &RunDir, control: &Control) -> Result<Self, RunError> {
         if !dir.holds_a_run() {
-            return Err(dir.no_run());
+            return Err(dir.no_run().into());
         }
         let mut damage = Vec::new();
         // A writer saves the checkpoint first, so in this order a live run's checkpoint is never the older.
@@ -32,8 +33,10 @@ impl Recovered {
             board.or_else(|| Board::salvage(&dir.leaderboard())),
             checkpoint,
         ) {
-            (Some(board), Some(checkpoint)) => Self::reconcile(dir, board, checkpoint, damage),
-            (Some(board), None) => Ok(Self::rebuild(board, damage)),
+            (Some(board), Some(checkpoint)) => {
+                Self::reconcile(dir, board, checkpoint, damage, control)
+            }
+            (Some(board), None) => Self::rebuild(board, damage, control),
             (
                 None,
                 Some(Checkpoint {
@@ -61,13 +64,11 @@ impl Recovered {
             }
             (None, None) => {
                 let cure = "nothing can be recovered from this directory, and it is left as it is; use another";
-                Err(damage
-                    .into_iter()
-                    .next()
-                    .map_or(dir.no_run(), |e| InputError {
-                        cure: cure.into(),
-                        ..e
-                    }))
+                let first = damage.into_iter().next().map(|error| InputError {
+                    cure: cure.into(),
+                    ..error
+                });
+                Err(first.unwrap_or(dir.no_run()).into())
             }
         }
     }
@@ -77,15 +78,15 @@ impl Recovered {
         mut board: Board,
         checkpoint: Checkpoint,
         mut damage: Vec<InputError>,
-    ) -> Result<Self, InputError> {
+        control: &Control,
+    ) -> Result<Self, RunError> {
         if let Some(difference) = board.problem.difference(&*checkpoint.problem) {
             if damage.is_empty() {
                 let cause = format!(
                     "its leaderboard and its checkpoint are of different problems: {difference}"
                 );
-                return Err(
-                    InputError::new(cause, "move one of the two files away").in_file(dir.path())
-                );
+                let error = InputError::new(cause, "move one of the two files away");
+                return Err(error.in_file(dir.path()).into());
             }
             (board.problem, board.instantons) = (checkpoint.problem, Vec::new());
         } else if board.progress.restarts > checkpoint.state.progress().restarts
@@ -95,7 +96,7 @@ impl Recovered {
             damage.push(
                 InputError::new("it is older than the leaderboard", "").in_file(&dir.checkpoint()),
             );
-            return Ok(Self::rebuild(board, damage));
+            return Self::rebuild(board, damage, control);
         }
         Ok(Self {
             board,
@@ -105,7 +106,8 @@ impl Recovered {
         })
     }
 
-    fn rebuild(board: Board, damage: Vec<InputError>) -> Self {
+    /// Every witness is decoded again, which may take long.
+    fn rebuild(board: Board, damage: Vec<InputError>, control: &Control) -> Result<Self, RunError> {
         let rows: Vec<_> = board
             .instantons
             .iter()
@@ -115,13 +117,16 @@ impl Recovered {
         let seed = board
             .seed
             .unwrap_or_else(|| crate::base::hash::fnv1a(format!("{rows:?}").as_bytes()));
-        let state = State::recover(&*board.problem.surface(), rows, board.progress, seed);
-        Self {
+        let surface = board.problem.surface();
+        let halt = || control.is_stopped();
+        let state = State::recover(&*surface, rows, board.progress, seed, &halt)
+            .map_err(|Halted| RunError::Stopped)?;
+        Ok(Self {
             board,
             state,
             damage,
             rebuilt: true,
-        }
+        })
     }
 
     /// What a user should hear about the way this run was opened.

@@ -297,6 +297,8 @@ mod tests {
             ("0,5\n0,7", 2, "twice"),
             ("\n0 0 nan 0 0", 2, "NaN"),
             ("0 0 O 0 0", 1, "\"O\""),
+            ("#N/A,0,0,0,1\n0,0,0,0,1", 1, "#N/A"),
+            ("0,0,(1.5),0,0", 1, "negative"),
         ];
         for (text, line, cause) in faults {
             let error = parse(text.as_bytes(), &problem(), Values::Noise).unwrap_err();

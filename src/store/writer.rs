@@ -31,13 +31,13 @@ impl Store {
         name: Option<String>,
         mut seed: Option<u64>,
         control: &Control,
-    ) -> Result<(Self, State, Vec<String>), InputError> {
+    ) -> Result<(Self, State, Vec<String>), RunError> {
         let lock = lock::acquire(dir, control)?;
         let (mut state, mut rows, mut notes) = (State::default(), Vec::new(), Vec::new());
         if dir.holds_a_run() {
-            let found = Recovered::read(dir)?;
+            let found = Recovered::read(dir, control)?;
             if let Some(difference) = found.board.problem.difference(&**problem) {
-                return Err(another_problem(dir, &difference));
+                return Err(another_problem(dir, &difference).into());
             }
             notes = found.notes();
             for file in found

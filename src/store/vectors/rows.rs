@@ -1,5 +1,6 @@
 //! A file of vectors as rows of numbers, from text, JSON or NumPy.
 
+use crate::base::comments::uncommented;
 use crate::base::input::{self, Allowance, GZIP_MAGIC, InputError};
 use crate::system::ldpc::code::npy;
 
@@ -93,6 +94,7 @@ fn text_rows(text: &str, holds_bits: bool) -> Result<Vec<Row>, InputError> {
     let is_packed = all_words().all(|word| word.bytes().all(|digit| matches!(digit, b'0' | b'1')))
         && (holds_bits || all_words().any(|word| word.len() > LONGEST_NUMBER));
     let row = |&(text, line): &(&str, usize)| {
+        refuse_bookkeeping(text).map_err(|error| error.at_line(line))?;
         let words = words(text, decimal_commas);
         let numbers = match is_packed {
             true => Ok(words
@@ -109,11 +111,24 @@ fn text_rows(text: &str, holds_bits: bool) -> Result<Vec<Row>, InputError> {
     lines.iter().map(row).collect()
 }
 
+/// A spreadsheet may show −1.5 as (1.5), which would lose its sign with its brackets.
+fn refuse_bookkeeping(text: &str) -> Result<(), InputError> {
+    let mut insides = text
+        .split('(')
+        .skip(1)
+        .filter_map(|rest| Some(rest.split_once(')')?.0));
+    match insides.find(|inside| inside.parse::<f64>().is_ok()) {
+        Some(inside) => Err(InputError::new(
+            format!("({inside:.24}) may be a negative number"),
+            "write it with no brackets, and with a minus sign if it is",
+        )),
+        None => Ok(()),
+    }
+}
+
 /// A line without its comment, and without the `llr = array(` or `dtype=` around an array in brackets.
 fn numeric_part(line: &str) -> &str {
-    let code = line.split(['#', '%']).next().unwrap_or_default();
-    let code = code.split("//").next().unwrap_or_default();
-    let code = code.split("dtype=").next().unwrap_or_default();
+    let code = uncommented(line).split("dtype=").next().unwrap_or_default();
     match code.rfind(['[', '{']).map(|at| code.split_at(at)) {
         Some((name, array)) if name.trim_end().ends_with(['=', '(']) || name.ends_with("([") => {
             array
@@ -138,7 +153,8 @@ fn is_prose(text: &str) -> bool {
     let first = words(text, false).next().unwrap_or_default();
     let opens_with_word = first.starts_with(char::is_alphabetic) && number(first).is_err();
     let is_rule = first.len() > 2 && !text.contains(char::is_alphanumeric);
-    is_rule || opens_with_word && (2 * numbers < count || count == 2)
+    let is_fence = first.starts_with("```");
+    is_rule || is_fence || opens_with_word && (2 * numbers < count || count == 2)
 }
 
 /// Whether a line is as `0,5;1;-1,25`, with something else between its numbers and no point in them.

@@ -165,10 +165,13 @@ fn an_address_table_asks_for_its_length_and_then_loads() {
     };
     let table = "ldpc_table_FECFRAME_SHORT_C8_9.csv";
     instanton(&dir, &["code", "info", table]).refused(&["--length", "16200"]);
-    let info = instanton(
-        &dir,
-        &["code", "info", table, "--length", "16200", "--json"],
-    )
-    .json();
-    assert_eq!(pick(&info, &["dimension", "edges"]), json!([14400, 48599]));
+    let out = tempfile::tempdir().unwrap();
+    let copy = out.path().join("h.npz");
+    let name = copy.to_str().unwrap();
+    instanton(&dir, &["code", "convert", table, name, "--length", "16200"]).ok();
+    let code = load(&copy);
+    assert_eq!(
+        [code.bits(), code.checks().len(), code.edges()],
+        [16_200, 1800, 48_599]
+    );
 }

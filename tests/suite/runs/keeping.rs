@@ -91,6 +91,18 @@ fn no_command_overwrites_an_input() {
 }
 
 #[test]
+fn a_floor_keeps_its_estimate_and_its_code() {
+    let desk = desk_with_a_run();
+    let floor = "floor run --s2 4 --work 2e4 --threads 1 --out new";
+    desk.run(&format!("{floor} --csv new/../new/estimate.json"))
+        .refused(&["work is kept"]);
+    desk.run(&format!("{floor} --csv new/points.csv")).ok();
+    desk.run("code convert new new/estimate.json --force")
+        .refused(&["is an input"]);
+    assert_eq!(desk.run("code info new --json").json()["edges"], 9);
+}
+
+#[test]
 fn a_resume_keeps_every_row_of_a_merge() {
     let desk = Desk::new();
     for seed in 1..=3 {

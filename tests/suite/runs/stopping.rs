@@ -2,6 +2,7 @@
 
 use std::os::unix::process::ExitStatusExt;
 
+use instanton::study::{self, Config, Control};
 use rustix::fs::{CWD, Mode, mkfifoat};
 use rustix::process::Signal;
 
@@ -43,6 +44,20 @@ fn a_second_control_c_restores_the_terminal() {
     terminal.press("\x03");
     terminal.expect("ended with 130");
     assert!(terminal.is_restored());
+}
+
+#[test]
+fn a_stop_ends_the_check_of_saved_rows_and_changes_nothing() {
+    let desk = Desk::new();
+    desk.search("run", 5, "");
+    std::fs::remove_file(desk.path("run/checkpoint.json")).unwrap();
+    let before = desk.text("run/leaderboard.json");
+    let control = Control::new();
+    control.stop();
+    let config = Config::load(None, &[]).unwrap();
+    let error = study::search(&config, Some(&desk.path("run")), &control).unwrap_err();
+    assert!(error.to_string().contains("stopped"), "{error}");
+    assert_eq!(desk.text("run/leaderboard.json"), before);
 }
 
 #[test]

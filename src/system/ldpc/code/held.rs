@@ -13,7 +13,7 @@ const FILES: [&str; 4] = [
     "leaderboard.json",
     "checkpoint.json",
     "simulation.json",
-    "floor.json",
+    "estimate.json",
 ];
 
 #[derive(Deserialize)]

@@ -1,6 +1,6 @@
 //! Rows as the cells of a table, with its blank cells kept.
 
-use super::text::{Row, integer, shifts};
+use super::text::{Row, integer};
 use crate::base::input::InputError;
 
 /// What may stand between cells. Spaces cannot show a blank one.
@@ -154,5 +154,5 @@ fn spells_empty_entries(rows: &[Row], holds_shifts: bool) -> bool {
         return entries().any(|word| integer(word) == Some(0));
     }
     let mut words = rows.iter().flat_map(|row| row.words());
-    words.any(|word| shifts(word).is_some_and(|shifts| shifts == [-1]))
+    words.any(|word| integer(word) == Some(-1))
 }

@@ -54,18 +54,20 @@ fn guessed(text: &Text, request: Request) -> Result<Matrix, InputError> {
     }
 
     let bare = guess::may_be_bare(text, likeliest, request.lifting).then_some(Format::Dense);
-    for format in bare.into_iter().chain(INDEXED) {
+    let indexed = match triplets::are_pairs(text) {
+        true => &[Format::Triplets][..],
+        false => &INDEXED,
+    };
+    for &format in bare.iter().chain(indexed) {
         fits.extend(read_as(format, text, request));
     }
     if fits.iter().any(|matrix| matrix.has_stated_size) {
         fits.retain(|matrix| matrix.has_stated_size);
     }
-    // As lists, the two numbers of each line would have one range. A row and a column do not.
-    let is_wide = |matrix: &Matrix| {
-        matrix.format == Format::Triplets && 10 * matrix.checks.len() < 9 * matrix.bits
-    };
-    if fits.iter().any(is_wide) {
-        fits.retain(is_wide);
+    // A line for each circulant also makes a table of shifts, of three columns.
+    let are_circulants = |matrix: &Matrix| matrix.format == Format::Triplets && matrix.lifted;
+    if fits.iter().any(are_circulants) {
+        fits.retain(are_circulants);
     }
     fits.dedup_by(|a, b| a.is_same_as(b));
     match (fits.len(), fault) {
@@ -112,7 +114,7 @@ fn diagnosis(text: &Text, request: Request, likeliest: Format, fault: InputError
     if likeliest == Format::Qc && shifts::has_width_of_header(text) {
         return fault;
     }
-    let closer = if triplets::resembles(text) {
+    let closer = if triplets::resembles(text) || triplets::are_pairs(text) {
         triplets::read(text, request).err()
     } else if lists::resembles(text, request.lifting) {
         addresses::needs_length(text, request.lifting)

@@ -1,15 +1,9 @@
 //! Text as rows of numbers, whatever its separators, comments, title and closing notes.
 
+use crate::base::comments::{CELL_ERRORS, uncommented};
 use crate::base::input::InputError;
 use crate::system::ldpc::code::graph::MAX_EDGES;
 
-/// What a spreadsheet shows for a formula that failed.
-const CELL_ERRORS: [&str; 7] = [
-    "#N/A", "#VALUE!", "#REF!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!",
-];
-
-/// How a table of shifts may spell an empty block, besides −1 and a dash.
-const EMPTY_BLOCKS: [&str; 4] = ["NaN", "nan", ".", "--"];
 /// A word with more letters than this is no mistyped number.
 const LONGEST_SLIP: usize = 2;
 
@@ -191,7 +185,6 @@ fn is_entry(word: &str) -> bool {
 pub(super) fn shifts(word: &str) -> Option<Vec<i64>> {
     let term = |term: &str| term.parse::<u32>().ok().map(i64::from);
     integer(word)
-        .or(EMPTY_BLOCKS.contains(&word).then_some(-1))
         .map(|shift| vec![shift])
         .or_else(|| word.split(['+', '&']).map(term).collect())
 }
@@ -208,18 +201,6 @@ pub(super) fn counts_up(numbers: &[i64]) -> bool {
             .iter()
             .copied()
             .eq((numbers[0]..).take(numbers.len()))
-}
-
-pub(super) fn uncommented(line: &str) -> &str {
-    // A spreadsheet's error in a cell must not hide the rest of its row.
-    let opens_comment = |rest: &str| {
-        rest.starts_with("//")
-            || !rest.starts_with('/') && !CELL_ERRORS.iter().any(|error| rest.starts_with(error))
-    };
-    let start = line
-        .match_indices(['#', '%', '/'])
-        .find(|&(at, _)| opens_comment(&line[at..]));
-    start.map_or(line, |(at, _)| &line[..at])
 }
 
 fn is_padding(c: char) -> bool {
@@ -374,7 +355,7 @@ pub(super) fn integer(word: &str) -> Option<i64> {
     word.parse()
         .ok()
         .or_else(|| match word.replace(['−', '–', '—'], "-").as_str() {
-            "-" => Some(-1),
+            "-" | "--" => Some(-1),
             "true" | "True" | "TRUE" => Some(1),
             "false" | "False" | "FALSE" => Some(0),
             word => word

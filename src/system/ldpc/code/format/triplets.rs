@@ -11,6 +11,9 @@ use super::shifts::Table;
 use super::text::{Row, Text, counts_up};
 use crate::base::input::InputError;
 
+/// Two ranges are alike if the shorter is at least this share of the longer.
+const SAME_RANGE: f64 = 0.8;
+
 struct Triplet {
     line: usize,
     place: [i64; 2],
@@ -20,22 +23,24 @@ struct Triplet {
 /// Unless the request names this format, the entries must make a sensible code.
 pub(super) fn read(text: &Text, request: Request) -> Result<Matrix, InputError> {
     let is_guess = request.format.is_none();
-    let labels = usize::from(has_serial_numbers(&text.rows));
-    let width = (text.rows[text.rows.len() - 1].width() - labels).clamp(2, 3);
-    let first = text.rows[0].integers()?.split_off(labels);
-    let rest = parse(&text.rows[1..], labels, width)?;
+    let (lines, labels) = labelled(&text.rows);
+    let width = (lines[lines.len() - 1].width() - labels).clamp(2, 3);
+    let first = lines[0].integers()?.split_off(labels);
+    let rest = parse(&lines[1..], labels, width)?;
     if let Some(size) = request.lifting
         && rest.iter().any(|triplet| triplet.value > 1)
     {
-        let all = parse(&text.rows, labels, width)?;
+        let all = parse(lines, labels, width)?;
         return circulants(text, &all, size, is_guess);
     }
-    let stated =
-        stated_size(&first, &rest, width).map_err(|error| error.at_line(text.rows[0].line))?;
-    let is_heading = width == 3 && first.len() == 3 && counts_up(&first);
+    let stated = stated_size(&first, &rest, width).map_err(|error| error.at_line(lines[0].line))?;
+    let is_heading = labels == 0 && width == 3 && first.len() == 3 && counts_up(&first);
+    if is_guess && labels == 0 && width == 2 && stated.is_none() && counts_up(&first) {
+        refuse_heading(text)?;
+    }
     let mut triplets = match stated.is_some() || is_heading {
         true => Vec::new(),
-        false => parse(&text.rows[..1], labels, width)?,
+        false => parse(&lines[..1], labels, width)?,
     };
     triplets.extend(rest);
 
@@ -100,6 +105,22 @@ fn circulants(
     Ok(matrix)
 }
 
+/// pandas and spreadsheets number the two columns, and that line looks like one more pair.
+fn refuse_heading(text: &Text) -> Result<(), InputError> {
+    let first = text.rows[0];
+    if text.is_array || text.title.is_some() || !first.text.contains([',', ';', '\t']) {
+        return Ok(());
+    }
+    let cure = format!(
+        "if it numbers the columns, start it with #; otherwise give {}",
+        option_for(Format::Triplets)
+    );
+    Err(first.error(
+        "this line counts up, so it may be a heading or a pair",
+        cure,
+    ))
+}
+
 fn joins_nothing() -> InputError {
     InputError::new(
         "as pairs of a row and a column, these lines leave a check or a bit that joins nothing",
@@ -110,7 +131,19 @@ fn joins_nothing() -> InputError {
     )
 }
 
-/// Whether each line starts with its own number, as pandas writes them, and has a row and a column after that.
+/// The rows under any heading that pandas has put above its index, and how many labels each starts with.
+fn labelled<'a>(rows: &'a [Row<'a>]) -> (&'a [Row<'a>], usize) {
+    let is_heading = rows[0].integers().is_ok_and(|first| counts_up(&first));
+    if has_serial_numbers(rows) {
+        (rows, 1)
+    } else if is_heading && has_serial_numbers(&rows[1..]) {
+        (&rows[1..], 1)
+    } else {
+        (rows, 0)
+    }
+}
+
+/// Whether each line starts with its own number, and has a row and a column after that.
 fn has_serial_numbers(rows: &[Row]) -> bool {
     let serial = |row: &Row| match row.integers().ok()?[..] {
         [number, _, _, _] => Some((number, true)),
@@ -175,6 +208,23 @@ fn stated_size(
         None if width == 2 => Ok(size.filter(|&size| size == [rows, columns])),
         _ => Ok(size),
     }
+}
+
+/// Whether the lines are rows and columns rather than lists of two. In lists, both places have one range, or
+/// the second has only the larger indices.
+pub(super) fn are_pairs(text: &Text) -> bool {
+    let (lines, labels) = labelled(&text.rows);
+    // The first line may be a heading, or give the sizes.
+    let Ok(pairs) = parse(&lines[1..], labels, 2) else {
+        return false;
+    };
+    let least = |axis: usize| pairs.iter().map(|pair| pair.place[axis]).min();
+    let [rows, columns] = extents(&pairs).map(|extent| extent as f64);
+    let ascends = |pair: &Triplet| pair.place[0] < pair.place[1];
+    let has_both_orders = pairs.iter().any(ascends) && !pairs.iter().all(ascends);
+    has_both_orders
+        && least(0).max(least(1)) <= Some(1)
+        && rows.min(columns) < SAME_RANGE * rows.max(columns)
 }
 
 /// Whether most rows are two numbers and a 1.

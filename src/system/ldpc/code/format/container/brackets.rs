@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::part::{Content, Part};
+use crate::base::comments::uncommented;
 use crate::base::input::InputError;
-use crate::system::ldpc::code::format::text::{Row, integer, uncommented};
+use crate::system::ldpc::code::format::text::{Row, integer};
 
 const OPENERS: [char; 3] = ['[', '{', '('];
 const CLOSERS: [char; 3] = [']', '}', ')'];

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use super::part::{Content, Part, Sparse};
+use crate::base::comments::uncommented;
 use crate::base::input::InputError;
 use crate::system::ldpc::code::format::kind::Format;
 use crate::system::ldpc::code::format::matrix::within_limits;
-use crate::system::ldpc::code::format::text::{Row, uncommented};
+use crate::system::ldpc::code::format::text::Row;
 
 const EXPORT_AGAIN: &str = "the file is cut short or was edited: save it again";
 /// More than these are passed over.

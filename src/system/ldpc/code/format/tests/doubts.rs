@@ -49,6 +49,14 @@ fn an_array_code_keeps_its_row_that_counts_up() {
 }
 
 #[test]
+fn four_rows_that_count_up_are_labelled_only_where_the_blocks_are_large() {
+    let text = "0,5,-1,3,0,2\n1,2,6,-1,0,4\n2,4,0,2,-1,1\n3,-1,1,5,6,0";
+    assert_eq!(load(text, None, Some(27)).unwrap().bits(), 5 * 27);
+    assert_eq!(load(text, None, Some(7)).unwrap().bits(), 6 * 7);
+    assert!(notes(text, Some(7)).contains("counts up"));
+}
+
+#[test]
 fn guesses_that_change_the_code_get_a_warning() {
     assert!(notes("1,1,0,\n0,1,1,", None).contains("3 columns, and not 4"));
     let square = "2 2\n2 2\n2 1\n1 2\n1 2\n2\n1\n1 2";

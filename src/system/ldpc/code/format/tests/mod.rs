@@ -105,6 +105,10 @@ proptest! {
 fn other_spellings_give_the_same_matrix() {
     for text in [
         "110\n011",
+        "2 3\n110\n011",
+        "H =\n  (1,1)  1\n  (1,2)  1\n  (2,2)  1\n  (2,3)  1",
+        "802.11n 648\n1 1 0\n0 1 1",
+        "Code 7\n3 2\n2 2\n1 2 1\n2 2\n1\n1 2\n2\n1 2\n2 3",
         "2 3\n1 1 0\n0 1 1",
         "b0,b1,b2\n1.0e+00, 1.0, 0\n\"0\",\"1\",\"1\",",
         "%%MatrixMarket matrix coordinate pattern general\n%% note\n\n2 3 4\n2 3\n1 1\n1 2\n2 2",
