@@ -85,5 +85,5 @@ printf '[search]\nthreads = 1\n' > rates.toml
 await '[[ -z $(squeue --noheader) ]]'
 cat counts/slurm-merge.log floor/slurm-merge.log
 [[ $(field frames counts/merged/simulation.json) == 2000 ]]
-[[ -s floor/merged/floor.json ]]
+[[ -s floor/merged/estimate.json ]]
 echo "passed: a search with a requeue and $total restarts, a simulation and a floor, each merged"

@@ -45,7 +45,9 @@ impl Names {
         let score = |&(home, name): &(&str, &str)| {
             likeness(key, name) + 0.2 * f64::from(Some(home) == section)
         };
+        // Of equals the last is taken, and the usual sections come first.
         let (home, name) = known
+            .rev()
             .max_by(|a, b| score(a).total_cmp(&score(b)))
             .unwrap_or_default();
         let others = format!("[{home}] takes {}", self.keys_of(home).join(", "));
