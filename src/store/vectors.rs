@@ -2,6 +2,7 @@
 
 mod doubts;
 mod layout;
+mod noted;
 mod rows;
 mod sent;
 
@@ -10,6 +11,7 @@ use std::path::Path;
 use crate::base::input::{self, InputError};
 use crate::surface::{ChannelKind, Sparse, with_signs};
 use crate::system::AnySystem;
+pub(crate) use noted::sent_remark;
 pub use sent::Sent;
 
 /// A noise of 0 and 1 erases bits. With more than one bit in so many erased, it is taken for a word of bits.
@@ -58,7 +60,8 @@ pub(crate) fn frame(
     sent: Option<&Sent>,
 ) -> Result<Frame, InputError> {
     let in_file = |error: InputError| error.in_file(path);
-    let vectors = vectors(&input::read_bytes(path)?, problem, values).map_err(in_file)?;
+    let bytes = input::read_bytes(path)?;
+    let vectors = vectors(&bytes, problem, values).map_err(in_file)?;
     let count = vectors.len();
     let vector = vectors.get(number.wrapping_sub(1)).ok_or_else(|| {
         let cure = format!("use a --frame from 1 to {count}");
@@ -70,7 +73,12 @@ pub(crate) fn frame(
     if is_bits && (values == Values::Llr || is_hard) {
         return Err(doubts::bits().in_file(path));
     }
-    let ones = sent.map_or(Ok(Vec::new()), |sent| sent.ones(problem, number - 1, count))?;
+    let ones = match sent {
+        Some(sent) => sent.ones(problem, number - 1, count)?,
+        None => noted::read(&bytes, count, problem.surface().hidden())
+            .map_err(in_file)?
+            .swap_remove(number - 1),
+    };
     let noise = as_noise(vector, problem, &samples, values, &ones).map_err(in_file)?;
 
     let (doubt, is_plain) = if is_bits {
@@ -107,9 +115,11 @@ fn vectors(bytes: &[u8], problem: &AnySystem, values: Values) -> Result<Vec<Spar
 fn parse(bytes: &[u8], problem: &AnySystem, values: Values) -> Result<Vec<Sparse>, InputError> {
     let samples = problem.noisy_samples();
     let vectors = vectors(bytes, problem, values)?;
+    let signs = noted::read(bytes, vectors.len(), problem.surface().hidden())?;
     vectors
         .iter()
-        .map(|vector| as_noise(vector, problem, &samples, values, &[]))
+        .zip(signs)
+        .map(|(vector, ones)| as_noise(vector, problem, &samples, values, &ones))
         .collect()
 }
 

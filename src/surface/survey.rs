@@ -47,6 +47,12 @@ pub(crate) trait Survey: Send + Sync {
         Vec::new()
     }
 
+    /// Whether a pattern can go wrong by many noises that lie far from its centres. The list then cannot show
+    /// that nothing is missing, however long it is.
+    fn is_sketchy(&self) -> bool {
+        false
+    }
+
     /// Permutations of the bits that map the problem onto itself, or nearly. A copy of a centre under any of
     /// them is a fair place to sample, so one that is no true symmetry costs time and never truth.
     fn turns(&self) -> Option<Arc<Turns>> {

@@ -121,6 +121,22 @@ fn a_row_needs_the_signs_of_its_error_event() {
 }
 
 #[test]
+fn a_failed_frame_is_read_back_with_its_sent_signs() {
+    let dir = tempdir().unwrap();
+    let simulate = format!("simulate {E2PR4} --s2=2 --errors=4 --threads=1 --failures=failed.txt");
+    run(dir.path(), &simulate).ok();
+    for frame in 1..=4 {
+        let explain = format!("explain {E2PR4} --noise=failed.txt --frame={frame} --json");
+        assert_eq!(run(dir.path(), &explain).json()["fails"], true);
+    }
+    let path = dir.path().join("failed.txt");
+    let text = std::fs::read_to_string(&path).unwrap();
+    std::fs::write(&path, text.replacen("sent=", "sent=64,", 1)).unwrap();
+    run(dir.path(), &format!("explain {E2PR4} --noise=failed.txt"))
+        .refused(&["failed.txt", "no bit"]);
+}
+
+#[test]
 fn a_run_resumes_from_its_own_settings_and_refuses_another_channel() {
     let dir = tempdir().unwrap();
     let settings = format!("{PAGE} channel.correlation=0.25");

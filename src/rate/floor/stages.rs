@@ -9,7 +9,9 @@ use super::breakdown::groups;
 use super::budget::Deadline;
 use super::catalogue::Extent;
 use super::counting::{Counts, rate};
-use super::discovery::{Knowledge, add_means, descend_from_failures, grow, lengthen, list, screen};
+use super::discovery::{
+    Knowledge, add_means, add_signed_means, descend_from_failures, grow, lengthen, list, screen,
+};
 use super::job::{Job, Purpose};
 use super::ledger::Ledger;
 use super::measure::{Measurement, Scouted, Target};
@@ -53,6 +55,8 @@ const DESCENDED: usize = 4000;
 /// Sampling is wasteful if this many samples tell less than one counted error. Better centres get this share.
 const WASTEFUL: f64 = 200.0;
 const MEANS_SHARE: f64 = 0.08;
+/// Where a list is only a sketch, centres from the failures themselves get this share.
+const SIGNED_MEANS_SHARE: f64 = 0.15;
 const PILOT_SHARE: f64 = 0.06;
 /// Of what is left: annealing's share with its scouts, and the scouts' share of that.
 const ANNEALING_SHARE: f64 = 0.68;
@@ -162,6 +166,7 @@ impl<'a, 'b> Stages<'a, 'b> {
 
         let mut annealing = self.prepare_annealing()?;
         self.descend(annealing.as_mut())?;
+        self.add_signed_means(annealing.as_ref())?;
         self.add_means()?;
         self.grow(LATE_ROUNDS)?;
         self.count(annealing.as_ref());
@@ -265,9 +270,32 @@ impl<'a, 'b> Stages<'a, 'b> {
         add_means(self.job, self.knowledge, point, MEANS_SHARE * self.cost)
     }
 
+    /// Whether many failures on a listed set lie far from its centre, so that no list can vouch for a rate.
+    fn is_sketchy(&self) -> bool {
+        let survey = self.knowledge.catalogue.survey.as_ref();
+        survey.is_some_and(|survey| survey.is_sketchy())
+    }
+
+    fn add_signed_means(&mut self, annealing: Option<&Annealing>) -> Result<(), Halted> {
+        if !self.is_sketchy() || std::env::var("NOSM").is_ok() {
+            return Ok(());
+        }
+        self.ledger.begin("averaging failures");
+        let failures = annealing.map_or(Vec::new(), |own| pools(self.job, &own.scouts));
+        add_signed_means(
+            self.job,
+            self.knowledge,
+            failures,
+            SIGNED_MEANS_SHARE * self.cost,
+        )
+    }
+
     fn examine_waterfall(&mut self) -> Result<(), Halted> {
         let (rungs, endings) = waterfall::examine(self.job, self.knowledge, &self.counts)?;
-        self.rungs = rungs;
+        // Rare signs take over as the noise falls, so there the waterfall says nothing of a deeper point.
+        if !self.is_sketchy() {
+            self.rungs = rungs;
+        }
         let catalogue = &mut self.knowledge.catalogue;
         let origin = Extent {
             listed: 0,
@@ -436,6 +464,10 @@ impl<'a, 'b> Stages<'a, 'b> {
         };
         let targets: Vec<Target> = tunings.iter().enumerate().map(target).collect();
 
+        let weights = catalogue.families.iter().map(|family| family.weight);
+        let lightest = weights.reduce(f64::min).unwrap_or(0.0);
+        let unseen = |point: usize| plan.as_ref()?.unseen(job, point, lightest);
+        let is_sketchy = self.is_sketchy();
         let blank = |(point, target): (usize, &Target)| Sums {
             s2: job.points[point].law.s2,
             conditions: Conditions {
@@ -445,6 +477,7 @@ impl<'a, 'b> Stages<'a, 'b> {
                     .map(|mixing| mixing.min(f64::MAX)),
                 has_centres: !target.proposal.is_empty(),
                 left_out: target.proposal.left_out,
+                unseen: unseen(point).filter(|_| is_sketchy),
                 ..self.conditions(point)
             },
             groups: groups(catalogue, &tunings[point]),

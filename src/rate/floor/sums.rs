@@ -93,6 +93,9 @@ pub(super) struct Conditions {
     pub left_out: f64,
     pub extent: Extent,
     pub waterfall: Waterfall,
+    /// Where a list cannot stand for the failures: the rate that one replica of annealing may overlook.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unseen: Option<f64>,
 }
 
 /// Weights are those of single samples, under the high cap.

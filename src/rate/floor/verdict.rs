@@ -39,6 +39,9 @@ const FEWEST_EXAMINED: usize = 12;
 /// Annealing in a hurry still shows what the failures are like, if it finds this share of the rate.
 const GLIMPSED: f64 = 0.3;
 
+/// What annealing may overlook must be below this share of the rate, since several kinds may be overlooked.
+const MOST_UNSEEN: f64 = 0.1;
+
 /// All that a verdict rests on.
 #[derive(Clone, Default)]
 pub(super) struct Findings {
@@ -246,6 +249,10 @@ impl Findings {
                 ),
             ),
         };
+        if let Some(unseen) = self.conditions.unseen {
+            verdict.evidence.push(words);
+            return self.judge_the_unseen(unseen / (self.replicas as f64 * fer), verdict);
+        }
         verdict.evidence.extend([words, self.of_the_list(fer)]);
         verdict.missing = self.unsettled(fer);
         // Where annealing gives most of the rate, the sets need only show that they do not.
@@ -253,6 +260,22 @@ impl Findings {
             self.has_searched_widely() || self.conditions.extent.listed == 0 && shifted < annealed;
         if !is_listed || !self.conditions.has_centres || verdict.missing > MOST_LATE {
             verdict.warnings.extend([warning, Warning::ListIncomplete]);
+        }
+    }
+
+    /// Where no list guards against failures that annealing never meets, their `share` must be bounded.
+    fn judge_the_unseen(&self, share: f64, verdict: &mut Verdict) {
+        verdict.missing = share;
+        if share <= MOST_UNSEEN {
+            let share = percent(share.max(0.01));
+            verdict.evidence.push(format!(
+                "failures too rare for annealing to meet add at most about {share}"
+            ));
+        } else {
+            verdict
+                .evidence
+                .push("failures too rare for annealing to meet could matter".into());
+            verdict.warnings.push(Warning::RareSigns);
         }
     }
 

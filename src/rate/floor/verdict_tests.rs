@@ -215,6 +215,28 @@ fn annealing_low_and_sampling_low() {
 }
 
 #[test]
+fn rare_signs() {
+    let overlooking = |rate: f64| {
+        move |own: &mut Findings| {
+            own.conditions.extent.listed = 4000;
+            own.conditions.unseen = Some(rate);
+        }
+    };
+    assert_judged(
+        annealed(0.1, 1.0),
+        overlooking(FER / 2.0),
+        Trust::Confirmed,
+        &[],
+    );
+    assert_judged(
+        annealed(0.1, 1.0),
+        overlooking(10.0 * FER),
+        Trust::LowerBound,
+        &[Warning::RareSigns],
+    );
+}
+
+#[test]
 fn monte_carlo_differs() {
     let warnings = &[Warning::MonteCarloDiffers];
     assert_judged(

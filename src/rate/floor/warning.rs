@@ -53,6 +53,8 @@ pub enum Warning {
     HeavyTail,
     /// Nearly all the failures are on bits that may not be meant to count.
     ParityBits,
+    /// Failures that need rare sent signs may be missing.
+    RareSigns,
 }
 
 impl Warning {
@@ -105,6 +107,11 @@ impl Warning {
                 "heavy-tail",
                 "A few samples outweigh the rest, which means that some failures lie far from every centre. \
                  Raise --seconds.",
+            ),
+            Self::RareSigns => (
+                "rare-signs",
+                "Under interference, light noise that needs many sent signs can lead at this depth, and \
+                 annealing may not have met it. Raise --seconds.",
             ),
             Self::ParityBits => (
                 "parity-bits",

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::source::Opened;
 use crate::rate::{Curve, Estimate, Family};
-use crate::store::vectors::noise_lines;
+use crate::store::vectors::{noise_lines, sent_remark};
 use crate::study::setup::{Setting, Setup};
 use crate::study::table::{self, Record};
 use crate::surface::Unit;
@@ -90,7 +90,7 @@ impl FloorCurve {
         for family in new {
             let s2 = family.s2.map_or(String::new(), |s2| format!(" s2={s2}"));
             text += &noise_lines(
-                &format!("weight={}{s2}", family.weight),
+                &format!("weight={}{s2}{}", family.weight, sent_remark(&family.sent)),
                 &family.noise,
                 samples,
             );

@@ -15,6 +15,12 @@ const BURST: u32 = 6;
 /// past over a distance of 1.
 const SETTLING: f64 = 3.0;
 const COUNTED: (f64, f64) = (6.0, 60.0);
+/// The same for a short walk, which stays near its start.
+const BRIEFLY_COUNTED: (f64, f64) = (5.0, 10.0);
+/// What the failures of a short walk share: a mean noise of this many standard deviations, and the signs whose
+/// mean is this far from 0. A certain sign has 1.
+const SHARED_NOISE: f64 = 0.42;
+const SHARED_SIGN: f64 = 0.8;
 
 /// Walks until it has enough or `is_late` says so. `None` if that was too soon.
 pub(in crate::rate::floor) fn mean_failure(
@@ -23,14 +29,54 @@ pub(in crate::rate::floor) fn mean_failure(
     (law, stream): (Law, Stream),
     is_late: impl Fn(&Feeder) -> bool,
 ) -> Result<Option<Vec<f64>>, Halted> {
+    mean_over(feeder, start, (law, stream), COUNTED, is_late)
+}
+
+/// The Gaussian noise and the hidden signs that the failures near `start` have in common. The rest is 0.
+pub(in crate::rate::floor) fn shared_part(
+    feeder: &mut Feeder,
+    start: &[f64],
+    (law, stream): (Law, Stream),
+    is_late: impl Fn(&Feeder) -> bool,
+) -> Result<Option<Vec<f64>>, Halted> {
+    let Some(mut mean) = mean_over(feeder, start, (law, stream), BRIEFLY_COUNTED, is_late)? else {
+        return Ok(None);
+    };
+    let (noise, signs) = mean.split_at_mut(feeder.visible());
+    for value in noise {
+        if value.abs() * law.s2.sqrt() < SHARED_NOISE {
+            *value = 0.0;
+        }
+    }
+    for sign in signs {
+        *sign = if sign.abs() < SHARED_SIGN {
+            0.0
+        } else {
+            sign.signum()
+        };
+    }
+    Ok(Some(mean))
+}
+
+fn mean_over(
+    feeder: &mut Feeder,
+    start: &[f64],
+    (law, stream): (Law, Stream),
+    (least, most): (f64, f64),
+    is_late: impl Fn(&Feeder) -> bool,
+) -> Result<Option<Vec<f64>>, Halted> {
     let mut walkers = Population::zeros(start.len(), LANES);
     for (lanes, &value) in walkers.group_mut(0).iter_mut().zip(start) {
         *lanes = Pack([value as f32; LANES]);
     }
+    // A row's signs are too faint to be averaged.
+    for signs in &mut walkers.group_mut(0)[feeder.visible()..] {
+        *signs = Pack([if signs.0[0] < 0.0 { -1.0 } else { 1.0 }; LANES]);
+    }
     let (mut sums, mut looks) = (vec![0.0; start.len()], 0.0);
     let (mut stride, mut distance) = (FIRST_STRIDE, -SETTLING);
     for burst in 0.. {
-        if distance >= COUNTED.1 || is_late(feeder) {
+        if distance >= most || is_late(feeder) {
             break;
         }
         let moves = walk(
@@ -49,5 +95,5 @@ pub(in crate::rate::floor) fn mean_failure(
             }
         }
     }
-    Ok((distance >= COUNTED.0).then(|| sums.iter().map(|sum| sum / looks).collect()))
+    Ok((distance >= least).then(|| sums.iter().map(|sum| sum / looks).collect()))
 }

@@ -12,7 +12,7 @@ use super::population::Population;
 use crate::base::control::{Halt, Halted};
 use crate::rate::random::Stream;
 use crate::surface::Law;
-pub(super) use mean::mean_failure;
+pub(super) use mean::{mean_failure, shared_part};
 pub(super) use path::Arrival;
 use path::{Effort, Path};
 use pilot::Pilot;
@@ -108,6 +108,17 @@ impl Plan {
             let thoroughness = path.steps[..=end].iter().map(|step| step.thoroughness);
             Some(self.effort.patience * thoroughness.sum::<f64>() / (end + 1) as f64)
         })
+    }
+
+    /// The most that a kind of failure can add at a point if one replica is unlikely to start with any of it.
+    /// No rate falls more slowly than that of the `lightest` instanton.
+    pub fn unseen(&self, job: &Job, point: usize, lightest: f64) -> Option<f64> {
+        let leads_there = |path: &&Path| {
+            path.point == Some(point) || path.steps.iter().any(|step| step.point == Some(point))
+        };
+        let path = self.paths.iter().map(|(_, path)| path).find(leads_there)?;
+        let ln_fall = job.points[point].law.ln_density(lightest) - path.law.ln_density(lightest);
+        Some(path.fer / self.effort.size as f64 * ln_fall.exp())
     }
 
     /// The number of points in a population.

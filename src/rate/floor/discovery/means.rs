@@ -67,7 +67,7 @@ pub(in crate::rate::floor) fn add_means(
 }
 
 /// The points of the heaviest failures, each near another class.
-fn heaviest_failures(
+pub(super) fn heaviest_failures(
     job: &Job,
     knowledge: &Knowledge,
     point: usize,

@@ -7,6 +7,7 @@ mod knowledge;
 mod list;
 mod means;
 mod screen;
+mod signed;
 
 pub(super) use descents::descend_from_failures;
 pub(super) use grow::grow;
@@ -15,3 +16,4 @@ pub(super) use knowledge::Knowledge;
 pub(super) use list::{lengthen, list};
 pub(super) use means::add_means;
 pub(super) use screen::screen;
+pub(super) use signed::add_signed_means;

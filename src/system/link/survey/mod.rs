@@ -88,6 +88,13 @@ impl Survey for LinkSurvey {
         mirror_images(&self.places.signal, centre)
     }
 
+    /// Under interference each bit of a code's pattern may go wrong by any of many error events.
+    fn is_sketchy(&self) -> bool {
+        let signal = &self.places.signal;
+        let is_coded = matches!(self.source, Source::Code(_));
+        is_coded && signal.is_scrambled() && signal.settings.has_interference()
+    }
+
     fn turns(&self) -> Option<Arc<Turns>> {
         Some(self.places.turns.clone())
     }
