@@ -8,7 +8,8 @@ use super::noise::Sparse;
 use crate::base::control::Halt;
 use crate::base::lanes::{LANES, LaneSet, Pack, lanes_in};
 
-/// Up to this many signs, each is tried for whether it matters. With more, only those near the noise are.
+/// Up to this many signs, each is tried for whether it matters. With more, only those of the wrong
+/// bits and those near the noise are.
 const MOST_TRIED: usize = 2048;
 
 /// A negative sign in a noise or a point. It is so faint that it adds nothing to a weight or a direction.
@@ -39,16 +40,21 @@ pub(crate) fn take_signs(point: &mut Vec<f64>, hidden: usize) -> Vec<f64> {
 
 /// The bits whose other sign would let the decoder correct this failing point. A halt leaves the list shorter.
 pub(crate) fn needed_signs(surface: &dyn Surface, point: &[f64], halt: Halt) -> Vec<u32> {
-    let tried = match surface.hidden() {
-        hidden @ ..=MOST_TRIED => (0..hidden as u32).collect(),
-        _ => surface.signs_near(point),
-    };
     let first = point.len() - surface.hidden();
     let mut frames: Vec<Pack<f32>> = point
         .iter()
         .map(|&value| Pack([value as f32; LANES]))
         .collect();
     let mut prober = surface.prober(surface.depth());
+    // If single precision corrects the point as it stands, every sign will seem needed.
+    let fails = prober.probe(&frames, 1) != 0;
+    let mut tried: Vec<u32> = (0..surface.hidden() as u32).collect();
+    if !fails || tried.len() > MOST_TRIED {
+        // A long error event may have noise at its two ends alone, and yet need every sign between them.
+        let near = surface.signs_near(point);
+        let is_wrong = |bit: u32| prober.wrong_bits()[bit as usize] & 1 == 1;
+        tried.retain(|&bit| near.binary_search(&bit).is_ok() || fails && is_wrong(bit));
+    }
     let mut needed = Vec::new();
     for bits in tried.chunks(LANES).take_while(|_| !halt()) {
         let turn = |frames: &mut [Pack<f32>]| {

@@ -136,6 +136,21 @@ fn a_failed_frame_is_read_back_with_its_sent_signs() {
         .refused(&["failed.txt", "no bit"]);
 }
 
+/// Two whole circulants of an array code are a codeword, and noise on two samples turns all 14 bits.
+#[test]
+fn the_floor_counts_every_sign_of_a_long_error_event() {
+    let dir = tempdir().unwrap();
+    let settings = format!("code.source=array-3-6-7 channel.taps=[1,-1] {EQUALIZED}");
+    assert_eq!(search(dir.path(), &settings, 400, 1)[0]["exact"], "2");
+    let report = run(
+        dir.path(),
+        "floor run --s2=26 --work=1e5 --threads=1 --json",
+    )
+    .json();
+    assert!(report["families"][0]["signs"].as_u64().unwrap() >= 12);
+    assert_ne!(report["points"][0]["trust"], "confirmed");
+}
+
 #[test]
 fn a_run_resumes_from_its_own_settings_and_refuses_another_channel() {
     let dir = tempdir().unwrap();

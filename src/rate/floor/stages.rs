@@ -477,7 +477,7 @@ impl<'a, 'b> Stages<'a, 'b> {
                     .map(|mixing| mixing.min(f64::MAX)),
                 has_centres: !target.proposal.is_empty(),
                 left_out: target.proposal.left_out,
-                unseen: unseen(point).filter(|_| is_sketchy),
+                unseen: is_sketchy.then(|| unseen(point).unwrap_or(1.0)),
                 ..self.conditions(point)
             },
             groups: groups(catalogue, &tunings[point]),

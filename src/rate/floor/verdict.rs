@@ -191,6 +191,14 @@ impl Findings {
         verdict.warnings = Vec::from_iter((!is_precise).then_some(Warning::Imprecise));
         if self.conditions.has_mixed() {
             self.judge_with_annealing(joint.value, &mut verdict);
+        } else if self.conditions.unseen.is_some() {
+            let words =
+                "under interference only Monte Carlo, or annealing that has mixed, can confirm";
+            verdict.evidence.push(words.into());
+            verdict.warnings.push(match self.conditions.mixing {
+                Some(_) => Warning::Hurried,
+                None => Warning::NoAnnealing,
+            });
         } else {
             self.judge_the_list_alone(joint.value, &mut verdict);
         }

@@ -216,6 +216,13 @@ fn annealing_low_and_sampling_low() {
 
 #[test]
 fn rare_signs() {
+    let sketchy = |own: &mut Findings| own.conditions.unseen = Some(1.0);
+    assert_judged(
+        listed(),
+        sketchy,
+        Trust::LowerBound,
+        &[Warning::NoAnnealing],
+    );
     let overlooking = |rate: f64| {
         move |own: &mut Findings| {
             own.conditions.extent.listed = 4000;

@@ -297,9 +297,9 @@ fn a_centre_under_correlation_is_the_lightest_point_on_the_border() {
     let signs = &centre[centre.len() - 2..];
     assert_eq!(signs[0].1, signs[1].1);
     assert!(((noise[5] + noise[6]) * signs[0].1 - 2.0).abs() < 0.01);
-    // The sum of the two samples has the variance 3.
+    // The sum of the two samples has the variance 3. A centre leaves out the faint tail, so it is a little heavier.
     let weight: f64 = point.iter().map(|value| value * value).sum();
-    assert!((weight - 4.0 / 3.0).abs() < 0.01, "{weight}");
+    assert!((1.0..1.01).contains(&(weight * 3.0 / 4.0)), "{weight}");
 }
 
 fn assert_sound(link: &Link, parts: &[Part]) {

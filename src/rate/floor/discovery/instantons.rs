@@ -105,10 +105,7 @@ fn centre(job: &Job, noise: &Sparse) -> Vec<f64> {
         return point;
     }
     let beyond: Vec<f64> = point.iter().map(|value| BEYOND * value).collect();
-    let mut needed = needed_signs(surface, &beyond, job.halt);
-    // If that much noise is corrected as it stands, every sign seems needed.
-    let near = surface.signs_near(&point);
-    needed.retain(|bit| near.binary_search(bit).is_ok());
+    let needed = needed_signs(surface, &beyond, job.halt);
     let first = point.len() - surface.hidden();
     for (bit, sign) in (0..).zip(&mut point[first..]) {
         let own = if *sign < 0.0 { -1.0 } else { 1.0 };
