@@ -144,6 +144,13 @@ fn from_formulas() -> Vec<Case> {
             .on(dense(PARITY_BITS, [(0..PARITY_BITS).collect()].into_iter()))
             .exactly(Unit::S2, &[30.0], |s2| pairs * q((2.0 * s2).sqrt()))
             .quick(),
+        // Its 155 instantons have three flips. At this rate, patterns of four add under 1%.
+        Case::new(
+            "Tanner, Gallager A",
+            "channel.kind=bsc; decoder.rule=gallager-a; decoder.iterations=50",
+            5e6,
+        )
+        .exactly(Unit::FlipRate, &[1e-5], |flip| 155.0 * flip.powi(3)),
     ]
 }
 
@@ -167,6 +174,14 @@ fn from_publications() -> Vec<Case> {
                 1e7,
             ),
             &[(3.0, 2.90e-5)],
+        ),
+        published(
+            Case::new(
+                "WiMAX 576, approximate-min*",
+                "code.source=wimax-576-1-2; decoder.iterations=100; decoder.rule=approximate-min-star",
+                4e6,
+            ),
+            &[(3.0, 3.55e-5)],
         ),
         published(
             Case::new(
@@ -216,6 +231,11 @@ fn from_other_runs() -> Vec<Case> {
             LONG_RUN,
         ),
         Case::new("Tanner, 16 iterations", "decoder.iterations=16", 2.5e7).about(Unit::S2, &[(6.0, 3.8e-13)], HUNDRED_ERRORS),
+        Case::new("Tanner with better shifts", "code.lifting=31; decoder.iterations=16", 2.5e7)
+            .on("0 0 0 0 0\n0 1 5 21 30\n0 3 13 6 20\n".into())
+            .about(Unit::S2, &[(6.0, 2.7e-16)], HUNDRED_ERRORS),
+        Case::new("LTE turbo code of 40 bits", "code.source=lte-40; decoder.rule=max-log-map; decoder.iterations=6; decoder.scale=0.75; decoder.early_stop=false", 5e6)
+            .about(Unit::S2, &[(2.0, 4.4e-6), (4.0, 3.5e-11), (6.0, 6.7e-16)], HUNDRED_ERRORS),
         Case::new("array code of 2,209 bits", "code.source=array-3-47-47", 1e7).about(Unit::S2, &[(10.0, 3.1e-7), (12.0, 1.2e-9)], HUNDRED_ERRORS),
         Case::new("802.3an, 6 bits", "code.source=10gbase-t; code.counted=all; decoder.iterations=20; decoder.offset=1; decoder.quantize={bits=6,step=0.25}", 1e7)
             .about(Unit::Ebn0Db, &[(5.0, 1.84e-9)], LONG_RUN),

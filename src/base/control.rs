@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
 
 /// Says whether to give up the work in hand. Once it says so, it goes on saying so.
 pub(crate) type Halt<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -33,9 +34,21 @@ pub struct Activity {
 
 #[derive(Default)]
 struct News {
-    activity: Option<Activity>,
+    /// With the time at which it was published.
+    activity: Option<(Activity, Instant)>,
     results: Option<Arc<dyn Any + Send + Sync>>,
     notes: Vec<String>,
+}
+
+impl News {
+    /// The activity, with its clock run on to now.
+    fn activity(&self) -> Option<Activity> {
+        let (mut activity, published) = self.activity.clone()?;
+        let passed = published.elapsed().as_secs_f64();
+        activity.seconds += passed;
+        activity.seconds_left = (activity.seconds_left - passed).max(0.0);
+        Some(activity)
+    }
 }
 
 impl Control {
@@ -61,7 +74,7 @@ impl Control {
 
     /// How far the call has come, once it has begun.
     pub fn activity(&self) -> Option<Activity> {
-        self.news().activity.clone()
+        self.news().activity()
     }
 
     /// The warnings and remarks that have come since the last time, safe to print.
@@ -80,7 +93,7 @@ impl Control {
     /// Publishes how far the call has come, and its results so far for a screen to draw.
     pub(crate) fn publish(&self, activity: Activity, results: impl Any + Send + Sync) {
         let mut news = self.news();
-        news.activity = Some(activity);
+        news.activity = Some((activity, Instant::now()));
         news.results = Some(Arc::new(results));
     }
 
@@ -88,10 +101,7 @@ impl Control {
     #[cfg(feature = "cli")]
     pub(crate) fn published<T: Any + Send + Sync>(&self) -> Option<(Activity, Arc<T>)> {
         let news = self.news();
-        Some((
-            news.activity.clone()?,
-            news.results.clone()?.downcast().ok()?,
-        ))
+        Some((news.activity()?, news.results.clone()?.downcast().ok()?))
     }
 
     fn news(&self) -> MutexGuard<'_, News> {

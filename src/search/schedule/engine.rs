@@ -73,6 +73,8 @@ impl Search {
             changed: Condvar::new(),
             ended: Condvar::new(),
         });
+        // A search whose budget is spent ends here, before the threads add to its time.
+        drop(shared.lock());
         let for_workers = shared.clone();
         pool.spawn_broadcast(move |thread| {
             if catch_unwind(AssertUnwindSafe(|| work(&for_workers, thread.index()))).is_err() {

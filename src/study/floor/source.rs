@@ -21,6 +21,8 @@ use crate::system::Subject;
 /// The share of a curve's time that goes to the search on a config, by the most coordinates that get it.
 /// On a long code the floor is a sum over more classes than a search can meet.
 const SEARCH_SHARES: [(usize, f64); 3] = [(400, 0.15), (4000, 0.05), (usize::MAX, 0.02)];
+/// Past this many coordinates, one restart under a budget of work is worth its cost only if it is afforded.
+const ALWAYS_SEARCHED: usize = 4000;
 /// The longest that search takes, so that the first estimate comes early.
 const LONGEST_SEARCH: f64 = 6.0;
 /// Its most restarts under a budget of work, unless the config sets them, and about the work of one for each
@@ -265,10 +267,14 @@ impl Opened {
             }
             Budget::Work(work) => {
                 let depth = f64::from(surface.depth());
-                let affordable = (share * work
-                    / (RESTART_WORK * depth * depth.max(surface.dimension() as f64 / 100.0)))
-                .clamp(1.0, RESTARTS);
-                (f64::INFINITY, own.restarts.or(Some(affordable as u64)))
+                let each = RESTART_WORK * depth * depth.max(surface.dimension() as f64 / 100.0);
+                let affordable = share * work / each;
+                let is_long = surface.dimension() > ALWAYS_SEARCHED;
+                if is_long && affordable < 1.0 && own.restarts.is_none() {
+                    return Ok(Default::default());
+                }
+                let restarts = affordable.clamp(1.0, RESTARTS) as u64;
+                (f64::INFINITY, own.restarts.or(Some(restarts)))
             }
         };
         let settings = SearchSettings {

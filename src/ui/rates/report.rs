@@ -91,7 +91,7 @@ fn classes(all: &[ClassShare]) -> String {
     let has_circulants = rows.iter().any(|row| row.circulants.is_some());
     let place = match has_circulants {
         true => Column::left(
-            "circulants of the worst (column:rows)",
+            "where the worst lies",
             0,
             cells(|row| clipped(row.circulants.clone().unwrap_or_default())),
         ),

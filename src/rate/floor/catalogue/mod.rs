@@ -44,6 +44,8 @@ pub(super) struct Catalogue {
     pub extent: Extent,
     /// The steps that finding copies has taken.
     pub work: u64,
+    /// What the last list cost, for each set that was asked for.
+    pub listing_cost: f64,
     kind: ChannelKind,
     /// The class of each fingerprint.
     known: HashMap<u64, u32>,
@@ -60,6 +62,7 @@ impl Catalogue {
             families: Vec::new(),
             extent: Extent::default(),
             work: 0,
+            listing_cost: 0.0,
             kind: surface.channel(),
             known: HashMap::new(),
             refusals: HashMap::new(),

@@ -217,7 +217,8 @@ impl Orbit {
             let fits = |copy: &&[u32]| self.fits(sites, copy.iter().map(|&bit| out[bit as usize]));
             copies.clone().filter(fits).count()
         };
-        let met = match sites.colors_are_kept {
+        let all_fit = self.centre.bits.iter().all(|&bit| sites.keeps_color(bit));
+        let met = match all_fit {
             true => places.len() * copies.len(),
             false => places.iter().map(fitting).sum(),
         };

@@ -10,6 +10,8 @@ pub(in crate::rate::floor) struct Sites {
     pub colors: Vec<u32>,
     /// Whether every turn keeps every color.
     pub colors_are_kept: bool,
+    /// For each orbit of bits, whether it has several colors.
+    is_mixed: Vec<bool>,
     /// The most coordinates on one bit.
     pub layers: usize,
     /// The coordinates that are no hidden signs.
@@ -49,10 +51,15 @@ impl Sites {
         let own = survey.and_then(Survey::colors).unwrap_or(vec![0; bits]);
         let color = |(own, load): (u32, u32)| own * (layers as u32 + 1) + load;
         let colors: Vec<u32> = own.into_iter().zip(loads).map(color).collect();
-        let root = |bit: u32| turns.members(turns.orbit_of(bit))[0];
-        let keeps = |bit: u32| colors[bit as usize] == colors[root(bit) as usize];
+        let differ = |orbit: usize| {
+            let members = turns.members(orbit);
+            let first = colors[members[0] as usize];
+            members.iter().any(|&bit| colors[bit as usize] != first)
+        };
+        let is_mixed: Vec<bool> = (0..turns.orbit_count()).map(differ).collect();
         Self {
-            colors_are_kept: (0..bits as u32).all(keeps),
+            colors_are_kept: !is_mixed.contains(&true),
+            is_mixed,
             turns,
             colors,
             layers,
@@ -64,6 +71,11 @@ impl Sites {
 
     pub fn bits(&self) -> usize {
         self.colors.len()
+    }
+
+    /// Whether every turn keeps this bit's color.
+    pub fn keeps_color(&self, bit: u32) -> bool {
+        !self.is_mixed[self.turns.orbit_of(bit)]
     }
 
     /// The coordinates that a bit of this color carries.

@@ -10,8 +10,12 @@ const SHORTEST: usize = 64;
 const LONGEST: usize = 200_000;
 /// A list that comes back half empty stands for one of this length, which would be the same.
 const EXHAUSTED: usize = 1024;
-/// The long list is this many times the short one.
+/// Each list is this many times the one before.
 const RATIO: usize = 4;
+/// A first list of at least this length tells what the longer ones will cost.
+const TRIAL: usize = 256;
+/// It takes two lists to show what length adds.
+const FEWEST_LISTS: usize = 2;
 /// Listing is cut short at this multiple of its allowance.
 const OVERRUN: f64 = 2.5;
 
@@ -23,9 +27,13 @@ pub(in crate::rate::floor) fn list(
 ) -> Result<(), Halted> {
     let wanted = (PATTERNS_PER_SECOND * job.account.in_seconds(allowance)) as usize;
     let long = wanted.clamp(SHORTEST, LONGEST);
-    for count in [long / RATIO, long] {
+    let short = long / RATIO;
+    let trial = Some(short / RATIO).filter(|&count| count >= TRIAL && job.account.is_timed());
+    for (place, count) in trial.into_iter().chain([short, long]).enumerate() {
         // A list that is hardly longer than an earlier one would add nothing.
-        if 3 * count >= 4 * catalogue.extent.listed {
+        let is_longer = 3 * count >= 4 * catalogue.extent.listed;
+        let is_affordable = catalogue.listing_cost * count as f64 <= OVERRUN * allowance;
+        if is_longer && (place < FEWEST_LISTS || is_affordable) {
             take_list(job, catalogue, count, allowance)?;
         }
     }
@@ -40,7 +48,8 @@ pub(in crate::rate::floor) fn lengthen(
 ) -> Result<bool, Halted> {
     let count = RATIO * catalogue.extent.listed;
     let affordable = (PATTERNS_PER_SECOND * job.account.in_seconds(allowance)) as usize;
-    let is_affordable = (1..=affordable.min(LONGEST)).contains(&count);
+    let is_affordable = (1..=affordable.min(LONGEST)).contains(&count)
+        && catalogue.listing_cost * count as f64 <= allowance;
     if is_affordable {
         take_list(job, catalogue, count, allowance)?;
     }
@@ -56,6 +65,7 @@ fn take_list(
     let Some(survey) = catalogue.survey.clone() else {
         return Ok(());
     };
+    let start = job.account.used();
     let deadline = job.account.after(OVERRUN * allowance);
     let halt = || (job.halt)() || job.account.is_late(deadline);
     let patterns = survey.list(count, &halt);
@@ -79,6 +89,9 @@ fn take_list(
         let before = catalogue.work;
         catalogue.add_set(pattern, origin);
         job.account.charge_seconds(catalogue.seconds_since(before));
+    }
+    if job.account.is_timed() {
+        catalogue.listing_cost = (job.account.used() - start) / count as f64;
     }
     if is_whole {
         catalogue.extent.listed = if is_exhausted {
