@@ -337,6 +337,14 @@ impl<'a, 'b> Stages<'a, 'b> {
             && !self.guess(point).is_some_and(is_past)
     }
 
+    /// Whether Monte Carlo can confirm a point for less than annealing would take.
+    fn is_countable(&self, point: usize) -> bool {
+        let expected = self.counts.expected(self.job.points[point].law.s2);
+        let fer = expected.max(self.guess(point).unwrap_or(0.0));
+        let frames = RESCUE_SHARE * self.left() / self.counts.frame_cost;
+        fer * frames >= 2.0 * CONVINCING as f64
+    }
+
     /// The cost of one replica of annealing in the measurement.
     fn annealing_cost(&self) -> f64 {
         ANNEALING_SHARE * (1.0 - SCOUT_SHARE) * self.left() / self.job.replicas() as f64
@@ -345,7 +353,8 @@ impl<'a, 'b> Stages<'a, 'b> {
     fn prepare_annealing(&mut self) -> Result<Option<Annealing>, Halted> {
         let (job, points) = (self.job, self.job.points.len());
         let is_short = job.surface.dimension() <= ALWAYS_ANNEALED;
-        let is_wanted = |&point: &usize| is_short || self.is_open(point);
+        let is_wanted =
+            |&point: &usize| is_short || self.is_open(point) && !self.is_countable(point);
         let wanted: Vec<usize> = (0..points).filter(is_wanted).collect();
         // Its moves on the binary symmetric channel are flips, which hidden signs are not.
         let can_move = job.surface.hidden() == 0 || job.surface.channel() != ChannelKind::Bsc;
