@@ -32,7 +32,7 @@ pub struct Estimate {
     pub trust: Trust,
     /// The frame error rate. It is `None` if nothing has been sampled.
     pub fer: Option<f64>,
-    /// The lower end of its 95% interval, which is the bound where it is a lower bound.
+    /// The lower end of its 95% interval. For a lower bound it is the bound, which has twice that margin.
     pub fer_low: f64,
     /// The upper end. It is 1 unless the point is confirmed.
     pub fer_high: f64,
@@ -165,6 +165,13 @@ impl Estimate {
         self.relative_error = Some(fer.relative_error()).filter(|error| error.is_finite());
     }
 
+    /// Doubles the margin below. The end of a 95% interval would be above the truth once in forty times.
+    fn make_a_bound(&mut self) {
+        let lowered = |value: Option<f64>, low: f64| value.map_or(0.0, |value| low / value * low);
+        self.fer_low = lowered(self.fer, self.fer_low);
+        self.ber_low = lowered(self.ber.filter(|&ber| ber > 0.0), self.ber_low);
+    }
+
     fn take_bits(&mut self, errors: &BitErrors, frames: f64, bits: &Bits) {
         let rate = |bit: usize| errors.weight_of(bit) / frames;
         let rates: Vec<f64> = (0..bits.classes.len()).map(rate).collect();
@@ -204,6 +211,9 @@ impl Known<'_> {
             estimate.fer = self.guess;
             estimate.warnings = vec![Warning::Imprecise];
             estimate.evidence = vec!["only trial samples have been drawn".into()];
+        }
+        if estimate.trust == Trust::LowerBound {
+            estimate.make_a_bound();
         }
         if estimate.trust != Trust::Confirmed {
             (estimate.fer_high, estimate.ber_high) = (1.0, 1.0);

@@ -119,6 +119,25 @@ impl GraphSurvey {
         parts
     }
 
+    /// The set that scattered bits make with those that they would turn, if it holds most of them. A decoder
+    /// that swings is wrong on one half of a set at a time, and the noise may lie on one half alone.
+    fn bridged(&self, scattered: &[u32]) -> Option<Set> {
+        let set = self.ground().set_of(scattered);
+        let on_check = |&check: &u32| self.code.bits_of(check as usize).iter().copied();
+        let mut near: Vec<u32> = set.odd.iter().flat_map(on_check).collect();
+        near.sort_unstable();
+        let is_turned = |meetings: &&[u32]| {
+            let degree = self.code.checks_of(meetings[0] as usize).len();
+            meetings.len() > 1 && 2 * meetings.len() > degree && !set.holds(meetings[0])
+        };
+        let turned = near.chunk_by(u32::eq).filter(is_turned);
+        let mut bits = set.bits.clone();
+        bits.extend(turned.map(|meetings| meetings[0]).take(LARGEST_SET));
+        let largest = self.parts(&bits).into_iter().next()?;
+        let held = largest.iter().filter(|&&bit| set.holds(bit)).count();
+        (2 * held > scattered.len()).then(|| self.ground().set_of(&largest))
+    }
+
     /// The set without the bits that have more odd checks than even, as long as two are left.
     fn peeled(&self, mut set: Set) -> Set {
         let is_loose = |set: &Set, bit: u32| {
@@ -182,8 +201,10 @@ impl Survey for GraphSurvey {
         if wrong.len() > MOST_WRONG {
             return Vec::new();
         }
-        let mut sets = Vec::new();
-        for part in self.parts(wrong).iter().take(PARTS) {
+        let parts = self.parts(wrong);
+        let is_scattered = parts.iter().all(|part| 2 * part.len() <= wrong.len());
+        let mut sets = Vec::from_iter(is_scattered.then(|| self.bridged(wrong)).flatten());
+        for part in parts.iter().take(PARTS) {
             let set = self.ground().set_of(part);
             let peeled = self.ground().settled(self.peeled(set.clone()));
             sets.extend([set, peeled]);

@@ -102,3 +102,9 @@ fn wrong_bits_are_split_into_sets_and_peeled() {
         [larger.clone(), set.clone()]
     );
 }
+
+#[test]
+fn the_three_flips_that_defeat_gallager_a_lie_on_a_set_of_five() {
+    let sets = survey(built_in("tanner")).patterns_in(&[97, 100, 113]);
+    assert_eq!((sets[0].bits.len(), sets[0].odd), (5, 3));
+}
