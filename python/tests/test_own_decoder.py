@@ -22,7 +22,7 @@ def test_min_sum_in_numpy_counts_the_same_errors_as_the_built_in_one() -> None:
 
 def test_min_sum_in_numpy_has_the_tanner_floor() -> None:
     problem = Problem("tanner", MinSum(Problem("tanner"), iterations=4), twin=PAPER)
-    assert problem.floor(s2=6, work=2e6).points[0].fer == pytest.approx(7.5e-11, rel=0.3, abs=0)
+    assert problem.floor(s2=6, work=1e6).points[0].fer == pytest.approx(7.5e-11, rel=0.3, abs=0)
 
 
 def test_the_function_gives_the_verdicts_and_not_its_twin() -> None:

@@ -30,6 +30,7 @@ ENDLESS: dict[str, Callable[[Follower], Result]] = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*may change")
 @pytest.mark.parametrize("study", ENDLESS)
 def test_ctrl_c_ends_a_call_with_what_is_known(study: str) -> None:
     """The follower runs Python while the study does, so this also shows that the lock is released."""

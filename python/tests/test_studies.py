@@ -12,7 +12,7 @@ import pytest
 from conftest import command_json
 
 import instanton
-from instanton import Problem
+from instanton import InstantonWarning, Problem
 
 PAPER = {"iterations": 4, "early_stop": False}
 REPETITION = [[1, 1, 0], [0, 1, 1]]
