@@ -27,6 +27,6 @@ pub(crate) use prober::Prober;
 pub(crate) use signs::{MINUS, needed_signs, split_signs, take_signs, with_signs};
 pub(crate) use snr::{Scale, s2_range};
 pub use snr::{Snr, Unit};
-pub(crate) use survey::{Part, Survey};
+pub(crate) use survey::{Cloud, Part, Survey};
 pub(crate) use tracer::{Margin, Tracer};
 pub(crate) use turns::{Rooted, Turns};

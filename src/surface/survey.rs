@@ -16,6 +16,15 @@ use crate::base::control::Halt;
 /// coordinate. The weights of samples rest on both.
 pub(crate) type Part = Vec<Sparse>;
 
+/// The mean of many noises that each make a decoder fail on one pattern. It does not fail itself, and samples
+/// round it miss a good part of those that do.
+pub(crate) struct Cloud {
+    pub pattern: Pattern,
+    pub point: Sparse,
+    /// The weight of an instanton that fails about as often.
+    pub weight: f64,
+}
+
 /// Lists the patterns that a decoder may get wrong, and tells which noise points at each.
 ///
 /// A pattern's bits ascend, and are numbered as in [`Prober::wrong_bits`](super::Prober::wrong_bits).
@@ -36,6 +45,11 @@ pub(crate) trait Survey: Send + Sync {
     /// 1 on each of its bits. There are several where the sent signs matter, and they must be equally harmful. A hidden coordinate is 1 or −1
     /// where its sign is needed, and is left out elsewhere.
     fn centres(&self, pattern: &Pattern) -> Vec<Sparse>;
+
+    /// Further places to sample on the Gaussian channel, at least one from each class under [`Self::turns`].
+    fn clouds(&self, _halt: Halt) -> Vec<Cloud> {
+        Vec::new()
+    }
 
     /// Where the sent signs shape a pattern's centre, its parts. They stand in for [`Self::centres`].
     fn parts(&self, _pattern: &Pattern) -> Vec<Part> {

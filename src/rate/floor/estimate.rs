@@ -264,6 +264,7 @@ impl Known<'_> {
             failures: sums.all.failures(),
             late: share(sums.late),
             stray: share(sums.stray),
+            clouded: share(sums.clouded),
             cut: (share(uncapped) - 1.0).max(0.0),
             covered: beyond
                 .zip(annealed)

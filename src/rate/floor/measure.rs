@@ -216,6 +216,9 @@ impl<'a> Measurement<'a> {
         if nearest.record.is_late(catalogue.extent) {
             sums.late += weight;
         }
+        if nearest.is_cloud() {
+            sums.clouded += weight;
+        }
         if is_a_set && ending.is_none() {
             sums.stray += weight;
         }

@@ -108,6 +108,11 @@ fn restore(
             job.check_halt()?;
             catalogue.add_set(pattern.clone(), Extent::default());
         }
+        let survey = catalogue.survey.clone();
+        for cloud in survey.iter().flat_map(|survey| survey.clouds(job.halt)) {
+            job.check_halt()?;
+            catalogue.add_cloud(cloud);
+        }
         return discovery::adopt(job, catalogue, request.families, request.members);
     }
     catalogue.families.clone_from(&progress.families);

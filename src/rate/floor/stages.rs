@@ -7,7 +7,7 @@
 use super::annealing::{Arrival, LEAST_MIXING, Plan, Pool, Routes, pools};
 use super::breakdown::groups;
 use super::budget::Deadline;
-use super::catalogue::Extent;
+use super::catalogue::{Class, Extent};
 use super::counting::{Counts, rate};
 use super::discovery::{
     Knowledge, add_means, add_signed_means, descend_from_failures, grow, lengthen, list, screen,
@@ -17,7 +17,7 @@ use super::ledger::Ledger;
 use super::measure::{Measurement, Scouted, Target};
 use super::sampling::{Costs, Mixture, Proposal, Tuning};
 use super::sums::{Conditions, Sums};
-use super::verdict::CONVINCING;
+use super::verdict::{CONVINCING, MOST_CLOUDED};
 use super::waterfall::{self, Rung, Waterfall};
 use crate::base::control::Halted;
 use crate::rate::by_bit::BitRoles;
@@ -80,6 +80,8 @@ const FEW_ERRORS: f64 = 3.0;
 /// Of what is left: its share for checks, and for a point that nothing else can confirm.
 const CHECK_SHARE: f64 = 0.06;
 const RESCUE_SHARE: f64 = 0.55;
+/// Sampling in clouds is so far short that a few counted errors do better. This many are enough, by its guess.
+const CLOUDED_ERRORS: f64 = 2.0;
 /// What a thread compares in a second, and the failures at each point that there should be time to weigh.
 const COMPARED_PER_SECOND: f64 = 3e9;
 const WEIGHED: f64 = 5e4;
@@ -255,7 +257,7 @@ impl<'a, 'b> Stages<'a, 'b> {
         let surface = self.job.surface;
         let is_wasteful = |&point: &usize| {
             let (_, seen) = &self.knowledge.experience[point];
-            seen.fer().is_some() && seen.samples_per_error() > WASTEFUL
+            seen.fer().is_some() && seen.samples_per_error() > WASTEFUL && !self.is_clouded(point)
         };
         let can_walk = surface.dimension() > SHORT && surface.channel() == ChannelKind::Awgn;
         let Some(point) = self
@@ -343,6 +345,13 @@ impl<'a, 'b> Stages<'a, 'b> {
         let fer = expected.max(self.guess(point).unwrap_or(0.0));
         let frames = RESCUE_SHARE * self.left() / self.counts.frame_cost;
         fer * frames >= 2.0 * CONVINCING as f64
+    }
+
+    /// Whether sampling at a point rests on clouds.
+    fn is_clouded(&self, point: usize) -> bool {
+        let law = self.job.points[point].law;
+        self.knowledge.catalogue.classes.iter().any(Class::is_cloud)
+            && self.knowledge.share_in_clouds(law) > MOST_CLOUDED
     }
 
     /// The cost of one replica of annealing in the measurement.
@@ -437,10 +446,12 @@ impl<'a, 'b> Stages<'a, 'b> {
             let fer = guesses.into_iter().flatten().fold(expected, f64::max);
             let errors = |end: Deadline| fer * account.until(end) / self.counts.frame_cost;
             let enough = 2 * CONVINCING;
-            if self.is_open(point)
-                && errors(rescues) >= 1.2 * CONVINCING as f64
-                && errors(checks) < enough as f64
-            {
+            let is_rescued = if self.is_clouded(point) {
+                errors(rescues) >= CLOUDED_ERRORS
+            } else {
+                self.is_open(point) && errors(rescues) >= 1.2 * CONVINCING as f64
+            };
+            if is_rescued && errors(checks) < enough as f64 {
                 self.counts
                     .top_up(self.job, point, enough, account.until(rescues));
             } else if errors(checks) >= FEW_ERRORS {

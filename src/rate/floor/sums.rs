@@ -112,6 +112,9 @@ pub(super) struct Sums {
     /// The failures on classes that were found late, and those that ended on a small set that is not listed.
     pub late: f64,
     pub stray: f64,
+    /// The failures in clouds.
+    #[serde(default)]
+    pub clouded: f64,
     /// Ascending in size and odd checks.
     pub groups: Vec<Group>,
     /// By the key of each family.
@@ -146,6 +149,7 @@ impl Sums {
         self.all.join(other.all);
         self.late += other.late;
         self.stray += other.stray;
+        self.clouded += other.clouded;
         for more in &other.groups {
             let own = self.group((more.size, more.odd));
             own.weights.join(more.weights);

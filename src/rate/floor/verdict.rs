@@ -29,6 +29,8 @@ pub(super) const MOST_LATE: f64 = 0.25;
 const MOST_STRAY: f64 = 0.6;
 const MOST_CUT: f64 = 0.5;
 const MOST_WATERFALL: f64 = 0.3;
+/// The largest share that may lie in clouds. Sampling misses about as much again there.
+pub(super) const MOST_CLOUDED: f64 = 0.15;
 /// The shortest list, the fewest rounds of growth and the fewest failures whose shares mean anything.
 const SHORTEST_LIST: usize = 256;
 const FEWEST_ROUNDS: usize = 4;
@@ -57,6 +59,8 @@ pub(super) struct Findings {
     pub late: f64,
     pub stray: f64,
     pub cut: f64,
+    /// The share that lies in clouds.
+    pub clouded: f64,
     /// The share of annealing's failures that importance sampling meets too.
     pub covered: f64,
     pub counted: Option<Measured>,
@@ -308,6 +312,15 @@ impl Findings {
             verdict.warnings.push(Warning::HeavyTail);
         }
         verdict.missing = self.unsettled(fer) + self.cut;
+        verdict.missing += self.clouded;
+        if self.clouded > MOST_CLOUDED {
+            let share = percent(self.clouded);
+            verdict.evidence.push(format!(
+                "{share} of the failures need broad noise, and sampling misses many of that kind"
+            ));
+            verdict.warnings.push(Warning::NoAnnealing);
+            return;
+        }
         let has_glimpsed = self
             .annealed
             .is_some_and(|annealed| annealed.value >= GLIMPSED * fer);

@@ -1,5 +1,6 @@
 //! Turbo codes: two recursive encoders and an interleaver, their decoders, and their instantons.
 
+mod cloud;
 mod code;
 mod decoder;
 mod hints;

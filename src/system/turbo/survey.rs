@@ -5,15 +5,16 @@
 
 use std::sync::Arc;
 
+use super::cloud::cloud_round;
 use super::code::{Event, Period, Side, TurboCode, classes};
 use super::words::WordFinder;
 use crate::base::control::Halt;
 use crate::channel::Layout;
-use crate::surface::{Pattern, Sparse, Survey, Turns};
+use crate::surface::{ChannelKind, Cloud, Pattern, Sparse, Survey, Turns};
 
 /// The trellis steps that a list may take for each pattern that is asked for, and in all.
 const STEPS_PER_PATTERN: u64 = 10_000;
-const LIST_STEPS: std::ops::RangeInclusive<u64> = 3_000_000..=200_000_000;
+const LIST_STEPS: std::ops::RangeInclusive<u64> = 10_000_000..=200_000_000;
 /// A failure with more wrong bits than this is no single weak place.
 const MOST_WRONG: usize = 24;
 /// The most steps of an event in a codeword that explains a failure, and of a lone event.
@@ -23,6 +24,11 @@ const LONGEST_LONE: usize = 32;
 const LONE_PAIRS: usize = 2;
 /// An event that runs into a tail has a parity of 1 within this many tails' lengths of it, unless it is heavy.
 const PINNED_TAILS: usize = 2;
+/// In a shorter block, annealing reaches the failures that clouds are for.
+const LEAST_CLOUDED: usize = 512;
+/// The most clouds, and how much heavier than the lightest they may be.
+const MOST_CLOUDS: usize = 1000;
+const CLOUD_SPREAD: f64 = 18.0;
 
 pub(super) struct TrellisSurvey {
     pub code: Arc<TurboCode>,
@@ -47,7 +53,7 @@ impl TrellisSurvey {
     }
 
     /// The events of one 1 that run into the tail, and then the shortest of two 1s at each class of steps.
-    fn lone_events(&self) -> Vec<Pattern> {
+    fn lone_events(&self) -> Vec<Event> {
         let (code, side) = (&self.code, Side::Second);
         let order = code.order(side);
         let last_bits = order.iter().rev().take(LONGEST_LONE / 2);
@@ -62,7 +68,33 @@ impl TrellisSurvey {
                 }
             }
         }
-        events.iter().map(|event| self.lone(event)).collect()
+        events
+    }
+
+    /// Whether these information bits make short events on both sides.
+    fn is_light_word(&self, inputs: &[u32]) -> bool {
+        let is_short = |event: &Event| event.branches.len() <= LONGEST_IN_WORD;
+        self.code.all_events(inputs).iter().all(is_short)
+    }
+
+    /// `colors` are those of [`Survey::colors`].
+    fn cloud(&self, event: &Event, colors: Option<&[u32]>) -> Cloud {
+        let (mut point, weight) = cloud_round(&self.code, event);
+        if let Some(colors) = colors.filter(|_| event.end() <= self.code.size()) {
+            // An inner event stands for all its shifts, so its faint outskirts must not pin it in place.
+            let tails = 3 * self.code.size() as u32;
+            point.retain(|&(bit, _)| bit < tails && colors[bit as usize] == 0);
+        }
+        Cloud {
+            pattern: self.lone(event),
+            point: self.coordinates(&point),
+            weight,
+        }
+    }
+
+    fn coordinates(&self, noise: &Sparse) -> Sparse {
+        let point = (0..).zip(self.layout.point(noise));
+        point.filter(|(_, value)| *value != 0.0).collect()
     }
 
     /// The distances after a 1 at which a second 1 takes the encoder back to state zero.
@@ -89,7 +121,7 @@ impl Survey for TrellisSurvey {
         let steps = steps.clamp(*LIST_STEPS.start(), *LIST_STEPS.end());
         let words = self.finder.light(count - lone.len(), steps, halt);
         // In turns, since either kind may lead and a list may be cut short.
-        let mut lone = lone.into_iter();
+        let mut lone = lone.iter().map(|event| self.lone(event));
         let mut patterns = Vec::new();
         for word in &words.list {
             patterns.push(self.codeword(&word.inputs));
@@ -105,16 +137,12 @@ impl Survey for TrellisSurvey {
         if inputs.is_empty() || inputs.len() > MOST_WRONG {
             return Vec::new();
         }
-        let events = self.code.all_events(&inputs);
         let mut patterns = Vec::new();
-        if events
-            .iter()
-            .all(|event| event.branches.len() <= LONGEST_IN_WORD)
-        {
+        if self.is_light_word(&inputs) {
             patterns.push(self.codeword(&inputs));
         } else {
-            let is_lone =
-                |event: &&Event| event.side == Side::Second && event.branches.len() <= LONGEST_LONE;
+            let events = self.code.events(Side::Second, &inputs);
+            let is_lone = |event: &&Event| event.branches.len() <= LONGEST_LONE;
             patterns.extend(events.iter().filter(is_lone).map(|event| self.lone(event)));
         }
         patterns.retain(|pattern| !pattern.bits.is_empty());
@@ -123,8 +151,34 @@ impl Survey for TrellisSurvey {
 
     fn centres(&self, pattern: &Pattern) -> Vec<Sparse> {
         let noise: Sparse = pattern.bits.iter().map(|&bit| (bit, 1.0)).collect();
-        let point = (0..).zip(self.layout.point(&noise));
-        vec![point.filter(|(_, value)| *value != 0.0).collect()]
+        vec![self.coordinates(&noise)]
+    }
+
+    fn clouds(&self, halt: Halt) -> Vec<Cloud> {
+        let (code, channel) = (&self.code, &self.layout.channel);
+        if code.size() < LEAST_CLOUDED || channel.kind != ChannelKind::Awgn || channel.rho() != 0.0
+        {
+            return Vec::new();
+        }
+        // Events whose 1s lie close in the first trellis too are the likeliest, so they come first.
+        let spread = |event: &Event| {
+            let inputs = code.inputs_on(event);
+            inputs[0].abs_diff(inputs[inputs.len() - 1])
+        };
+        let mut events = self.lone_events();
+        events.retain(|event| !self.is_light_word(&code.inputs_on(event)));
+        events.sort_by_cached_key(spread);
+        let colors = self.colors();
+        let events = events.iter().take(MOST_CLOUDS).take_while(|_| !halt());
+        let mut clouds: Vec<Cloud> = events
+            .map(|event| self.cloud(event, colors.as_deref()))
+            .collect();
+        let lightest = clouds
+            .iter()
+            .map(|cloud| cloud.weight)
+            .fold(f64::MAX, f64::min);
+        clouds.retain(|cloud| cloud.weight <= lightest + CLOUD_SPREAD && !cloud.point.is_empty());
+        clouds
     }
 
     fn turns(&self) -> Option<Arc<Turns>> {

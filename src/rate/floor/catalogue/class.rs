@@ -32,6 +32,9 @@ pub(in crate::rate::floor) struct InstantonCentre {
     pub point: Sparse,
     /// The key of its family. The mean of some failures has none.
     pub family: Option<u64>,
+    /// If it is a [`Cloud`](crate::surface::Cloud), that cloud's weight.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cloud_weight: Option<f64>,
 }
 
 /// The effort that it took to find a class: the length of the list, and the rounds of growth after it.
@@ -108,6 +111,14 @@ impl Record {
 impl Class {
     pub fn is_set(&self) -> bool {
         self.record.instanton.is_none()
+    }
+
+    pub fn cloud_weight(&self) -> Option<f64> {
+        self.record.instanton.as_ref()?.cloud_weight
+    }
+
+    pub fn is_cloud(&self) -> bool {
+        self.cloud_weight().is_some()
     }
 
     /// The size of its set, and its odd checks.

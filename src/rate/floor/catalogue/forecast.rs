@@ -187,7 +187,11 @@ fn of_instanton(class: &Class, law: Law) -> (f64, f64) {
         ChannelKind::Laplace => class.orbits[0].centre.entries.len() as f64 * LN_2,
         _ => 0.0,
     };
-    (ln_tail(class, law, 1.0) - orthant, 1.0)
+    let (squares, _) = class.orbits[0].centre.norms();
+    let height = class
+        .cloud_weight()
+        .map_or(1.0, |weight| (weight / squares).max(1.0).sqrt());
+    (ln_tail(class, law, height) - orthant, 1.0)
 }
 
 /// The rate that a set's kind suggests. Where the channel shapes the centres, those of one kind differ in

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::family::Family;
-use crate::surface::{ChannelKind, Pattern, Sparse, Surface, Survey};
+use crate::surface::{ChannelKind, Cloud, Pattern, Sparse, Surface, Survey};
 use class::InstantonCentre;
 pub(super) use class::{Class, Extent, Outcome, Record, Trial};
 pub(super) use forecast::{Forecast, forecasts, ln_sum};
@@ -125,11 +125,29 @@ impl Catalogue {
         });
         self.add(Record {
             pattern: set.unwrap_or(Pattern { bits, odd: 0 }),
-            instanton: Some(InstantonCentre { point, family }),
+            instanton: Some(InstantonCentre {
+                point,
+                family,
+                cloud_weight: None,
+            }),
             origins: vec![origin],
             trials: Vec::new(),
             is_expanded: true,
         })
+    }
+
+    pub fn add_cloud(&mut self, cloud: Cloud) {
+        self.add(Record {
+            pattern: cloud.pattern,
+            instanton: Some(InstantonCentre {
+                point: cloud.point,
+                family: None,
+                cloud_weight: Some(cloud.weight),
+            }),
+            origins: vec![Extent::default()],
+            trials: Vec::new(),
+            is_expanded: true,
+        });
     }
 
     /// Returns whether the class was new, and was taken.

@@ -56,6 +56,13 @@ impl Knowledge {
             .sum()
     }
 
+    /// The share of the rate at a level that seems to lie in clouds.
+    pub fn share_in_clouds(&self, law: Law) -> f64 {
+        let classes = self.catalogue.classes.iter().zip(self.tuning(law).shares);
+        let clouds = classes.filter(|(class, _)| class.is_cloud());
+        clouds.map(|(_, share)| share).sum()
+    }
+
     /// Lends the best proposal for one level.
     pub fn propose<T>(&self, law: Law, task: impl FnOnce(&Proposal) -> T) -> T {
         let tuning = self.tuning(law);

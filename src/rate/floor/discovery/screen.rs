@@ -108,8 +108,11 @@ pub(in crate::rate::floor) fn screen(
 
 /// The classes to try next.
 fn choose(classes: &[Class], forecasts: &[Forecast], count: usize) -> Vec<usize> {
-    let informed = forecasts.iter().filter(|forecast| !forecast.is_blind);
-    let total = ln_sum(informed.map(|forecast| forecast.ln_all)).max(f64::MIN_POSITIVE.ln());
+    let informed = classes
+        .iter()
+        .zip(forecasts)
+        .filter(|(class, forecast)| !forecast.is_blind && !class.is_cloud());
+    let total = ln_sum(informed.map(|(_, forecast)| forecast.ln_all)).max(f64::MIN_POSITIVE.ln());
     let mut room: HashMap<(usize, usize), usize> = HashMap::new();
     let mut wanted = Vec::new();
     for (index, (class, forecast)) in classes.iter().zip(forecasts).enumerate() {
@@ -143,7 +146,7 @@ fn choose(classes: &[Class], forecasts: &[Forecast], count: usize) -> Vec<usize>
 
 /// The logarithm of the rate from the classes that are known to fail.
 fn known_rate(classes: &[Class], forecasts: &[Forecast]) -> Option<f64> {
-    let fails = |class: &Class| !class.is_set() || has_failed(class);
+    let fails = |class: &Class| !class.is_set() && !class.is_cloud() || has_failed(class);
     let failing = classes
         .iter()
         .zip(forecasts)

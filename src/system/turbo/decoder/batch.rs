@@ -169,16 +169,20 @@ impl Prober for Batch<'_> {
     fn advance_until(&mut self, halt: Halt) -> Result<LaneSet, Halted> {
         // Asking costs as much as a short block's iteration.
         const LONG_BLOCK: usize = 1000;
+        // A refill costs as much as this many iterations of one lane, so until then finished lanes wait.
+        const REFILL_COST: u32 = 12;
+        let (mut finished, mut idled) = (0, 0);
         while self.going != 0 {
-            let finished = self.iterate();
-            if finished != 0 {
-                return Ok(finished);
+            finished |= self.iterate();
+            idled += LaneSet::count_ones(finished);
+            if idled >= REFILL_COST {
+                break;
             }
             if self.inputs.len() > LONG_BLOCK && halt() {
                 return Err(Halted);
             }
         }
-        Ok(0)
+        Ok(finished)
     }
 
     fn failed(&self) -> LaneSet {
