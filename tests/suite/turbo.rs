@@ -52,7 +52,7 @@ const OWN_CODE: &str =
 #[test]
 fn a_search_goes_below_the_distance_and_its_rows_hold() {
     let dir = tempdir().unwrap();
-    let board = search(dir.path(), "SAMPLE", "run", "");
+    let board = search(dir.path(), "SAMPLE", "run", "--set search.restarts=192");
     let code = &board["problem"]["code"];
     assert_eq!(
         (&board["format"], &code["bits"], &code["checks"]),
@@ -137,6 +137,15 @@ fn counts_match_independent_measurements() {
         "simulate SAMPLE {log_map} --s2 1 --errors 2000 --json"
     ));
     assert!((0.6..1.05).contains(&(exact / max_log)), "{exact}");
+}
+
+#[test]
+fn a_floor_matches_an_independent_estimate_and_names_the_lightest_word() {
+    let dir = tempdir().unwrap();
+    let report = run(dir.path(), "floor SAMPLE --s2 4 --work 3e6 --json").json();
+    let fer = report["points"][0]["fer"].as_f64().unwrap();
+    assert!((fer / 3.5e-11 - 1.0).abs() < 0.3, "{fer}");
+    assert!(report.to_string().contains("information bits 32 33 39"));
 }
 
 #[test]

@@ -118,7 +118,19 @@ impl Paths {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::system::turbo::code::random_code;
+    use crate::system::turbo::code::{lte, random_code};
+
+    /// Of the counted failures of this code on an event of 8 steps, over half start at a step 20 modulo 32.
+    #[test]
+    fn the_lightest_cloud_is_where_most_failures_are() {
+        let code = lte(6144);
+        let weight = |step: usize| {
+            let inputs = [step, step + 7].map(|step| code.input_bit(Side::Second, step));
+            cloud_round(&code, &code.events(Side::Second, &inputs)[0]).1
+        };
+        let lightest = (3008..3040).min_by(|&a, &b| weight(a).total_cmp(&weight(b)));
+        assert_eq!(lightest.unwrap() % 32, 20);
+    }
 
     #[test]
     fn shares_agree_with_a_sum_over_every_input() {

@@ -11,9 +11,13 @@ use crate::system::turbo::code::{Period, Side, TurboCode, classes};
 /// The most words that one search keeps.
 const MOST_WORDS: usize = 250_000;
 /// The limits on the information bits, for the words that are too heavy to list completely.
-const FEW_INPUTS: [usize; 4] = [9, 6, 4, 2];
+const FEW_INPUTS: [usize; 5] = [9, 6, 4, 3, 2];
 /// A light word that reaches a tail has a 1 within this many steps of it.
 const END_SPAN: usize = 48;
+/// With few inputs the work grows slowly with the weight. So each search goes as much further, up to the
+/// longest stride, as should take this many times the steps of the last.
+const WORK_GROWTH: f64 = 3.0;
+const LONGEST_STRIDE: f64 = 8.0;
 
 /// A codeword. Words sort by weight.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -162,7 +166,9 @@ impl WordFinder {
         let mut found = BTreeSet::new();
         let mut complete_below = 0;
         let mut steps = plan.steps;
-        for weight in plan.weights {
+        let mut weight = *plan.weights.start();
+        let (mut stride, mut earlier_steps) = (1, 0);
+        while plan.weights.contains(&weight) {
             (plan.announce)(weight);
             let lightest = found.first().map_or(weight, |word: &Word| word.weight);
             let limits = Limits {
@@ -185,6 +191,12 @@ impl WordFinder {
             if found.len() >= plan.count || halt() {
                 break;
             }
+            if plan.inputs.is_some() {
+                let room = plan.weights.end() - weight;
+                stride = next_stride(stride, [earlier_steps, grown.steps], steps).min(room.max(1));
+            }
+            earlier_steps = grown.steps;
+            weight += stride;
         }
         Words {
             list: found.into_iter().collect(),
@@ -198,6 +210,15 @@ impl WordFinder {
         let on_both = |step| Side::BOTH.map(|side| self.code.input_bit(side, step));
         steps.flat_map(on_both).collect()
     }
+}
+
+/// How far to raise the weight, after one `stride` took the steps of a search from `earlier` to `last`.
+fn next_stride(stride: usize, [earlier, last]: [u64; 2], left: u64) -> usize {
+    let growth = (last as f64 / earlier.max(1) as f64).ln() / stride as f64;
+    let wanted = WORK_GROWTH.min(left as f64 / last.max(1) as f64).ln();
+    (wanted / growth.max(f64::EPSILON))
+        .round()
+        .clamp(1.0, LONGEST_STRIDE) as usize
 }
 
 /// Roots that each stand for themselves alone.

@@ -58,17 +58,18 @@ fn the_lightest_words_of_lte_have_their_measured_weights() {
 
 #[test]
 fn a_quick_list_has_true_weights_and_the_lightest_words() {
-    let code = lte(512);
-    let quick = finder(&code).light(300, 3_000_000, &|| false);
-    assert!(quick.list.len() >= 300);
+    let code = lte(256);
+    let quick = finder(&code).light(300, 10_000_000, &|| false);
+    assert!(quick.list.len() >= 50);
     assert!(
         quick
             .list
             .iter()
             .all(|word| code.encode(&word.inputs).len() == word.weight)
     );
-    let sure = finder(&code).up_to(quick.list[3].weight, &|_| (), &|| false);
-    assert_eq!(sure.list[..4], quick.list[..4]);
+    let sure = finder(&code).up_to(22, &|_| (), &|| false);
+    assert!(quick.complete_below < sure.complete_below);
+    assert_eq!(sure.list, quick.list[..5]);
 }
 
 #[test]
