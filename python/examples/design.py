@@ -5,6 +5,9 @@ It takes about two minutes, and writes `floor.svg`, `repair.svg` and the directo
 
 import argparse
 
+import numpy as np
+from numpy.typing import NDArray
+
 import instanton
 
 #: The Eb/N0, in dB, at which the link must work.
@@ -16,6 +19,13 @@ DECODER = {
     "scale": 0.75,
     "quantize": {"bits": 6, "step": 0.25},
 }
+
+
+def noise_on(bits: NDArray[np.intp], length: int) -> NDArray[np.float64]:
+    """A noise that turns these bits from +1 to -2, and leaves the others clean."""
+    noise = np.zeros(length)
+    noise[bits] = 3
+    return noise
 
 
 def study(patience: float) -> None:
@@ -31,9 +41,13 @@ def study(patience: float) -> None:
     floor.figures["curve"].save("floor.svg")
 
     print("\nIts cause")
-    found = problem.search(seconds=5 * patience)
-    if found.instantons:
-        print(problem.explain(found.instantons[0]))
+    classes = floor.points[-1].classes
+    for kind in classes[:3]:
+        print(f"{kind.share:.0%} on {kind.sets} sets of {kind.size} bits with {kind.odd} odd checks")
+
+    if classes:
+        print("\nOne failure")
+        print(problem.explain(noise_on(classes[0].example, floor.code.bits)))
 
     print("\nA repair")
     repaired = problem.repair("decoder", seconds=60 * patience, out="better")
