@@ -279,7 +279,7 @@ impl<'a, 'b> Stages<'a, 'b> {
     }
 
     fn add_signed_means(&mut self, annealing: Option<&Annealing>) -> Result<(), Halted> {
-        if !self.is_sketchy() || std::env::var("NOSM").is_ok() {
+        if !self.is_sketchy() {
             return Ok(());
         }
         self.ledger.begin("averaging failures");
