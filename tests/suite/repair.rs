@@ -163,7 +163,7 @@ fn wrong_calls_are_refused_and_overwrite_nothing() {
         ("--change shifts --s2 4 --seconds inf", "budget"),
         ("--change shifts --s2 4 --allow-loss nan", "0 dB or more"),
         (
-            "--change shifts --s2 4 --set channel.modulation=pam4",
+            "--change shifts --s2 4 --set channel.modulation=pam4 --set code.source=random-3-6-96",
             "plain channel",
         ),
     ];

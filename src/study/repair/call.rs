@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 use std::time::Instant;
 
+use super::budget::Plan;
 use super::files::Files;
 use super::job::{Job, Measurement, Standing, Terms};
 use super::options::RepairOptions;
@@ -22,21 +23,12 @@ use crate::study::watching::meanwhile;
 use crate::system::ldpc::Problem;
 use crate::system::ldpc::repair::{Design, Part, Workshop};
 
-/// Shares of the budget. The winner's floor gets more than the user's, so that it cannot gain by a shorter
-/// list of sets.
-const BEFORE_SHARE: f64 = 0.13;
-const AFTER_SHARE: f64 = 0.17;
-const WATERFALL_SHARE: f64 = 0.02;
-/// Finding the waterfall is given up at this share.
-const LOCATING_SHARE: f64 = 0.3;
 /// The latest designs whose waterfall is counted afresh, until one keeps it.
 const FINALISTS: usize = 3;
-/// A gain is clear if it is this many standard errors. A floor that states none has this one.
+/// A gain is clear if it is this many standard errors, and so is a waterfall's distance from its limit.
 const CLEAR: f64 = 2.0;
-const VAGUE: f64 = 0.5;
-/// A curve has this many points beside the level of the repair: fewer on a long code, where they are dear.
-const SHORT: usize = 1000;
-const OTHER_POINTS: (usize, usize) = (3, 1);
+/// Where that is not clear, the waterfalls are counted again for this many times as long.
+const RECOUNT: f64 = 2.0;
 
 /// Looks for a design with a lower floor at one level of noise.
 ///
@@ -87,11 +79,12 @@ pub fn repair(
         earlier: repairs.seconds,
         ..Standing::default()
     });
+    let threads = granted_threads(config.search.threads);
     let terms = Terms {
         points: &points,
         seed,
-        threads: granted_threads(config.search.threads),
-        seconds: options.seconds,
+        threads,
+        plan: Plan::new(options.seconds, threads, problem.code().edges()),
         allowed_loss: options.allow_loss,
         start,
         control,
@@ -154,7 +147,7 @@ fn publish(terms: Terms) {
     let activity = Activity {
         doing: standing.doing.clone(),
         seconds: terms.spent(),
-        seconds_left: (terms.seconds - terms.spent()).max(0.0),
+        seconds_left: (terms.plan.whole - terms.spent()).max(0.0),
     };
     terms.control.publish(activity, standing);
 }
@@ -173,15 +166,27 @@ impl Call<'_> {
         let problem = self.report.problem.clone();
         terms.announce("finding the waterfall");
         let seed = self.job.draw_seed();
-        let locate = |counter: Counter| counter.locate(WATERFALL_SHARE * terms.seconds);
-        let waterfall = terms.counting(&problem, seed, LOCATING_SHARE * terms.seconds, locate);
+        let locate = |counter: Counter| counter.locate(terms.plan.waterfall);
+        let waterfall = terms.counting(&problem, seed, terms.plan.locating_end, locate);
 
         terms.announce("measuring the floor");
         let others = waterfall
             .as_ref()
             .map_or(Vec::new(), |own| self.other_levels(own));
-        let seconds = BEFORE_SHARE * terms.seconds;
-        let before = self.job.measure(&self.chosen, &problem, &others, seconds)?;
+        let seconds = terms.plan.before;
+        let mut before = self
+            .job
+            .measure(&self.chosen, &problem, Vec::new(), &others, seconds)?;
+        // Nothing could be compared with a floor that has no error bar. A second try starts from its sets.
+        let has_time = terms.spent() + seconds < terms.plan.search_end - terms.plan.proposal;
+        if before.estimate.relative_error.is_none() && has_time && !terms.control.is_stopped() {
+            let again =
+                self.job
+                    .measure(&self.chosen, &problem, before.suspects(), &[], seconds)?;
+            if again.estimate.relative_error.is_some() {
+                before = again;
+            }
+        }
         self.report.before = before.estimate.clone();
         self.report.after = before.estimate.clone();
         self.draw("before", &before, waterfall.as_ref());
@@ -193,17 +198,20 @@ impl Call<'_> {
 
         let pool = rayon::ThreadPoolBuilder::new().num_threads(terms.threads);
         let pool = pool.build().map_err(Error::failed)?;
-        let end = (1.0 - AFTER_SHARE - 2.0 * WATERFALL_SHARE) * terms.seconds;
-        let (job, workshop) = (&mut self.job, &mut self.workshop);
-        let edges = problem.code().edges();
-        let mut rounds = Rounds::new(job, workshop, &before, (&waterfall, seed), edges, end);
+        let mut rounds = Rounds::new(
+            &mut self.job,
+            &mut self.workshop,
+            &before,
+            (&waterfall, seed),
+        );
         rounds.run(parts, &pool)?;
-        self.report.after = rounds.best().estimate.clone();
+        let best = rounds.best().clone();
+        self.report.after = best.estimate.clone();
         self.report.outcome = match rounds.lost_waterfall {
             true if self.job.repairs.measured == 0 => Outcome::WaterfallLoss,
             _ => Outcome::NothingBetter,
         };
-        self.verify(&waterfall, &others)
+        self.verify(&best, &waterfall, &others)
     }
 
     /// Levels from the waterfall toward that of the repair, in the user's unit.
@@ -212,10 +220,7 @@ impl Call<'_> {
         if waterfall.snr.s2 >= terms.snr().s2 {
             return Vec::new();
         }
-        let count = match self.report.problem.code().bits() {
-            ..=SHORT => OTHER_POINTS.0,
-            _ => OTHER_POINTS.1,
-        };
+        let count = terms.plan.other_points;
         let from = terms.points.unit.of(&waterfall.snr);
         let step = (terms.points.unit.of(&terms.snr()) - from) / (count + 1) as f64;
         (1..=count).map(|at| from + at as f64 * step).collect()
@@ -234,36 +239,33 @@ impl Call<'_> {
     }
 
     /// Measures the winner with new seeds and a new list of sets, so that its choice cannot flatter it.
-    fn verify(&mut self, near: &Crossing, others: &[f64]) -> Result<(), Error> {
+    fn verify(&mut self, best: &Measurement, near: &Crossing, others: &[f64]) -> Result<(), Error> {
         let terms = self.job.terms;
         let Some((design, problem, waterfall)) = self.finalist(near) else {
             return Ok(());
         };
         terms.announce("measuring the winner afresh");
-        let share = 1.0 - terms.spent() / terms.seconds;
-        let seconds = share.clamp(BEFORE_SHARE, 2.0 * AFTER_SHARE) * terms.seconds;
-        let after = self.job.measure(&design, &problem, others, seconds)?;
+        let seconds = terms.plan.after(terms.spent());
+        let mut suspects = best.suspects();
+        suspects.retain(|_| design.eq(&best.trial.design));
+        let after = self
+            .job
+            .measure(&design, &problem, suspects, others, seconds)?;
         if terms.control.is_stopped() {
             return Ok(());
         }
-        if is_clearly_lower(&after.estimate, &self.report.before) {
+        self.report.outcome = compare(&after.estimate, &self.report.before);
+        let fresh = after.estimate.fer;
+        if self.report.outcome == Outcome::NothingBetter {
+            self.report.refused = Some(after.estimate);
+        } else {
             self.draw("after", &after, Some(&waterfall));
-            self.report.outcome = Outcome::Improved;
             self.report.after = after.estimate;
             self.chosen = design;
-        } else {
-            self.report.outcome = Outcome::NothingBetter;
-            self.report.refused = Some(after.estimate);
         }
         // The next call must beat what this design is, and not what it seemed.
-        let fresh = self
-            .report
-            .refused
-            .as_ref()
-            .unwrap_or(&self.report.after)
-            .fer;
         if let Some((step, fer)) = self.job.repairs.steps.last_mut().zip(fresh) {
-            step.fer = fer.max(f64::MIN_POSITIVE);
+            step.fer = fer.clamp(f64::MIN_POSITIVE, 1.0);
         }
         Ok(())
     }
@@ -273,22 +275,24 @@ impl Call<'_> {
         let terms = self.job.terms;
         self.job.repairs.steps.last()?;
         terms.announce("counting the winner's waterfall afresh");
-        let seed = self.job.draw_seed();
-        let seconds = WATERFALL_SHARE * terms.seconds;
-        let before = self
-            .job
-            .waterfall(&self.report.problem, near, seed, seconds);
-        let before = before.as_ref().unwrap_or(near);
         for _ in 0..FINALISTS {
             let design = self.job.repairs.steps.last()?.design.clone();
             let problem = self.workshop.problem(&design)?;
-            let after = self.job.waterfall(&problem, near, seed, seconds);
+            let mut both = self.waterfalls(&problem, near, terms.plan.waterfall);
+            let is_unclear = |(before, after): &(Crossing, Crossing)| {
+                let (loss, error) = after.loss(before);
+                (loss - terms.allowed_loss).abs() < CLEAR * error
+            };
+            if both.as_ref().is_some_and(is_unclear) {
+                both = self.waterfalls(&problem, near, RECOUNT * terms.plan.waterfall);
+            }
             if terms.control.is_stopped() {
                 return None;
             }
-            self.report.waterfall = after.as_ref().map(|after| shift(before, after));
-            let is_kept = |after: &Crossing| after.loss(before).0 <= terms.allowed_loss;
-            if let Some(after) = after.filter(is_kept) {
+            self.report.waterfall = both.as_ref().map(|(before, after)| shift(before, after));
+            if let Some((before, after)) = both
+                && after.loss(&before).0 <= terms.allowed_loss
+            {
                 return Some((design, problem, after));
             }
             self.report.outcome = Outcome::WaterfallLoss;
@@ -297,13 +301,28 @@ impl Call<'_> {
         None
     }
 
+    /// The waterfalls of the user's design and of another, on the same new frames.
+    fn waterfalls(
+        &mut self,
+        other: &Problem,
+        near: &Crossing,
+        seconds: f64,
+    ) -> Option<(Crossing, Crossing)> {
+        let seed = self.job.draw_seed();
+        let before = self
+            .job
+            .waterfall(&self.report.problem, near, seed, seconds);
+        let after = self.job.waterfall(other, near, seed, seconds)?;
+        Some((before.unwrap_or_else(|| near.clone()), after))
+    }
+
     fn finish(mut self, files: Option<&Files>) -> Result<RepairReport, Error> {
         self.job.save();
         let mut report = self.report;
         report.interrupted = self.job.terms.control.is_stopped();
         let is_cut_short = report.interrupted || report.outcome == Outcome::Unmeasured;
         match self.job.repairs.steps.last() {
-            _ if report.outcome == Outcome::Improved => {}
+            _ if matches!(report.outcome, Outcome::Improved | Outcome::Unverified) => {}
             Some(step) if is_cut_short => {
                 if report.outcome == Outcome::Unmeasured {
                     report.after = Estimate::blank(report.before.snr);
@@ -343,11 +362,15 @@ fn shift(before: &Crossing, after: &Crossing) -> WaterfallShift {
     }
 }
 
-fn is_clearly_lower(after: &Estimate, before: &Estimate) -> bool {
-    let error = |estimate: &Estimate| estimate.relative_error.unwrap_or(VAGUE);
-    let ratio = before
-        .fer
-        .zip(after.fer)
-        .map(|(before, after)| before / after);
-    ratio.is_some_and(|ratio| ratio.ln() > CLEAR * error(after).hypot(error(before)))
+/// What the fresh floor of a winner shows. A floor without a standard error shows nothing.
+fn compare(after: &Estimate, before: &Estimate) -> Outcome {
+    let errors = after.relative_error.zip(before.relative_error);
+    let Some(((after, before), errors)) = after.fer.zip(before.fer).zip(errors) else {
+        return Outcome::Unverified;
+    };
+    if (before / after).ln() > CLEAR * errors.0.hypot(errors.1) {
+        Outcome::Improved
+    } else {
+        Outcome::NothingBetter
+    }
 }

@@ -96,7 +96,7 @@ impl<'a> Files<'a> {
         let remark = match outcome {
             Outcome::Improved => "A repaired design, which a fresh measurement has borne out.",
             Outcome::Unverified => {
-                "The best design of a repair that was stopped before it was verified."
+                "The best design of a repair so far. No fresh measurement has borne it out yet."
             }
             _ => "The repair found nothing better, so this design is unchanged.",
         };

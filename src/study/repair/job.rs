@@ -1,19 +1,30 @@
 //! One call's problem, clock and seeds, its two kinds of measurement, and what it shows of its progress.
 
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
+use super::budget::Plan;
 use super::waterfall::{Counter, Crossing};
 use crate::base::control::Control;
 use crate::base::hash::mix;
-use crate::rate::{Budget, ClassShare, Estimate, Floor};
+use crate::rate::{Budget, ClassShare, Estimate, Floor, Trust};
 use crate::store::{Config, Repairs, RepairsFile};
 use crate::study::error::Error;
 use crate::study::floor::{Opened, Source};
 use crate::study::levels::{Levels, Points};
-use crate::surface::{Snr, Surface};
+use crate::surface::{Pattern, Snr, Surface};
 use crate::system::ldpc::Problem;
 use crate::system::ldpc::repair::{Design, Suspect, Trial};
+
+/// The sets that one measurement hands to the next of the same design.
+const HANDED_ON: usize = 600;
+/// A kind of set on which no failure was measured keeps this much of its foretold share.
+const UNSEEN_SHARE: f64 = 0.03;
+
+/// The most counted errors that a floor is taken to be worth, and the share that is left unless it is confirmed.
+const MOST_ERRORS: f64 = 200.0;
+const UNCONFIRMED_SHARE: f64 = 0.25;
 
 /// A repair at one moment, for a screen.
 #[derive(Debug, Clone, Default)]
@@ -41,13 +52,21 @@ pub(super) struct Measurement {
     pub floor: Floor,
 }
 
+impl Measurement {
+    /// The sets that lead its floor.
+    pub fn suspects(&self) -> Vec<Pattern> {
+        let leaders = self.trial.suspects.iter().take(HANDED_ON);
+        leaders.map(|suspect| suspect.pattern.clone()).collect()
+    }
+}
+
 /// What stays the same throughout a call.
 #[derive(Clone, Copy)]
 pub(super) struct Terms<'a> {
     pub points: &'a Points,
     pub seed: u64,
     pub threads: usize,
-    pub seconds: f64,
+    pub plan: Plan,
     pub allowed_loss: f64,
     pub start: Instant,
     pub control: &'a Control,
@@ -123,11 +142,13 @@ impl Job<'_> {
         self.unsaved = failure.map(|error| error.cause);
     }
 
-    /// Runs `floor` from nothing, at the level of the repair and at these others.
+    /// Runs `floor` from nothing, at the level of the repair and at these others. It lists its own sets, and
+    /// the suspects can only add to what it finds.
     pub fn measure(
         &mut self,
         design: &Design,
         problem: &Problem,
+        suspects: Vec<Pattern>,
         others: &[f64],
         seconds: f64,
     ) -> Result<Measurement, Error> {
@@ -143,23 +164,26 @@ impl Job<'_> {
         let levels = Levels::new(points.unit, values);
         let source = Source::from(Config::from_problem(problem)?);
         let opened = Opened::new(&source, Some(&levels), control)?;
-        let opened = opened.with_machine(Some(self.draw_seed()), Some(self.terms.threads));
+        let mut opened = opened.with_machine(Some(self.draw_seed()), Some(self.terms.threads));
+        opened.suspects = suspects;
         let floor = opened.estimate(Budget::Seconds(seconds), control, &|_| ())?;
         let place = floor.points.iter().position(|point| point.snr.s2 == snr.s2);
         let estimate = place.map(|place| floor.points[place].clone());
+        let estimate = estimate.unwrap_or_else(|| Estimate::blank(snr));
         let harms = place.and_then(|place| floor.harms.get(place));
         let harms = harms.into_iter().flatten();
         let suspects = harms.map(|harm| Suspect {
-            bits: harm.pattern.bits.clone(),
+            pattern: harm.pattern.clone(),
             copies: harm.copies,
             rate: harm.rate,
         });
         Ok(Measurement {
             trial: Trial {
                 design: design.clone(),
-                suspects: suspects.collect(),
+                suspects: as_measured(suspects.collect(), &estimate),
+                errors: worth(&estimate),
             },
-            estimate: estimate.unwrap_or_else(|| Estimate::blank(snr)),
+            estimate,
             floor,
         })
     }
@@ -175,4 +199,37 @@ impl Job<'_> {
         let count = |counter: Counter| counter.near(near, seconds);
         self.terms.counting(problem, seed, f64::INFINITY, count)
     }
+}
+
+/// The counted errors that would tell as much as a floor.
+fn worth(estimate: &Estimate) -> f64 {
+    let errors = |error: f64| error.powi(-2).min(MOST_ERRORS);
+    let errors = estimate.relative_error.map_or(0.0, errors);
+    match estimate.trust {
+        Trust::Confirmed => errors,
+        _ => UNCONFIRMED_SHARE * errors,
+    }
+}
+
+/// The rates of suspects are what `floor` foretold before it measured. This gives each kind its measured share.
+fn as_measured(mut suspects: Vec<Suspect>, estimate: &Estimate) -> Vec<Suspect> {
+    if estimate.classes.is_empty() {
+        return suspects;
+    }
+    let kind = |suspect: &Suspect| (suspect.pattern.bits.len(), suspect.pattern.odd);
+    let mut foretold: HashMap<(usize, usize), f64> = HashMap::new();
+    for suspect in &suspects {
+        *foretold.entry(kind(suspect)).or_default() += suspect.rate;
+    }
+    let fer = estimate.fer.unwrap_or(0.0);
+    for suspect in suspects.iter_mut().filter(|suspect| suspect.rate > 0.0) {
+        let own = kind(suspect);
+        let mut classes = estimate.classes.iter();
+        let class = classes.find(|class| (class.size, class.odd) == own);
+        let measured = class.map_or(0.0, |class| class.share * fer);
+        suspect.rate *= (measured / foretold[&own]).max(UNSEEN_SHARE);
+    }
+    suspects.retain(|suspect| suspect.rate > 0.0);
+    suspects.sort_by(|a, b| b.rate.total_cmp(&a.rate));
+    suspects
 }

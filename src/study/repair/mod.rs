@@ -1,5 +1,7 @@
 //! `repair`: from a design with a floor to one with a lower floor.
 
+mod belief;
+mod budget;
 mod call;
 mod files;
 mod job;

@@ -23,7 +23,8 @@ pub enum Outcome {
     WaterfallLoss,
     /// The time was too short to measure the user's own design.
     Unmeasured,
-    /// It was stopped. The design is the best so far, and the measurement that chose it may flatter it.
+    /// It was stopped, or the time was too short to compare the floors. The design is the best so far, and
+    /// its floor may be higher than it seems.
     Unverified,
 }
 

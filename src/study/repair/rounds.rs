@@ -2,28 +2,29 @@
 
 use std::sync::Arc;
 
+use super::belief::Belief;
 use super::job::{Job, Measurement};
 use super::waterfall::{Counter, Crossing};
 use crate::base::control::Halt;
 use crate::store::Step;
 use crate::study::error::Error;
-use crate::surface::Surface;
+use crate::surface::{Pattern, Surface};
 use crate::system::ldpc::Problem;
-use crate::system::ldpc::repair::{Design, Part, Round, Trial, Workshop};
+use crate::system::ldpc::repair::{Design, Part, Proposal, Round, Trial, Workshop};
 
-/// A candidate's floor gets a share of the budget that grows with the code's edges, within these ends.
-const EDGES_PER_SHARE: f64 = 3e5;
-const FLOOR_SHARES: (f64, f64) = (0.025, 0.07);
-/// More seconds than this for each edge, on one thread, would tell little more.
-const SECONDS_PER_EDGE: f64 = 0.008;
-/// As multiples of that time: a proposal, a count of the waterfall, and a quick look at it.
-const PROPOSAL: f64 = 2.5;
-const WATERFALL: f64 = 0.25;
-const QUICK_LOOK: f64 = 0.1;
-/// A quick look keeps this many dB in hand, or this share of the allowed loss if that is less.
-const QUICK_MARGIN: (f64, f64) = (0.03, 0.6);
-/// A gain of less than this factor is measured twice, since a lucky measurement could never be beaten.
-const SURE_GAIN: f64 = 20.0;
+/// The first proposals rest on little, so they take these many rounds to reach their full length.
+const SHORT_ROUNDS: f64 = 3.0;
+/// As multiples of the time of a candidate's floor: a count of its waterfall, a quick look at that, and the
+/// least that is left when a round begins.
+const WATERFALL: f64 = 0.12;
+const QUICK_LOOK: f64 = 0.04;
+const SHORTEST_ROUND: f64 = 1.4;
+/// A quick look keeps this many standard errors in hand, or this share of the allowed loss if that is less.
+const QUICK_MARGIN: (f64, f64) = (2.5, 0.6);
+/// More dB than any design could lose.
+const ANY_LOSS: f64 = 100.0;
+/// The best design is measured once more whenever this many in a row have failed to beat it.
+const FAILURES_BEFORE_DOUBT: usize = 3;
 /// Swaps end a matrix's circulants, so they wait until shifts have failed this many times in a row.
 const FAILURES_BEFORE_EDGES: usize = 3;
 /// A part is given up when so many proposals in a row have ended early with nothing.
@@ -43,11 +44,11 @@ pub(super) struct Rounds<'a, 'b> {
     /// The user's waterfall, and the seed that every candidate's is counted with.
     waterfall: &'a Crossing,
     waterfall_seed: u64,
-    /// The seconds of one candidate's floor, and the time of the call at which the search ends.
+    /// The seconds of one candidate's floor.
     unit: f64,
-    end: f64,
     best: Measurement,
-    best_fer: f64,
+    /// From every measurement of the best design.
+    best_floor: Belief,
     refused: Option<Trial>,
     /// Whether a design has been turned down for its waterfall.
     pub lost_waterfall: bool,
@@ -59,21 +60,16 @@ impl<'a, 'b> Rounds<'a, 'b> {
         workshop: &'a mut Workshop,
         before: &'a Measurement,
         (waterfall, waterfall_seed): (&'a Crossing, u64),
-        edges: usize,
-        end: f64,
     ) -> Self {
-        let share = (edges as f64 / EDGES_PER_SHARE).clamp(FLOOR_SHARES.0, FLOOR_SHARES.1);
-        let enough = SECONDS_PER_EDGE * edges as f64 / job.terms.threads as f64;
         Self {
-            unit: (share * job.terms.seconds).min(enough.max(1.0)),
+            unit: job.terms.plan.candidate,
             job,
             workshop,
             first: &before.trial,
             waterfall,
             waterfall_seed,
-            end,
             best: before.clone(),
-            best_fer: before.estimate.fer.unwrap_or(1.0),
+            best_floor: Belief::of_floor(&before.estimate).unwrap_or(Belief::rough(1.0)),
             refused: None,
             lost_waterfall: false,
         }
@@ -91,18 +87,25 @@ impl<'a, 'b> Rounds<'a, 'b> {
             idle: 0,
         };
         let mut turns: Vec<Turn> = parts.iter().map(turn).collect();
-        while !self.job.terms.control.is_stopped() && self.left() > 2.0 * self.unit {
+        let mut round = 0.0;
+        while !self.job.terms.control.is_stopped() && self.left() > SHORTEST_ROUND * self.unit {
             let Some(index) = self.next_turn(&turns) else {
                 break;
             };
             let mut turn = turns.remove(index);
-            let seconds = (PROPOSAL * self.unit).min(self.left() - (1.0 + WATERFALL) * self.unit);
+            round += 1.0;
+            let seconds = self.proposal_seconds(round);
             let start = self.left();
             let proposal = self.propose(turn.part, seconds, pool);
             let is_idle = proposal.is_none() && start - self.left() < seconds / 2.0;
-            let is_taken = proposal.map_or(Ok(false), |design| self.judge(design))?;
+            let was_proposed = proposal.is_some();
+            let is_taken =
+                proposal.map_or(Ok(false), |proposal| self.judge(turn.part, proposal))?;
             turn.idle = if is_idle { turn.idle + 1 } else { 0 };
             turn.failures = if is_taken { 0 } else { turn.failures + 1 };
+            if was_proposed && !is_taken && turn.failures.is_multiple_of(FAILURES_BEFORE_DOUBT) {
+                self.doubt_the_best()?;
+            }
             turns.push(turn);
             self.job.save();
         }
@@ -110,7 +113,18 @@ impl<'a, 'b> Rounds<'a, 'b> {
     }
 
     fn left(&self) -> f64 {
-        self.end - self.job.terms.spent()
+        self.job.terms.plan.search_end - self.job.terms.spent()
+    }
+
+    /// It leaves time to judge what it proposes, and takes what would be too little for another round.
+    fn proposal_seconds(&self, round: f64) -> f64 {
+        let wanted = self.job.terms.plan.proposal * (round / SHORT_ROUNDS).min(1.0);
+        let room = self.left() - (1.0 + WATERFALL) * self.unit;
+        if room < wanted + SHORTEST_ROUND * self.unit {
+            room.max(0.0)
+        } else {
+            wanted
+        }
     }
 
     /// The part that has failed least of late, and of those the one that has waited longest.
@@ -139,18 +153,42 @@ impl<'a, 'b> Rounds<'a, 'b> {
         };
         self.job.terms.announce("measuring the best design so far");
         let problem = self.problem(&design)?;
-        self.best = self.job.measure(&design, &problem, &[], self.unit)?;
-        self.best_fer = (fer + self.best.estimate.fer.unwrap_or(fer)) / 2.0;
+        self.best = self.measure(&design, &problem, Vec::new())?;
+        self.best_floor = Belief::rough(fer).with(Belief::of_floor(&self.best.estimate));
         self.job.terms.standing().classes = self.best.estimate.classes.clone();
         Ok(())
     }
 
-    fn propose(&mut self, part: Part, seconds: f64, pool: &rayon::ThreadPool) -> Option<Design> {
+    fn measure(
+        &mut self,
+        design: &Design,
+        problem: &Problem,
+        suspects: Vec<Pattern>,
+    ) -> Result<Measurement, Error> {
+        self.job.measure(design, problem, suspects, &[], self.unit)
+    }
+
+    /// The best of many measurements is too low, and may keep out designs that are truly better.
+    fn doubt_the_best(&mut self) -> Result<(), Error> {
+        let terms = self.job.terms;
+        let is_worth_it = self.left() > (1.0 + SHORTEST_ROUND) * self.unit;
+        if self.job.repairs.steps.is_empty() || !is_worth_it || terms.control.is_stopped() {
+            return Ok(());
+        }
+        terms.announce("measuring the best design again");
+        let design = self.best.trial.design.clone();
+        let again = self.measure(&design, &self.problem(&design)?, self.best.suspects())?;
+        if !terms.control.is_stopped() {
+            self.best_floor = self.best_floor.with(Belief::of_floor(&again.estimate));
+        }
+        Ok(())
+    }
+
+    fn propose(&mut self, part: Part, seconds: f64, pool: &rayon::ThreadPool) -> Option<Proposal> {
         let terms = self.job.terms;
         terms.announce(format!("changing the {}", part.name()));
-        let margin = QUICK_MARGIN.0.min(QUICK_MARGIN.1 * terms.allowed_loss);
         let (waterfall, seed, look) = (self.waterfall, self.waterfall_seed, QUICK_LOOK * self.unit);
-        let tolerable = |problem: &Problem, halt: Halt| {
+        let excess = |problem: &Problem, halt: Halt| {
             let surface: Arc<dyn Surface> = Arc::new(problem.clone());
             let counter = Counter {
                 surface: &surface,
@@ -159,69 +197,69 @@ impl<'a, 'b> Rounds<'a, 'b> {
                 threads: 1,
                 halt,
             };
-            let loss = counter.quick_loss(waterfall, look);
-            loss.is_some_and(|loss| loss <= terms.allowed_loss - margin)
+            let (loss, error) = counter.quick_loss(waterfall, look)?;
+            let allowed = terms.allowed_loss.min(ANY_LOSS);
+            Some(loss + (QUICK_MARGIN.0 * error).min(QUICK_MARGIN.1 * allowed) - allowed)
         };
-        let end = self.end;
+        let end = terms.plan.search_end;
         let round = Round {
             part,
             first: self.first,
             best: &self.best.trial,
             refused: self.refused.as_ref(),
-            tolerable: &tolerable,
+            excess: &excess,
             seconds,
             seed: self.job.draw_seed(),
             halt: &|| terms.control.is_stopped() || terms.spent() > end,
         };
-        let (design, scored) = pool.install(|| self.workshop.propose(&round));
+        let (proposal, scored) = pool.install(|| self.workshop.propose(&round));
         self.job.repairs.scored += scored;
         terms.standing().scored = self.job.repairs.scored;
-        design
+        proposal
     }
 
-    /// Returns whether the design has become the best.
-    fn judge(&mut self, design: Design) -> Result<bool, Error> {
+    /// Returns whether the design has become the best. A short floor is rough, so the cheap score has a say.
+    fn judge(&mut self, part: Part, proposal: Proposal) -> Result<bool, Error> {
         let terms = self.job.terms;
+        let design = proposal.design;
         let problem = self.problem(&design)?;
-        if terms.control.is_stopped() || !self.keeps_waterfall(&problem) {
+        if terms.control.is_stopped() || !self.keeps_waterfall(part, &problem) {
             return Ok(false);
         }
         terms.announce("measuring a candidate's floor");
-        let measurement = self.job.measure(&design, &problem, &[], self.unit)?;
-        let Some(mut fer) = measurement.estimate.fer.filter(|&fer| fer > 0.0) else {
-            return Ok(false);
-        };
-        if fer < self.best_fer && fer * SURE_GAIN > self.best_fer && self.left() > self.unit {
-            terms.announce("measuring it again");
-            let again = self.job.measure(&design, &problem, &[], self.unit)?;
-            fer = (fer + again.estimate.fer.unwrap_or(fer)) / 2.0;
-        }
+        let measurement = self.measure(&design, &problem, proposal.suspects)?;
         // A measurement that was cut short has missed sets.
         if terms.control.is_stopped() {
             return Ok(false);
         }
+        let foretold = Belief::foretold(proposal.ratio);
+        let measured = Belief::of_floor(&measurement.estimate);
+        let ratio = foretold.with(measured.map(|own| own.over(self.best_floor)));
+        let floor = measured.unwrap_or(Belief::rough(self.best_floor.rate() * proposal.ratio));
+
         self.job.repairs.measured += 1;
         let seconds = self.job.clock();
         let mut standing = terms.standing();
-        if fer >= self.best_fer {
-            standing.refused.push((seconds, fer));
+        if ratio.ln >= 0.0 {
+            standing.refused.push((seconds, floor.rate()));
             self.refused = Some(measurement.trial);
             return Ok(false);
         }
-        standing.taken.push((seconds, fer));
+        standing.taken.push((seconds, floor.rate()));
         standing.classes.clone_from(&measurement.estimate.classes);
         self.job.repairs.steps.push(Step {
             design,
-            fer,
+            fer: floor.rate(),
             seconds,
         });
         self.best = measurement;
-        self.best_fer = fer;
+        self.best_floor = floor;
         Ok(true)
     }
 
-    /// It keeps a standard error in hand, so that the fresh count at the end seldom refuses the winner.
-    fn keeps_waterfall(&mut self, problem: &Problem) -> bool {
+    /// A tuned decoder pushes against the limit, so it keeps half a standard error in hand, and the fresh count at
+    /// the end seldom refuses it. Another matrix rarely moves the waterfall, so it gets the benefit of the doubt.
+    fn keeps_waterfall(&mut self, part: Part, problem: &Problem) -> bool {
         let terms = self.job.terms;
         terms.announce("counting a candidate's waterfall");
         let seconds = WATERFALL * self.unit;
@@ -230,7 +268,10 @@ impl<'a, 'b> Rounds<'a, 'b> {
             .waterfall(problem, self.waterfall, self.waterfall_seed, seconds);
         let is_kept = own.is_some_and(|own| {
             let (loss, error) = own.loss(self.waterfall);
-            loss <= terms.allowed_loss - error.min(terms.allowed_loss / 2.0)
+            match part {
+                Part::Decoder => loss <= terms.allowed_loss - error.min(terms.allowed_loss) / 2.0,
+                _ => loss <= terms.allowed_loss + error,
+            }
         });
         self.lost_waterfall |= !is_kept;
         is_kept

@@ -23,7 +23,7 @@ const PRECISION: f64 = 0.01;
 const DECIDING_ERRORS: u64 = 16;
 /// The errors at each level of a measurement, and of a quick look.
 const ERRORS: u64 = 5000;
-const QUICK_ERRORS: u64 = 400;
+const QUICK_ERRORS: u64 = 300;
 
 /// What a count works with.
 #[derive(Clone, Copy)]
@@ -120,9 +120,16 @@ impl Counter<'_> {
                 let spread = |at: usize| (tallies[at].frame_errors as f64 + 0.5).sqrt().recip();
                 let counted = BitRoles::of(&**self.surface).counted();
                 let measured = |at: usize| tallies[at].measured(self.snr(levels[at]), counted);
+                // The logarithm of a rate is nearly straight in s², and not in dB.
+                let [noisy, quiet] = levels.map(|level| self.snr(level).s2);
+                let s2 = noisy + share * (quiet - noisy);
+                let level = match share {
+                    0.0..=1.0 => levels[0] + 10.0 * (s2 / noisy).log10(),
+                    _ => levels[0] + share * width,
+                };
                 return Some(Crossing {
                     fer: self.rate(),
-                    snr: self.snr(levels[0] + share * width),
+                    snr: self.snr(level),
                     error: ((1.0 - share) * spread(0)).hypot(share * spread(1)) * width / fall,
                     points: vec![measured(0), measured(1)],
                     levels,
@@ -137,15 +144,17 @@ impl Counter<'_> {
         None
     }
 
-    /// About the loss against a measured design in dB, from a short count at one level.
-    pub fn quick_loss(&self, other: &Crossing, seconds: f64) -> Option<f64> {
+    /// About the loss against a measured design in dB and its standard error, from a short count at one level.
+    pub fn quick_loss(&self, other: &Crossing, seconds: f64) -> Option<(f64, f64)> {
         let Crossing {
             levels, ln_rates, ..
         } = other;
         let frames = ((QUICK_ERRORS as f64 / ln_rates[0].exp()) as u64).min(MAX_FRAMES);
         let tallies = self.count(&levels[..1], QUICK_ERRORS, frames, seconds)?;
         let slope = (ln_rates[0] - ln_rates[1]) / (levels[1] - levels[0]);
-        Some((ln_rate(&tallies[0]) - ln_rates[0]) / slope)
+        let loss = (ln_rate(&tallies[0]) - ln_rates[0]) / slope;
+        let error = (tallies[0].frame_errors as f64 + 0.5).sqrt().recip() / slope;
+        Some((loss, error.hypot(other.error)))
     }
 }
 
@@ -184,8 +193,7 @@ mod tests {
         let one = counters[0].locate(f64::INFINITY).unwrap();
         let two = counters[1].near(&one, f64::INFINITY).unwrap();
         let decibels = |s: f64| 10.0 * (s * s / 2.0).log10();
-        // The curve bends a little between the two levels.
-        assert!((one.snr.esn0_db - decibels(2.326)).abs() < 0.25, "{one:?}");
+        assert!((one.snr.esn0_db - decibels(2.326)).abs() < 0.1, "{one:?}");
         let expected = decibels(2.575) - decibels(2.326);
         assert!((two.loss(&one).0 - expected).abs() < 0.15, "{two:?}");
     }

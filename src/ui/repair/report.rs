@@ -47,27 +47,13 @@ pub(crate) fn text(report: &RepairReport) -> String {
 fn verdict(report: &RepairReport) -> String {
     let RepairReport { before, after, .. } = report;
     let level = report.unit.of(&before.snr);
-    let place = format!("{} = {level}", report.unit.name().replace('²', "2"));
+    let name = report.unit.name().replace('²', "2");
+    let place = match name.strip_suffix(" (dB)") {
+        Some(name) => format!("{name} = {level} dB"),
+        None => format!("{name} = {level}"),
+    };
     match report.outcome {
-        Outcome::Improved => {
-            let gain = before
-                .fer
-                .zip(after.fer)
-                .map_or(1.0, |(old, new)| old / new);
-            let gain = if gain < 9.95 {
-                format!("{gain:.1}")
-            } else {
-                count(gain)
-            };
-            let doubt = match after.trust {
-                Trust::Confirmed => "",
-                _ => {
-                    " The new floor is not confirmed, so the gain may be less: give `floor` more time \
-                      on the new settings."
-                }
-            };
-            format!("The floor at {place} is {gain} times lower.{doubt}")
-        }
+        Outcome::Improved => improvement(before, after, &place),
         Outcome::NothingBetter => format!(
             "Nothing better was found at {place}, so the design is unchanged. More time, or more \
              parts to change, may help."
@@ -83,10 +69,39 @@ fn verdict(report: &RepairReport) -> String {
                 .into()
         }
         Outcome::Unverified => {
-            "This is the best design so far. It has not been measured afresh, so its \
-             floor may be higher than it seems."
+            "This is the best design so far. No fresh measurement has borne it out, so its floor may \
+             be higher than it seems. Carry on, with more --seconds."
                 .into()
         }
+    }
+}
+
+/// A gain is stated as a fact only if both floors are confirmed.
+fn improvement(before: &Estimate, after: &Estimate, place: &str) -> String {
+    let gain = before.fer.zip(after.fer);
+    let gain = gain.map_or(1.0, |(old, new)| old / new);
+    let gain = two_digits(gain);
+    let doubt = match (before.trust, after.trust) {
+        (Trust::Confirmed, Trust::Confirmed) => {
+            return format!("The floor at {place} is {gain} times lower.");
+        }
+        (_, Trust::Confirmed) => "The old floor is not confirmed, so the gain may differ.",
+        _ => {
+            "The new floor is not confirmed, so the gain may be less: give `floor` more time on the \
+             new settings."
+        }
+    };
+    format!("The floor at {place} seems {gain} times lower. {doubt}")
+}
+
+fn two_digits(gain: f64) -> String {
+    match gain {
+        ..9.95 => format!("{gain:.1}"),
+        ..1e6 => {
+            let unit = 10_f64.powf(gain.log10().floor() - 1.0);
+            format!("{:.0}", (gain / unit).round() * unit)
+        }
+        _ => format!("{gain:.1e}"),
     }
 }
 
@@ -132,18 +147,12 @@ fn changes(changes: &[Change]) -> String {
     for change in changes.iter().take(LISTED_CHANGES) {
         let kind = |own: &Removed| format!("{} of ({},{})", own.sets, own.size, own.odd);
         let kinds: Vec<String> = change.removed.iter().take(LISTED_KINDS).map(kind).collect();
-        let more: u64 = change
-            .removed
-            .iter()
-            .skip(LISTED_KINDS)
-            .map(|own| own.sets)
-            .sum();
         text += &format!("\n  {}", change.alteration);
         if !kinds.is_empty() {
             text += &format!("; removes {}", kinds.join(", "));
         }
-        if more > 0 {
-            text += &format!(" and {more} more");
+        if change.removed.len() > LISTED_KINDS {
+            text += " and others";
         }
     }
     if changes.len() > LISTED_CHANGES {

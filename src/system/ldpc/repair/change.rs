@@ -8,10 +8,14 @@ use serde_json::{Value, json};
 
 use super::design::{Design, Original};
 use super::edit::Edit;
+use super::harm::Shape;
 use super::lifting::Circulant;
-use super::weak::{Weak, odd_checks};
+use super::weak::{Weak, odd_checks, total};
 use crate::system::ldpc::code::Code;
 use crate::system::ldpc::decoder::DecoderSettings;
+
+/// A shape with less of the harm than this is not reported as removed.
+const REPORTED_SHARE: f64 = 0.005;
 
 /// One change, and what it did away with.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -20,7 +24,8 @@ pub struct Change {
     /// What is different.
     #[serde(flatten)]
     pub alteration: Alteration,
-    /// The harmful sets of the first matrix that it was the first to break, by size and odd checks.
+    /// The harmful sets of the first matrix that it was the first to break, by size and odd checks,
+    /// the most harmful kind first.
     pub removed: Vec<Removed>,
 }
 
@@ -114,7 +119,7 @@ impl fmt::Display for Alteration {
 /// The changes of a design. `sets` are the harmful sets of the original matrix.
 pub(super) fn changes(original: &Original, design: &Design, sets: &[Weak]) -> Vec<Change> {
     let is_broken = |code: &Code, set: &Weak| odd_checks(code, &set.bits) > set.shape.odd;
-    let mut doomed: Vec<&Weak> = sets.iter().collect();
+    let mut doomed = reported(sets);
     let last = original.edited(&design.edits);
     doomed.retain(|set| last.as_ref().is_some_and(|code| is_broken(code, set)));
 
@@ -123,7 +128,7 @@ pub(super) fn changes(original: &Original, design: &Design, sets: &[Weak]) -> Ve
         let column = |&bit: &u32| original.lifting.columns.block(bit);
         let columns: Vec<usize> = edit.bits().iter().map(column).collect();
         let is_touched = |set: &Weak| set.bits.iter().any(|bit| columns.contains(&column(bit)));
-        let mut counts: BTreeMap<(usize, usize), u64> = BTreeMap::new();
+        let mut counts: BTreeMap<(usize, usize), (u64, f64)> = BTreeMap::new();
         if doomed.iter().any(|set| is_touched(set))
             && let Some(code) = original.edited(&design.edits[..=index])
         {
@@ -131,10 +136,14 @@ pub(super) fn changes(original: &Original, design: &Design, sets: &[Weak]) -> Ve
                 // A swap breaks a set, and leaves its turned copies.
                 let is_shift = matches!(edit, Edit::Shift { .. });
                 let copies = if is_shift { set.copies as u64 } else { 1 };
-                *counts.entry((set.bits.len(), set.shape.odd)).or_default() += copies;
+                let (sets, harm) = counts.entry((set.bits.len(), set.shape.odd)).or_default();
+                *sets += copies;
+                *harm += set.harm;
             }
         }
-        let removed = |((size, odd), sets)| Removed { size, odd, sets };
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by(|(_, (_, one)), (_, (_, other))| other.total_cmp(one));
+        let removed = |((size, odd), (sets, _))| Removed { size, odd, sets };
         changes.push(Change {
             alteration: of_edit(original, edit),
             removed: counts.into_iter().map(removed).collect(),
@@ -146,6 +155,18 @@ pub(super) fn changes(original: &Original, design: &Design, sets: &[Weak]) -> Ve
     };
     changes.extend(of_tuning(original, design).into_iter().map(plain));
     changes
+}
+
+/// The sets of the shapes that matter.
+fn reported(sets: &[Weak]) -> Vec<&Weak> {
+    let mut harms: BTreeMap<Shape, f64> = BTreeMap::new();
+    for set in sets {
+        *harms.entry(set.shape).or_default() += set.harm;
+    }
+    let least = REPORTED_SHARE * total(sets);
+    sets.iter()
+        .filter(|set| harms[&set.shape] >= least)
+        .collect()
 }
 
 fn of_edit(original: &Original, edit: Edit) -> Alteration {

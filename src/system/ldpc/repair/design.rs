@@ -1,11 +1,15 @@
 //! A design, as its differences from the user's own.
 
 use std::ops::Range;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
 use super::edit::{Edit, edited, with_checks};
+use super::heights::Noise;
 use super::lifting::Lifting;
+use crate::base::control::Halt;
+use crate::surface::Pattern;
 use crate::system::ldpc::Problem;
 use crate::system::ldpc::code::Code;
 use crate::system::ldpc::decoder::DecoderSettings;
@@ -28,7 +32,7 @@ pub(super) struct Tuning {
 /// A class of sets that `floor` holds responsible for some errors.
 #[derive(Debug, Clone)]
 pub(crate) struct Suspect {
-    pub bits: Vec<u32>,
+    pub pattern: Pattern,
     pub copies: f64,
     /// Of all the copies.
     pub rate: f64,
@@ -40,12 +44,41 @@ pub(crate) struct Trial {
     pub design: Design,
     /// The most harmful first.
     pub suspects: Vec<Suspect>,
+    /// The counted errors that its floor is worth.
+    pub errors: f64,
+}
+
+/// A design that a cheap score favours, and the sets that the score fears most in it.
+pub(crate) struct Proposal {
+    pub design: Design,
+    pub suspects: Vec<Pattern>,
+    /// Its floor over that of the best design, as the score foretells it.
+    pub ratio: f64,
+}
+
+/// What a round works with.
+#[derive(Clone, Copy)]
+pub(super) struct Bench<'a> {
+    pub original: &'a Original,
+    pub noise: &'a Noise,
+    pub seconds: f64,
+    pub halt: Halt<'a>,
+}
+
+impl Bench<'_> {
+    /// With the time that is left of a round, but at least half of it.
+    pub fn left_since(self, start: Instant) -> Self {
+        let left = self.seconds - start.elapsed().as_secs_f64();
+        Self {
+            seconds: left.max(self.seconds / 2.0),
+            ..self
+        }
+    }
 }
 
 /// The user's problem at the level of the repair, and its structure.
 pub(super) struct Original {
     pub problem: Problem,
-    pub s2: f64,
     /// Of size 1 if there are no circulants.
     pub lifting: Lifting,
     pub layers: Vec<Range<usize>>,

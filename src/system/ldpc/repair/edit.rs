@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::lifting::{Circulant, Lifting};
+use crate::base::hash::mix;
 use crate::system::ldpc::code::Code;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -21,6 +22,33 @@ impl Edit {
             Self::Shift { bit, .. } => std::slice::from_ref(bit),
             Self::Swap { bits, .. } => bits,
         }
+    }
+
+    /// The circulants that it takes away.
+    pub fn left(self) -> Vec<Circulant> {
+        match self {
+            Self::Shift { bit, from, .. } => vec![Circulant { bit, check: from }],
+            Self::Swap { bits, checks } => edges(bits, checks),
+        }
+    }
+
+    /// The circulants that it makes.
+    pub fn joined(self) -> Vec<Circulant> {
+        match self {
+            Self::Shift { bit, to, .. } => vec![Circulant { bit, check: to }],
+            Self::Swap { bits, checks } => edges(bits, [checks[1], checks[0]]),
+        }
+    }
+
+    /// A hash of the matrix that some edits lead to.
+    pub fn print(edits: &[Self]) -> u64 {
+        let sum = |circulants: Vec<Circulant>| {
+            let hash =
+                |own: &Circulant| mix(u64::from(own.bit) << u32::BITS | u64::from(own.check));
+            circulants.iter().map(hash).fold(0, u64::wrapping_add)
+        };
+        let difference = |edit: &Self| sum(edit.joined()).wrapping_sub(sum(edit.left()));
+        edits.iter().map(difference).fold(0, u64::wrapping_add)
     }
 
     /// Each bit that moves, with the check that it leaves and the one that it joins. `None` if the edit is
@@ -78,6 +106,11 @@ impl Edit {
     pub fn leads_to(self, circulant: Circulant) -> bool {
         matches!(self, Self::Shift { bit, to, .. } if circulant == Circulant { bit, check: to })
     }
+}
+
+fn edges(bits: [u32; 2], checks: [u32; 2]) -> Vec<Circulant> {
+    let edge = |(bit, check)| Circulant { bit, check };
+    bits.into_iter().zip(checks).map(edge).collect()
 }
 
 /// The code after these edits. `None` if one takes away an edge that is not there, or doubles one.

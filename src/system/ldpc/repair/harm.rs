@@ -1,23 +1,37 @@
-//! How much a set adds to the error rate, judged by the measured heights of the sets of its shape.
+//! How much a set adds to the error rate: a model from measured heights, held to what `floor` has found.
 //!
 //! A set's *height* in one frame is the least mean noise on it at which the frame fails. A codeword's is 1.
+//! Each odd check brings in a noisy message, so a set with odd checks fails more often than its usual height
+//! would say.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::f64::consts::PI;
 
-/// What is assumed of a shape before any trial: its height rises this much with the odd checks for each
-/// bit, and varies this much from frame to frame. The spread is worth so many trials.
-const RISE: f64 = 0.8;
-const SPREAD: f64 = 0.1;
-const SPREAD_TRIALS: f64 = 8.0;
-/// An unmeasured shape borrows its rise from shapes within about this distance.
+/// What is assumed before any trial: the height rises this much with the odd checks for each bit.
+const RISE: f64 = 0.6;
+/// The height that the shapes nearby foretell is worth this many trials.
+const FORETOLD_TRIALS: f64 = 6.0;
+/// A shape borrows its rise from shapes within about this distance, and the assumed rise has this weight.
 const NEAR: f64 = 0.25;
-/// The assumed rise counts as much as a measured shape that is far away.
 const PRIOR_WEIGHT: f64 = 0.01;
+/// The heights of a shape that are remembered.
+pub(super) const MOST_TRIALS: usize = 240;
+/// Failures come from the frames with low heights, so only the lowest one in this many counts.
+const LOW_PART: usize = 3;
+/// The variance of the noise that an odd check brings in beyond what low heights show, over that of a bit:
+/// the least, which is assumed, and the most.
+pub(super) const LEAK: f64 = 0.1;
+const MOST_LEAK: f64 = 10.0;
+/// Sets overlap, so the sum of their harms should be at least this multiple of their error rate.
+const OVERLAP: f64 = 2.0;
+const LEAK_BISECTIONS: usize = 12;
 /// Keeps the ratios of harms finite.
 const LEAST_HARM: f64 = 1e-290;
-/// A short run of `floor` says little of a shape with less than this share of the error rate.
-const VAGUE_SHARE: f64 = 0.03;
+/// The model's word on a shape is worth this many counted errors, and on a single set this many.
+const SHAPE_ERRORS: f64 = 4.0;
+const SINGLE_ERRORS: f64 = 30.0;
+/// No set is taken to fail at a lower height than this.
+const LOWEST_HEIGHT: f64 = 0.9;
 
 /// What the harm of a set is taken to depend on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,97 +49,162 @@ impl Shape {
     fn looseness(self) -> f64 {
         self.odd as f64 / self.size()
     }
+
+    /// The standard deviations of noise that a height of 1 comes to.
+    pub fn deviations(self, s2: f64, leak: f64) -> f64 {
+        self.size() * (s2 / (self.size() + leak * self.odd as f64)).sqrt()
+    }
 }
 
-#[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Heights {
-    pub trials: usize,
-    sum: f64,
-    squares: f64,
-}
-
-impl Heights {
-    pub fn add(&mut self, height: f64) {
-        self.trials += 1;
-        self.sum += height;
-        self.squares += height * height;
-    }
-
-    /// The height of a set that fails as often, and whose height never varies. Heights are taken to be
-    /// Gaussian, like the mean noise on the set, whose variance is `noise`.
-    fn steady(self, noise: f64) -> f64 {
-        let trials = self.trials as f64;
-        let mean = self.sum / trials;
-        let scatter = (self.squares - self.sum * mean).max(0.0);
-        let variance = (scatter + SPREAD_TRIALS * SPREAD * SPREAD) / (trials - 1.0 + SPREAD_TRIALS);
-        mean / (1.0 + variance / noise).sqrt()
-    }
-
-    /// The logarithm of the chance that one set with these heights makes a frame fail.
-    pub fn ln_harm(self, shape: Shape, s2: f64) -> f64 {
-        let noise = 1.0 / (s2 * shape.size());
-        ln_tail(self.steady(noise) / noise.sqrt())
-    }
+/// The mean of the lowest of some values.
+pub(super) fn low_mean(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values.truncate(values.len().div_ceil(LOW_PART));
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// The logarithm of the Gaussian tail beyond z, to a few percent.
-fn ln_tail(z: f64) -> f64 {
+pub(super) fn ln_tail(z: f64) -> f64 {
     -z * z / 2.0 - ((PI / 2.0).sqrt() * (z + (z * z + 8.0 / PI).sqrt())).ln()
+}
+
+/// The sets of one shape in a design that `floor` has measured.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Count {
+    pub sets: f64,
+    /// The error rate that lies on them.
+    pub rate: f64,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Heights {
+    /// The latest last.
+    trials: Vec<f64>,
+    low: f64,
 }
 
 /// The harm of every shape, under one decoder at one level of noise.
 #[derive(Debug, Clone)]
 pub(super) struct Harm {
     s2: f64,
-    pub measured: BTreeMap<Shape, Heights>,
-    /// What `floor` has shown each shape's harm to be off by: a weighted sum of logarithms, and its weight.
-    corrections: BTreeMap<Shape, (f64, f64)>,
+    leak: f64,
+    heights: BTreeMap<Shape, Heights>,
+    /// What `floor` has shown the model to be off by: for all shapes, and for each beyond that.
+    level: f64,
+    corrections: BTreeMap<Shape, f64>,
+    /// By their keys and shapes, the harm that `floor` has found in single sets, and the weight of that.
+    singles: HashMap<(u64, Shape), (f64, f64)>,
 }
 
 impl Harm {
     pub fn new(s2: f64) -> Self {
         Self {
             s2,
-            measured: BTreeMap::new(),
+            leak: LEAK,
+            heights: BTreeMap::new(),
+            level: 1.0,
             corrections: BTreeMap::new(),
+            singles: HashMap::new(),
         }
     }
 
-    /// Notes a shape's share of an error rate by `floor`, and by the heights alone.
-    pub fn correct(&mut self, shape: Shape, true_share: f64, own_share: f64) {
-        let ratio = (true_share + VAGUE_SHARE) / (own_share + VAGUE_SHARE);
-        let weight = true_share.max(own_share);
-        let (sum, weights) = self.corrections.entry(shape).or_default();
-        *sum += weight * ratio.ln();
-        *weights += weight;
+    pub fn add_heights(&mut self, shape: Shape, heights: &[f64]) {
+        let own = self.heights.entry(shape).or_default();
+        own.trials.extend(heights);
+        let stale = own.trials.len().saturating_sub(MOST_TRIALS);
+        own.trials.drain(..stale);
+        own.low = low_mean(own.trials.clone());
+    }
+
+    /// Notes what a floor that is worth this many counted errors has found of one set.
+    pub fn add_single(&mut self, key: u64, shape: Shape, harm: f64, errors: f64) {
+        let weight = errors / (errors + SINGLE_ERRORS);
+        let (old, old_weight) = self.singles.entry((key, shape)).or_insert((harm, weight));
+        *old += (harm - *old) * weight / (weight + *old_weight);
+        *old_weight = old_weight.max(weight);
+    }
+
+    /// Draws the model toward the floor of one design, which is worth this many counted errors.
+    pub fn calibrate(&mut self, counts: &BTreeMap<Shape, Count>, errors: f64) {
+        let fer: f64 = counts.values().map(|count| count.rate).sum();
+        if fer <= 0.0 || errors <= 0.0 {
+            return;
+        }
+        self.fit_leak(counts);
+        let own = |harm: &Self| -> Vec<f64> {
+            let counts = counts.iter();
+            counts
+                .map(|(&shape, count)| count.sets * harm.of(shape))
+                .collect()
+        };
+        let harms = own(self);
+        let whole: f64 = harms.iter().sum();
+        for ((&shape, count), harm) in counts.iter().zip(harms) {
+            let seen = errors * count.rate / fer + SHAPE_ERRORS;
+            let expected = errors * harm / whole + SHAPE_ERRORS;
+            *self.corrections.entry(shape).or_insert(1.0) *= seen / expected;
+        }
+        self.level *= fer / own(self).iter().sum::<f64>();
+    }
+
+    /// The least leak at which the sets with odd checks can explain their error rate.
+    fn fit_leak(&mut self, counts: &BTreeMap<Shape, Count>) {
+        let loose = || counts.iter().filter(|(shape, _)| shape.odd > 0);
+        let rate: f64 = loose().map(|(_, count)| count.rate).sum();
+        let mut low = LEAK;
+        let mut high = MOST_LEAK;
+        for _ in 0..LEAK_BISECTIONS {
+            self.leak = (low * high).sqrt();
+            let modelled = loose().map(|(&shape, count)| count.sets * self.modelled(shape));
+            if modelled.sum::<f64>() > OVERLAP * rate {
+                high = self.leak;
+            } else {
+                low = self.leak;
+            }
+        }
     }
 
     /// About the chance that one set of this shape makes a frame fail.
     pub fn of(&self, shape: Shape) -> f64 {
-        let (sum, weights) = self.corrections.get(&shape).copied().unwrap_or_default();
-        self.by_heights(shape) * (sum / (weights + VAGUE_SHARE)).exp()
+        let correction = self.corrections.get(&shape).unwrap_or(&1.0);
+        (self.level * correction * self.modelled(shape)).max(LEAST_HARM)
     }
 
-    pub fn by_heights(&self, shape: Shape) -> f64 {
-        let ln_harm = match self.measured.get(&shape) {
-            Some(heights) => heights.ln_harm(shape, self.s2),
-            None => {
-                let height = 1.0 + self.rise_near(shape) * shape.looseness();
-                ln_tail(height * (self.s2 * shape.size()).sqrt())
-            }
+    /// The same for one set, which would otherwise be taken to do the usual harm.
+    pub fn of_single(&self, key: u64, shape: Shape, usual: f64) -> f64 {
+        match self.singles.get(&(key, shape)) {
+            Some((own, weight)) => usual + weight * (own - usual),
+            None => usual,
+        }
+    }
+
+    /// The most sent bits that a set can have, and still do this much harm.
+    pub fn largest(&self, harm: f64) -> usize {
+        let deviations_squared = -2.0 * (harm / self.level).max(LEAST_HARM).ln();
+        (deviations_squared / (self.s2 * LOWEST_HEIGHT * LOWEST_HEIGHT)) as usize
+    }
+
+    fn modelled(&self, shape: Shape) -> f64 {
+        ln_tail(self.height(shape) * shape.deviations(self.s2, self.leak)).exp()
+    }
+
+    fn height(&self, shape: Shape) -> f64 {
+        let foretold = 1.0 + self.rise_near(shape) * shape.looseness();
+        let Some(own) = self.heights.get(&shape) else {
+            return foretold;
         };
-        ln_harm.exp().max(LEAST_HARM)
+        let trials = own.trials.len() as f64;
+        (trials * own.low + FORETOLD_TRIALS * foretold) / (trials + FORETOLD_TRIALS)
     }
 
     fn rise_near(&self, shape: Shape) -> f64 {
         let mut sum = PRIOR_WEIGHT * RISE;
         let mut weights = PRIOR_WEIGHT;
-        for (other, heights) in self.measured.iter().filter(|(other, _)| other.odd > 0) {
+        for (other, heights) in self.heights.iter().filter(|(other, _)| other.odd > 0) {
             let sizes = (other.size() / shape.size()).ln();
             let distance = sizes.hypot(other.looseness() - shape.looseness()) / NEAR;
             let weight = (1.0 + distance * distance).powi(-2);
-            let steady = heights.steady(1.0 / (self.s2 * other.size()));
-            sum += weight * (steady - 1.0) / other.looseness();
+            sum += weight * (heights.low - 1.0) / other.looseness();
             weights += weight;
         }
         (sum / weights).max(0.0)

@@ -12,21 +12,21 @@ pub(super) struct Blocks {
     size: usize,
     /// Block after block, each from its lowest item.
     items: Vec<u32>,
-    /// The place of each item in `items`.
-    places: Vec<u32>,
+    /// The block of each item, and its place there.
+    places: Vec<(u32, u32)>,
 }
 
 impl Blocks {
     /// The cycles of a map, if it is a permutation and they have one length.
     fn of(turn: &[u32]) -> Option<Self> {
         let mut items = Vec::new();
-        let mut places = vec![u32::MAX; turn.len()];
+        let mut is_taken = vec![false; turn.len()];
         let mut size = None;
         for first in 0..turn.len() {
             let start = items.len();
             let mut item = first;
-            while places[item] == u32::MAX {
-                places[item] = items.len() as u32;
+            while !is_taken[item] {
+                is_taken[item] = true;
                 items.push(item as u32);
                 item = turn[item] as usize;
             }
@@ -35,20 +35,23 @@ impl Blocks {
                 return None;
             }
         }
-        Some(Self {
-            size: size?,
+        Some(Self::new(size?, items))
+    }
+
+    fn new(size: usize, items: Vec<u32>) -> Self {
+        let mut places = vec![(0, 0); items.len()];
+        for (index, &item) in items.iter().enumerate() {
+            places[item as usize] = ((index / size) as u32, (index % size) as u32);
+        }
+        Self {
+            size,
             items,
             places,
-        })
+        }
     }
 
     fn singles(count: usize) -> Self {
-        let items: Vec<u32> = (0..count as u32).collect();
-        Self {
-            size: 1,
-            places: items.clone(),
-            items,
-        }
+        Self::new(1, (0..count as u32).collect())
     }
 
     pub fn count(&self) -> usize {
@@ -60,15 +63,18 @@ impl Blocks {
     }
 
     pub fn block(&self, item: u32) -> usize {
-        self.places[item as usize] as usize / self.size
+        self.places[item as usize].0 as usize
     }
 
     pub fn place(&self, item: u32) -> usize {
-        self.places[item as usize] as usize % self.size
+        self.places[item as usize].1 as usize
     }
 
+    /// By at most a whole turn.
     pub fn turned(&self, item: u32, turns: usize) -> u32 {
-        self.members(self.block(item))[(self.place(item) + turns) % self.size]
+        let place = self.place(item) + turns;
+        let place = place.checked_sub(self.size).unwrap_or(place);
+        self.items[self.block(item) * self.size + place]
     }
 }
 
@@ -178,6 +184,20 @@ impl Lifting {
     /// A hash that a set shares with its turned copies, and the number of those that are like it.
     pub fn orbit(&self, code: &Code, bits: &[u32]) -> (u64, usize) {
         let columns = &self.columns;
+        let alone = || {
+            mix(bits
+                .iter()
+                .map(|&bit| mix(bit.into()))
+                .fold(0, u64::wrapping_add))
+        };
+        // A set on the one odd bit of a staircase is weaker than its turned copies.
+        let is_odd_bit = |&bit: &u32| {
+            let column = columns.block(bit);
+            !self.is_whole[column] && code.checks_of(bit as usize).len() != self.degrees[column]
+        };
+        if self.size() == 1 || bits.iter().any(is_odd_bit) {
+            return (alone(), 1);
+        }
         let lowest = bits.iter().map(|&bit| columns.block(bit)).min();
         let mut least = u64::MAX;
         let mut repeats = 1;
@@ -197,15 +217,7 @@ impl Lifting {
                 repeats += 1;
             }
         }
-        // A set on the one odd bit of a staircase is weaker than its turned copies.
-        let is_odd_bit = |&bit: &u32| {
-            let column = columns.block(bit);
-            !self.is_whole[column] && code.checks_of(bit as usize).len() != self.degrees[column]
-        };
-        if bits.iter().any(is_odd_bit) {
-            let own = bits.iter().map(|&bit| mix(bit.into()));
-            return (mix(own.fold(0, u64::wrapping_add)), 1);
-        }
-        (least, self.size() / repeats)
+        // The least of several hashes is small, and tables need all its bits to be random.
+        (mix(least), self.size() / repeats)
     }
 }

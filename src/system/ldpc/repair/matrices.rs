@@ -1,6 +1,7 @@
 //! Proposing matrices: what the measured designs teach about harm, and a search on every thread.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::atomic::AtomicU64;
 use std::time::{Duration, Instant};
 
 use rand::seq::IndexedRandom;
@@ -8,65 +9,63 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::design::{Design, Original, Trial, Tuning};
+use super::design::{Bench, Design, Proposal, Trial, Tuning};
 use super::edit::Edit;
-use super::harm::{Harm, Shape};
-use super::heights::{Batch, Gauge, Noise};
+use super::harm::{Count, Harm, MOST_TRIALS, Shape};
+use super::heights::{Gauge, Probes};
 use super::lifting::Lifting;
-use super::rewire::{Freedom, Rewiring, Wiring, merge};
-use super::weak::{Finder, Weak, odd_checks, total};
-use crate::base::control::Halt;
+use super::rewire::{Freedom, Rewirer};
+use super::team::{self, LARGEST_TEAM};
+use super::walk::walk;
+use super::weak::{Finder, Weak, odd_checks};
+use super::wiring::Wiring;
+use crate::surface::Pattern;
 use crate::system::ldpc::Problem;
 
-/// The share of a round that each design's heights may take.
+/// The share of a round that each of a design's two measurements of heights may take.
 const HEIGHTS_SHARE: f64 = 0.1;
-/// A shape is measured until it has this many trials for each unit of its share of the harm, and at
-/// least once if it has the least share.
-const TRIALS_PER_SHARE: f64 = 20_000.0;
-const MOST_TRIALS: usize = 4000;
-const LEAST_SHARE: f64 = 1e-4;
-/// An annealed matrix is worth a measurement if its score is at most this multiple of the best one's.
-const WORTH_MEASURING: f64 = 1.5;
-/// A shape with less of the harm than this is not reported as removed.
-const REPORTED_SHARE: f64 = 0.005;
-
-/// A set that `floor` has measured.
-struct Known {
-    odd: usize,
-    /// The harm of one copy, on the scale of [`Harm`].
-    each: f64,
-}
+/// The sets that are taken from one floor.
+const MOST_BLAMED: usize = 1000;
+/// The trials that a shape gets at a time, and the shapes that get them together.
+const SHAPE_TRIALS: usize = 8;
+const SHAPES_AT_ONCE: usize = 8;
+/// A shape is measured until it has this many trials for each unit of the root of its share of the harm.
+const TRIALS_PER_ROOT: f64 = 1000.0;
+/// A matrix is worth a measurement if its score is at most this multiple of the best one's.
+const WORTH_MEASURING: f64 = 1.15;
+/// The sets that a proposal names to `floor`.
+const SUSPECTS: usize = 600;
+/// The wirings that are kept beside the first, the latest last.
+const KEPT_WIRINGS: usize = 4;
 
 /// What is known of the harm of sets under one tuning.
 pub(super) struct Matrices {
     pub tuning: Tuning,
+    /// The size of the blocks that its sets are turned in.
+    pub block_size: usize,
     harm: Harm,
-    known: BTreeMap<Vec<u32>, Known>,
+    /// The sets that `floor` has blamed on any matrix, by their keys.
+    blamed: BTreeMap<u64, Pattern>,
     /// The matrices that have been learnt from.
     learnt: Vec<Vec<Edit>>,
-}
-
-/// What a round works with.
-#[derive(Clone, Copy)]
-pub(super) struct Bench<'a> {
-    pub original: &'a Original,
-    pub noise: &'a Noise,
-    pub seconds: f64,
-    pub halt: Halt<'a>,
+    /// Those whose sets have been listed.
+    wirings: Vec<Wiring>,
 }
 
 impl Matrices {
-    pub fn new(tuning: Tuning, s2: f64) -> Self {
+    pub fn new(tuning: Tuning, lifting: &Lifting, bench: Bench) -> Self {
         Self {
             tuning,
-            harm: Harm::new(s2),
-            known: BTreeMap::new(),
+            block_size: lifting.size(),
+            harm: Harm::new(bench.noise.gaussian_s2),
+            blamed: BTreeMap::new(),
             learnt: Vec::new(),
+            wirings: Vec::new(),
         }
     }
 
-    /// Measures the shapes of a design, and corrects their harm by what `floor` found. Returns the sets that
-    /// matter in it, unless it is known already.
+    /// Measures the shapes of a design, and holds their harm to what `floor` found. Returns its sets, unless
+    /// it is known already.
     pub fn learn(
         &mut self,
         trial: &Trial,
@@ -78,174 +77,238 @@ impl Matrices {
         if trial.design.tuning != self.tuning || self.learnt.contains(edits) {
             return None;
         }
-        let code = bench.original.edited(edits)?;
-        let mut finder = Finder::new(lifting, &self.harm, bench.halt);
-        let suspects: Vec<Weak> = (trial.suspects.iter())
-            .map(|own| finder.weak(&code, own.bits.clone(), odd_checks(&code, &own.bits)))
-            .collect();
-        let mut wiring = Wiring {
-            code,
-            edits: edits.clone(),
-            sets: Vec::new(),
-        };
-        merge(&mut wiring.sets, suspects.iter().cloned());
-        let fer: f64 = trial.suspects.iter().map(|suspect| suspect.rate).sum();
-        wiring.survey(&mut finder, lifting, fer.min(total(&suspects)))?;
-        let problem = bench.original.tuned(&wiring.code, &self.tuning)?;
-        self.measure_shapes(&problem, &wiring.sets, bench, rng);
-
-        let own_shares = self.shares(&wiring.sets, Harm::by_heights);
-        let mut true_shares: HashMap<Shape, f64> = HashMap::new();
-        for (set, suspect) in suspects.iter().zip(&trial.suspects) {
-            *true_shares.entry(set.shape).or_default() += suspect.rate / fer;
-        }
-        let true_share = |shape: &Shape| true_shares.get(shape).copied().unwrap_or(0.0);
-        for (shape, &own_share) in own_shares.iter().filter(|_| fer > 0.0) {
-            self.harm.correct(*shape, true_share(shape), own_share);
-        }
-        let priced = |set: &Weak| set.copies as f64 * self.harm.of(set.shape);
-        let scale = wiring.sets.iter().map(priced).sum::<f64>() / fer;
-        for (set, suspect) in suspects.into_iter().zip(&trial.suspects) {
-            let known = Known {
-                odd: set.shape.odd,
-                each: scale * suspect.rate / suspect.copies,
-            };
-            self.known.insert(set.bits, known);
-        }
+        let problem = bench.original.problem(&trial.design)?;
+        let rates = self.blame(trial, &problem, lifting, bench);
+        let mut wiring = self.listed(edits, lifting, bench, rng)?;
+        self.measure_shapes(&problem, &wiring, bench, rng);
+        // The new prices may bring in other shapes.
+        let finder = Finder::new(lifting, &self.harm, bench.halt);
+        wiring.reprice(&finder);
+        wiring.survey_closely(&finder, rng.random())?;
+        self.measure_shapes(&problem, &wiring, bench, rng);
+        self.harm.calibrate(&counts(&wiring, &rates), trial.errors);
         self.learnt.push(edits.clone());
-        let share = |shape: &Shape| true_share(shape).max(own_shares[shape]);
-        wiring
-            .sets
-            .retain(|set| share(&set.shape) >= REPORTED_SHARE);
-        Some(wiring.sets)
+        self.keep(wiring);
+
+        let sets = self.wiring(edits, lifting, bench, rng)?.sets().to_vec();
+        Some(sets)
     }
 
-    fn shares(&self, sets: &[Weak], price: fn(&Harm, Shape) -> f64) -> BTreeMap<Shape, f64> {
-        let mut shares: BTreeMap<Shape, f64> = BTreeMap::new();
-        for set in sets {
-            *shares.entry(set.shape).or_default() += set.copies as f64;
+    /// Notes the harm of each set that `floor` blames, and returns the error rate on each shape.
+    fn blame(
+        &mut self,
+        trial: &Trial,
+        problem: &Problem,
+        lifting: &Lifting,
+        bench: Bench,
+    ) -> HashMap<Shape, f64> {
+        let finder = Finder::new(lifting, &self.harm, bench.halt);
+        let mut rates: HashMap<Shape, f64> = HashMap::new();
+        // Under a layered decoder, `floor` may tell apart the turned copies of one set.
+        let mut orbits: HashMap<(u64, Shape), (f64, f64)> = HashMap::new();
+        for (place, suspect) in trial.suspects.iter().enumerate() {
+            let Pattern { bits, odd } = &suspect.pattern;
+            let set = finder.weak(problem.code(), bits.clone(), *odd);
+            *rates.entry(set.shape).or_default() += suspect.rate;
+            if place >= MOST_BLAMED || trial.errors <= 0.0 {
+                continue;
+            }
+            let (rate, copies) = orbits.entry((set.key, set.shape)).or_default();
+            *rate += suspect.rate;
+            *copies += suspect.copies;
+            self.blamed.insert(set.key, set.pattern());
         }
-        for (&shape, share) in &mut shares {
-            *share *= price(&self.harm, shape);
+        for ((key, shape), (rate, copies)) in orbits {
+            self.harm
+                .add_single(key, shape, rate / copies, trial.errors);
         }
-        let sum: f64 = shares.values().sum();
-        for share in shares.values_mut() {
-            *share /= sum;
-        }
-        shares
+        rates
     }
 
-    /// Measures heights, each time of the shape that is least sure for its share.
+    /// Measures heights, each time of the shapes that are least sure for their share.
     fn measure_shapes(
         &mut self,
         problem: &Problem,
-        sets: &[Weak],
+        wiring: &Wiring,
         bench: Bench,
         rng: &mut ChaCha8Rng,
     ) {
         let end = Instant::now() + Duration::from_secs_f64(HEIGHTS_SHARE * bench.seconds);
-        let mut members: HashMap<Shape, Vec<&[u32]>> = HashMap::new();
-        for set in sets {
+        let mut members: BTreeMap<Shape, Vec<&[u32]>> = BTreeMap::new();
+        for set in wiring.sets() {
             members.entry(set.shape).or_default().push(&set.bits);
         }
+        let mut trials: HashMap<Shape, usize> = HashMap::new();
         let mut gauge = Gauge::new(problem, bench.noise, bench.halt);
-        while Instant::now() < end {
-            let need = |(shape, share): (Shape, f64)| {
-                let trials = self.harm.measured.get(&shape).map_or(0, |own| own.trials);
-                let need = TRIALS_PER_SHARE * share / (trials + 1) as f64;
-                let is_wanted = share >= LEAST_SHARE && need > 1.0 && trials < MOST_TRIALS;
-                is_wanted.then_some((shape, need))
-            };
-            let needs = self.shares(sets, Harm::of).into_iter().filter_map(need);
-            let Some((shape, _)) = needs.max_by(|a, b| a.1.total_cmp(&b.1)) else {
+        loop {
+            let shapes = self.least_sure(&members, &trials);
+            let mut sets: Vec<&[u32]> = Vec::new();
+            for shape in &shapes {
+                sets.extend((0..SHAPE_TRIALS).filter_map(|_| members[shape].choose(rng)));
+            }
+            let Ok(heights) = gauge.heights(&Probes::new(problem, &sets, rng)) else {
                 return;
             };
-            let draw = |rng: &mut ChaCha8Rng| members[&shape].choose(rng).copied().unwrap_or(&[]);
-            let batch = Batch::new(problem, draw, rng);
-            let mut heights = self.harm.measured.get(&shape).copied().unwrap_or_default();
-            if gauge.measure(&batch, &mut heights).is_err() {
+            for (&shape, heights) in shapes.iter().zip(heights.chunks(SHAPE_TRIALS)) {
+                self.harm.add_heights(shape, heights);
+                *trials.entry(shape).or_default() += SHAPE_TRIALS;
+            }
+            if shapes.is_empty() || Instant::now() > end {
                 return;
             }
-            self.harm.measured.insert(shape, heights);
         }
     }
 
-    /// The matrix after these edits, with the known sets that it has and those that a beam finds.
-    fn wiring(&self, edits: &[Edit], freedom: Freedom, bench: Bench) -> Option<Wiring> {
-        let code = bench.original.edited(edits)?;
-        let mut finder = Finder::new(freedom.lifting, &self.harm, bench.halt);
-        let mut sets = Vec::new();
-        for (bits, known) in &self.known {
-            if odd_checks(&code, bits) == known.odd {
-                let mut set = finder.weak(&code, bits.clone(), known.odd);
-                // Annealing soon replaces every set, so it must price the old ones as it does the new.
-                if !freedom.anneals() {
-                    set.harm = set.copies as f64 * known.each;
-                }
-                sets.push(set);
+    fn least_sure(
+        &self,
+        members: &BTreeMap<Shape, Vec<&[u32]>>,
+        trials: &HashMap<Shape, usize>,
+    ) -> Vec<Shape> {
+        let harm = |(&shape, sets): (_, &Vec<_>)| (shape, sets.len() as f64 * self.harm.of(shape));
+        let harms: Vec<(Shape, f64)> = members.iter().map(harm).collect();
+        let whole: f64 = harms.iter().map(|own| own.1).sum();
+        let mut needs = Vec::new();
+        for (shape, harm) in harms {
+            let done = trials.get(&shape).copied().unwrap_or(0);
+            let need = TRIALS_PER_ROOT * (harm / whole).sqrt() / (done + 1) as f64;
+            if need > 1.0 && done < MOST_TRIALS {
+                needs.push((shape, need));
             }
         }
-        let mut wiring = Wiring {
-            code,
-            edits: edits.to_vec(),
-            sets: Vec::new(),
-        };
-        let scale = total(&sets);
-        merge(&mut wiring.sets, sets);
-        wiring.survey(&mut finder, freedom.lifting, scale)?;
+        needs.sort_by(|a, b| b.1.total_cmp(&a.1));
+        needs.truncate(SHAPES_AT_ONCE);
+        needs.into_iter().map(|(shape, _)| shape).collect()
+    }
+
+    fn keep(&mut self, wiring: Wiring) {
+        self.wirings.retain(|old| old.edits != wiring.edits);
+        self.wirings.push(wiring);
+        if self.wirings.len() > KEPT_WIRINGS {
+            self.wirings.remove(0);
+        }
+    }
+
+    /// The matrix after these edits, with the sets that beams have found on it, at today's prices.
+    fn listed(
+        &self,
+        edits: &[Edit],
+        lifting: &Lifting,
+        bench: Bench,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Wiring> {
+        let finder = Finder::new(lifting, &self.harm, bench.halt);
+        if let Some(kept) = self.wirings.iter().find(|wiring| wiring.edits == edits) {
+            let mut wiring = kept.clone();
+            wiring.reprice(&finder);
+            return Some(wiring);
+        }
+        let mut wiring = Wiring::new(bench.original.edited(edits)?, edits.to_vec());
+        wiring.survey(&finder, rng.random())?;
+        Some(wiring)
+    }
+
+    /// The same, with those of its sets that `floor` has blamed on any matrix.
+    fn wiring(
+        &self,
+        edits: &[Edit],
+        lifting: &Lifting,
+        bench: Bench,
+        rng: &mut ChaCha8Rng,
+    ) -> Option<Wiring> {
+        let mut wiring = self.listed(edits, lifting, bench, rng)?;
+        let finder = Finder::new(lifting, &self.harm, bench.halt);
+        for Pattern { bits, odd } in self.blamed.values() {
+            if odd_checks(&wiring.code, bits) == *odd {
+                let mut set = finder.weak(&wiring.code, bits.clone(), *odd);
+                set.is_listed = false;
+                finder.reprice(&mut set);
+                wiring.add([set], lifting);
+            }
+        }
         Some(wiring)
     }
 
     /// A matrix that may be better than this design's, and the number of matrices that were judged.
     pub fn propose(
-        &self,
+        &mut self,
         best: &Design,
         freedom: Freedom,
         bench: Bench,
         rng: &mut ChaCha8Rng,
-    ) -> (Option<Design>, u64) {
+    ) -> (Option<Proposal>, u64) {
         let end = Instant::now() + Duration::from_secs_f64(bench.seconds);
-        let halt = || (bench.halt)() || Instant::now() > end;
-        let Some(incumbent) = self.wiring(&best.edits, freedom, bench) else {
+        let Some(incumbent) = self.wiring(&best.edits, freedom.lifting, bench, rng) else {
             return (None, 0);
         };
-        let search = |seed: u64| {
-            let mut rng = ChaCha8Rng::seed_from_u64(seed);
-            let start = with_room(&best.edits, freedom, &mut rng)
-                .and_then(|edits| self.wiring(&edits, freedom, bench))
-                .unwrap_or_else(|| incumbent.clone());
-            let mut rewiring = Rewiring::new(start, freedom, &self.harm, rng, &halt);
-            (rewiring.run(), rewiring.steps)
+        // A team is chosen afresh. Swaps come after the shifts, and leave those as they are.
+        let is_settled = |edit: &&Edit| freedom.swaps() && matches!(edit, Edit::Shift { .. });
+        let settled: Vec<Edit> = best.edits.iter().take_while(is_settled).copied().collect();
+        let fresh = (freedom.most_edits - settled.len() <= LARGEST_TEAM)
+            .then(|| self.wiring(&settled, freedom.lifting, bench, rng))
+            .flatten();
+        let rewirer = Rewirer {
+            freedom,
+            finder: Finder::new(freedom.lifting, &self.harm, bench.halt),
+            measured: &self.learnt,
+            is_late: &|| (bench.halt)() || Instant::now() > end,
+            judged: AtomicU64::new(0),
         };
-        let seeds: Vec<u64> = (0..rayon::current_num_threads())
-            .map(|_| rng.random())
-            .collect();
-        let results: Vec<(Option<Wiring>, u64)> = seeds.into_par_iter().map(search).collect();
-        let steps = results.iter().map(|(_, steps)| steps).sum();
-        let design = (results.into_iter().filter_map(|(wiring, _)| wiring))
-            .filter(|wiring| wiring.edits != best.edits)
-            .min_by(|a, b| total(&a.sets).total_cmp(&total(&b.sets)))
-            .filter(|wiring| total(&wiring.sets) <= WORTH_MEASURING * total(&incumbent.sets))
-            .map(|wiring| Design {
-                edits: wiring.edits,
+        let found = search(&rewirer, &incumbent, fresh.as_ref(), rng);
+        // The incumbent has had a close look, so its rival must have one too.
+        let found = found.and_then(|mut wiring| {
+            wiring.survey_closely(&rewirer.finder, rng.random())?;
+            Some(wiring)
+        });
+        let judged = rewirer.judged.into_inner();
+
+        let found = found.filter(|wiring| wiring.harm() <= WORTH_MEASURING * incumbent.harm());
+        let proposal = found.as_ref().map(|wiring| Proposal {
+            design: Design {
+                edits: wiring.edits.clone(),
                 tuning: best.tuning.clone(),
-            });
-        (design, steps)
+            },
+            ratio: wiring.harm() / incumbent.harm().max(f64::MIN_POSITIVE),
+            suspects: wiring
+                .worst(SUSPECTS)
+                .into_iter()
+                .map(Weak::pattern)
+                .collect(),
+        });
+        for wiring in [fresh, Some(incumbent), found].into_iter().flatten() {
+            self.keep(wiring);
+        }
+        (proposal, judged)
     }
 }
 
-/// Fewer of the edits, if they are as many as are allowed, so that others can be tried in their place.
-fn with_room(edits: &[Edit], freedom: Freedom, rng: &mut ChaCha8Rng) -> Option<Vec<Edit>> {
-    if edits.len() < freedom.most_edits {
-        return None;
+/// The listed sets of each shape, with its error rate.
+fn counts(wiring: &Wiring, rates: &HashMap<Shape, f64>) -> BTreeMap<Shape, Count> {
+    let mut counts: BTreeMap<Shape, Count> = BTreeMap::new();
+    for set in wiring.sets() {
+        let count = counts.entry(set.shape).or_default();
+        count.sets += set.copies as f64;
+        count.rate = rates.get(&set.shape).copied().unwrap_or(0.0);
     }
-    let mut kept = edits.to_vec();
-    for _ in 0..rng.random_range(1..=edits.len().div_ceil(2)) {
-        // A swap may build on those before it.
-        match kept.last()? {
-            Edit::Swap { .. } => kept.pop(),
-            Edit::Shift { .. } => Some(kept.remove(rng.random_range(0..kept.len()))),
-        };
+    counts
+}
+
+/// The best of what the threads find: by teams from a fresh start if there is one, and else by walking on.
+fn search(
+    rewirer: &Rewirer,
+    incumbent: &Wiring,
+    fresh: Option<&Wiring>,
+    rng: &mut ChaCha8Rng,
+) -> Option<Wiring> {
+    let threads = rayon::current_num_threads();
+    let mut fork = || ChaCha8Rng::seed_from_u64(rng.random());
+    // Swaps are many and far apart, so the threads share one walk.
+    if fresh.is_none() && rewirer.freedom.swaps() {
+        return walk(rewirer, incumbent.clone(), threads, fork());
     }
-    Some(kept)
+    let forks: Vec<ChaCha8Rng> = (0..threads).map(|_| fork()).collect();
+    let found = forks.into_par_iter().filter_map(|rng| match fresh {
+        Some(start) => team::search(rewirer, start, &incumbent.edits, rng),
+        None => walk(rewirer, incumbent.clone(), 1, rng),
+    });
+    found.min_by(|a, b| a.harm().total_cmp(&b.harm()))
 }

@@ -11,15 +11,21 @@ mod lifting;
 mod parity;
 
 // The cheap scores.
+mod closeness;
+mod course;
 mod harm;
 mod heights;
 mod weak;
+mod wiring;
 
 // The searches.
+mod cover;
 mod matrices;
 mod rewire;
+mod team;
 mod tune;
 mod tweak;
+mod walk;
 mod workshop;
 
 #[cfg(test)]
@@ -28,5 +34,5 @@ mod tests;
 pub(crate) use allowed::Allowed;
 pub use allowed::Part;
 pub use change::{Alteration, Change, Removed};
-pub(crate) use design::{Design, Suspect, Trial};
+pub(crate) use design::{Design, Proposal, Suspect, Trial};
 pub(crate) use workshop::{Round, Workshop};

@@ -59,6 +59,24 @@ pub(super) fn decoder(old: &DecoderSettings, rng: &mut ChaCha8Rng) -> DecoderSet
     new
 }
 
+/// The new settings with the old ones in their first iterations, which decide most of the waterfall. `None`
+/// if the quantizers differ.
+pub(super) fn postponed(
+    old: &DecoderSettings,
+    new: &DecoderSettings,
+    rng: &mut ChaCha8Rng,
+) -> Option<DecoderSettings> {
+    let iterations = old.iterations as usize;
+    let kept = rng.random_range(iterations / 4..=iterations * 3 / 4);
+    let spliced = |old: Vec<f64>, new: Vec<f64>| [&old[..kept], &new[kept..]].concat();
+    let scales = |own: &DecoderSettings| spread(own.scale, &own.scales, iterations);
+    let offsets = |own: &DecoderSettings| spread(own.offset, &own.offsets, iterations);
+    let mut both = new.clone();
+    (both.scale, both.scales) = gathered(spliced(scales(old), scales(new)), 1.0);
+    (both.offset, both.offsets) = gathered(spliced(offsets(old), offsets(new)), 0.0);
+    (old.quantize == new.quantize).then_some(both)
+}
+
 pub(super) fn order(old: &[usize], rng: &mut ChaCha8Rng) -> Vec<usize> {
     let mut new = old.to_vec();
     if rng.random_bool(SHUFFLE_CHANCE) {

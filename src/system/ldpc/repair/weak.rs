@@ -3,20 +3,52 @@
 //! Sets grow move by move, and only the cheapest of each size go on. A bad matrix shows in the first few
 //! moves, so the search ends as soon as it has found more harm than its caller can accept.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+use std::hash::{BuildHasherDefault, Hasher};
+use std::sync::OnceLock;
 
 use super::harm::{Harm, Shape};
-use super::lifting::Lifting;
+use super::lifting::{Circulant, Lifting};
 use crate::base::control::Halt;
 use crate::base::hash::mix;
+use crate::surface::Pattern;
 use crate::system::ldpc::code::Code;
-use crate::system::ldpc::survey::{Chains, Ground, Move, Scratch, Set};
+use crate::system::ldpc::survey::{Ground, Move, Scratch, Set};
 
-const MOST_MOVES: usize = 20;
+/// A set's *depth* is the bits of its seed and the moves since.
+const MOST_DEPTH: usize = 20;
+/// Nothing tells which of the smallest trees will close, so up to the first depth the beam is this much
+/// wider. Past the second only the tightest sets lead anywhere, so it is this much narrower.
+const TREES: (usize, usize) = (4, 4);
+const DEEP: (usize, usize) = (12, 4);
 /// A set is reached from several parents, so this many moves are kept for each place in the beam.
 const MOVES_PER_PLACE: usize = 3;
 /// The parents that are expanded between two looks at the halt.
 const WAVE: usize = 256;
+/// The harm of a shape is remembered if it has fewer sent bits and odd checks than this.
+const TABLE: usize = 64;
+
+/// The keys of orbits. They are hashes already.
+pub(super) type Keys = HashSet<u64, BuildHasherDefault<Unchanged>>;
+
+#[derive(Default)]
+pub(super) struct Unchanged(u64);
+
+impl Hasher for Unchanged {
+    fn write(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.write_u64(mix(byte.into()));
+        }
+    }
+
+    fn write_u64(&mut self, key: u64) {
+        self.0 = self.0.rotate_left(1) ^ key;
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
 
 /// One set for its whole orbit under the turns of a lifting.
 #[derive(Debug, Clone)]
@@ -28,6 +60,19 @@ pub(super) struct Weak {
     pub copies: usize,
     /// Of all the copies.
     pub harm: f64,
+    /// Whether a beam found it. A set that only `floor` names is no sample of its shape.
+    pub is_listed: bool,
+    /// The circulants that hold it together, ascending. A wiring fills them in.
+    pub joints: Vec<Circulant>,
+}
+
+impl Weak {
+    pub fn pattern(&self) -> Pattern {
+        Pattern {
+            bits: self.bits.clone(),
+            odd: self.shape.odd,
+        }
+    }
 }
 
 pub(super) fn total<'a>(sets: impl IntoIterator<Item = &'a Weak>) -> f64 {
@@ -51,26 +96,47 @@ pub(super) fn shape_of(code: &Code, bits: &[u32], odd: usize) -> Shape {
     }
 }
 
-/// How hard to look.
-#[derive(Clone, Copy)]
-pub(super) struct Effort {
-    /// The sets of each size that go on.
-    pub width: usize,
+/// What some searches on one matrix have found together.
+pub(super) struct Catch {
+    pub sets: Vec<Weak>,
+    pub keys: Keys,
+    pub harm: f64,
     /// An orbit with less harm than this is left out.
-    pub negligible: f64,
-    /// The search is given up when it has found more harm than this.
-    pub most: f64,
+    negligible: f64,
+    /// A search is given up when there is more harm than this.
+    most: f64,
 }
 
-/// One thread's search.
+impl Catch {
+    pub fn new(negligible: f64, most: f64) -> Self {
+        Self {
+            sets: Vec::new(),
+            keys: Keys::default(),
+            harm: 0.0,
+            negligible,
+            most,
+        }
+    }
+
+    /// `None` if there is now too much harm.
+    fn add(&mut self, set: Weak) -> Option<()> {
+        if self.keys.insert(set.key) {
+            self.harm += set.harm;
+            self.sets.push(set);
+        }
+        (self.harm <= self.most).then_some(())
+    }
+}
+
+/// A move's cost, a lot that breaks ties, its parent, and the move.
+type Offer = (i32, u32, u32, Move);
+
+/// Finds sets, and prices them.
 pub(super) struct Finder<'a> {
-    lifting: &'a Lifting,
+    pub lifting: &'a Lifting,
     harm: &'a Harm,
     halt: Halt<'a>,
-    harms: HashMap<Shape, f64>,
-    seen: HashSet<u64>,
-    /// Each move's cost, a lot that breaks ties, and its parent.
-    offers: Vec<(i32, u32, u32, Move)>,
+    prices: Vec<OnceLock<f64>>,
 }
 
 impl<'a> Finder<'a> {
@@ -79,132 +145,157 @@ impl<'a> Finder<'a> {
             lifting,
             harm,
             halt,
-            harms: HashMap::new(),
-            seen: HashSet::new(),
-            offers: Vec::new(),
+            prices: vec![OnceLock::new(); TABLE * TABLE],
         }
     }
 
-    fn harm_of(&mut self, shape: Shape) -> f64 {
-        *self
-            .harms
-            .entry(shape)
-            .or_insert_with(|| self.harm.of(shape))
+    fn price(&self, shape: Shape) -> f64 {
+        if shape.sent.max(shape.odd) >= TABLE {
+            return self.harm.of(shape);
+        }
+        *self.prices[shape.sent * TABLE + shape.odd].get_or_init(|| self.harm.of(shape))
     }
 
-    pub fn weak(&mut self, code: &Code, bits: Vec<u32>, odd: usize) -> Weak {
+    pub fn weak(&self, code: &Code, bits: Vec<u32>, odd: usize) -> Weak {
         let (key, copies) = self.lifting.orbit(code, &bits);
-        let shape = shape_of(code, &bits, odd);
-        Weak {
-            harm: copies as f64 * self.harm_of(shape),
+        let mut set = Weak {
+            shape: shape_of(code, &bits, odd),
             bits,
-            shape,
             key,
             copies,
-        }
+            harm: 0.0,
+            is_listed: true,
+            joints: Vec::new(),
+        };
+        self.reprice(&mut set);
+        set
     }
 
-    /// The sets that hold one of the seeds. `None` if they do too much harm, or after a halt.
-    pub fn around(&mut self, code: &Code, seeds: &[u32], effort: Effort) -> Option<Vec<Weak>> {
-        let chains = &Chains::new(code);
-        let ground = Ground { code, chains };
+    pub fn reprice(&self, set: &mut Weak) {
+        let usual = if set.is_listed {
+            self.price(set.shape)
+        } else {
+            0.0
+        };
+        set.harm = set.copies as f64 * self.harm.of_single(set.key, set.shape, usual);
+    }
+
+    /// Catches what is left of a set that an edit has broken, as [`Self::judge`] does.
+    pub fn judge_broken(&self, ground: Ground, set: &Weak, catch: &mut Catch) -> Option<()> {
+        let odd = odd_checks(ground.code, &set.bits);
+        let may_matter =
+            set.copies as f64 * self.price(Shape { odd, ..set.shape }) >= catch.negligible;
+        if may_matter || odd <= set.shape.odd {
+            self.judge(ground, &ground.set_of(&set.bits), catch)?;
+        }
+        Some(())
+    }
+
+    /// Catches the sets that hold one of the seeds. `None` if they do too much harm, or after a halt. The
+    /// salt decides among sets that look equally good.
+    pub fn search(
+        &self,
+        ground: Ground,
+        seeds: &[Vec<u32>],
+        width: usize,
+        salt: u64,
+        catch: &mut Catch,
+    ) -> Option<()> {
+        let code = ground.code;
+        let size = self.lifting.size() as f64;
+        let largest = self.harm.largest(catch.negligible / size);
         let mut scratch = Scratch::new(code);
-        let mut beam: Vec<Set> = seeds.iter().map(|&bit| ground.set_of(&[bit])).collect();
-        let mut found: HashMap<u64, Weak> = HashMap::new();
-        let mut sum = 0.0;
-        self.seen.clear();
-        for _ in 0..MOST_MOVES {
-            self.make_offers(ground, &beam, &mut scratch, effort.width)?;
+        let mut seen = Keys::default();
+        let mut beam: Vec<Set> = seeds.iter().map(|bits| ground.set_of(bits)).collect();
+        for set in &beam {
+            self.judge(ground, set, catch)?;
+        }
+        for depth in seeds.first().map_or(0, Vec::len) + 1..=MOST_DEPTH {
+            let width = if depth <= TREES.0 {
+                width * TREES.1
+            } else if depth <= DEEP.0 {
+                width
+            } else {
+                width.div_ceil(DEEP.1)
+            };
+            let lots = mix(salt.wrapping_add(depth as u64));
+            let offers = self.offers(ground, &beam, &mut scratch, MOVES_PER_PLACE * width, lots)?;
             let mut next = Vec::new();
-            for index in 0..self.offers.len() {
-                let (_, _, parent, change) = self.offers[index];
+            for (_, _, parent, change) in offers {
                 let set = ground.after(&beam[parent as usize], change);
-                if !self.seen.insert(self.lifting.orbit(code, &set.bits).0) {
+                if !seen.insert(self.lifting.orbit(code, &set.bits).0) {
                     continue;
                 }
-                if let Some(weak) = self.judge(ground, &set, effort.negligible) {
-                    let harm = weak.harm;
-                    if found.insert(weak.key, weak).is_none() {
-                        sum += harm;
-                    }
-                    if sum > effort.most {
-                        return None;
-                    }
-                }
-                if self.could_matter(code, &set, effort.negligible) {
+                self.judge(ground, &set, catch)?;
+                if shape_of(code, &set.bits, 0).sent < largest {
                     next.push(set);
                 }
-                if next.len() == effort.width {
+                if next.len() == width {
                     break;
                 }
             }
             beam = next;
         }
-        let mut found: Vec<Weak> = found.into_values().collect();
-        found.sort_unstable_by_key(|set| set.key);
-        Some(found)
+        Some(())
     }
 
-    /// Leaves the cheapest moves from the beam in `offers`, in order.
-    fn make_offers(
-        &mut self,
+    /// The cheapest `kept` moves from the beam, in order.
+    fn offers(
+        &self,
         ground: Ground,
         beam: &[Set],
         scratch: &mut Scratch,
-        width: usize,
-    ) -> Option<()> {
-        let kept = MOVES_PER_PLACE * width;
-        let offers = &mut self.offers;
-        offers.clear();
+        kept: usize,
+        mut lots: u64,
+    ) -> Option<Vec<Offer>> {
+        let rank = |offer: &Offer| (offer.0, offer.1);
+        let mut offers: Vec<Offer> = Vec::new();
         let mut bar = (i32::MAX, u32::MAX);
-        let mut lots = 0;
         for (parent, set) in beam.iter().enumerate() {
             if parent % WAVE == 0 && (self.halt)() {
                 return None;
             }
             ground.moves(set, scratch, |change, cost| {
-                lots += 1;
+                lots = lots.wrapping_add(1);
                 if cost <= bar.0 && (cost, mix(lots) as u32) <= bar {
                     offers.push((cost, mix(lots) as u32, parent as u32, change));
                 }
             });
-            if offers.len() > 2 * kept {
-                let (cost, lot, ..) = *offers.select_nth_unstable(kept).1;
-                bar = (cost, lot);
+            let is_last = parent + 1 == beam.len();
+            if offers.len() > if is_last { kept } else { 2 * kept } {
+                bar = rank(offers.select_nth_unstable_by_key(kept, rank).1);
                 offers.truncate(kept);
             }
         }
-        offers.sort_unstable();
-        offers.truncate(kept);
-        Some(())
+        offers.sort_unstable_by_key(rank);
+        Some(offers)
     }
 
-    /// Whether a codeword one bit larger would do harm.
-    fn could_matter(&mut self, code: &Code, set: &Set, negligible: f64) -> bool {
-        let mut shape = shape_of(code, &set.bits, 0);
-        shape.sent += 1;
-        self.lifting.size() as f64 * self.harm_of(shape) >= negligible
-    }
-
-    /// The set, if it can trap a decoder and its harm is not negligible.
-    fn judge(&mut self, ground: Ground, set: &Set, negligible: f64) -> Option<Weak> {
+    /// Catches a set if it can trap a decoder, and its harm is not negligible. `None` if that is too much.
+    fn judge(&self, ground: Ground, set: &Set, catch: &mut Catch) -> Option<()> {
         let code = ground.code;
         let settled;
         let mut set = set;
-        let has_way_out = |&check: &u32| ground.chains.way_out(code, check).is_some();
-        if set.odd.iter().any(has_way_out) {
+        if set
+            .odd
+            .iter()
+            .any(|&check| ground.chains.has_way_out(check))
+        {
             settled = ground.settled(set.clone());
             set = &settled;
         }
-        let harm = self.harm_of(shape_of(code, &set.bits, set.odd.len()));
+        let harm = self.price(shape_of(code, &set.bits, set.odd.len()));
         let is_counted = |bit| {
             code.counted()
                 .is_none_or(|own| own.binary_search(bit).is_ok())
         };
-        let matters = self.lifting.size() as f64 * harm >= negligible
+        if self.lifting.size() as f64 * harm >= catch.negligible
             && holds_together(code, set)
-            && set.bits.iter().any(is_counted);
-        matters.then(|| self.weak(code, set.bits.clone(), set.odd.len()))
+            && set.bits.iter().any(is_counted)
+        {
+            catch.add(self.weak(code, set.bits.clone(), set.odd.len()))?;
+        }
+        Some(())
     }
 }
 

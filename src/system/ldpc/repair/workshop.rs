@@ -1,17 +1,19 @@
 //! One problem under repair: which parts can change, a proposal for each round, and the files of a design.
 
+use std::time::Instant;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use super::allowed::{Allowed, Part, free_columns, layers};
 use super::change::{Change, changes};
-use super::design::{Design, Original, Trial};
+use super::design::{Bench, Design, Original, Proposal, Trial};
 use super::edit::Edit;
 use super::heights::Noise;
 use super::lifting::Lifting;
-use super::matrices::{Bench, Matrices};
+use super::matrices::Matrices;
 use super::rewire::Freedom;
-use super::tune::{Tolerable, Tuner};
+use super::tune::{Excess, Tuner};
 use super::tweak::is_tunable;
 use super::weak::Weak;
 use crate::base::control::Halt;
@@ -31,7 +33,7 @@ pub(crate) struct Round<'a> {
     pub first: &'a Trial,
     pub best: &'a Trial,
     pub refused: Option<&'a Trial>,
-    pub tolerable: Tolerable<'a>,
+    pub excess: Excess<'a>,
     pub seconds: f64,
     pub seed: u64,
     pub halt: Halt<'a>,
@@ -77,7 +79,6 @@ impl Workshop {
             noise: Noise::new(problem, s2, &mut ChaCha8Rng::seed_from_u64(seed)),
             original: Original {
                 problem: problem.clone(),
-                s2,
                 layers: layers(code, circulants.as_ref()),
                 lifting: circulants.unwrap_or_else(|| singles.clone()),
             },
@@ -164,7 +165,7 @@ impl Workshop {
 
     /// A design that may be better than the best, and the number of designs that were judged. It works on
     /// the threads of the present pool.
-    pub fn propose(&mut self, round: &Round) -> (Option<Design>, u64) {
+    pub fn propose(&mut self, round: &Round) -> (Option<Proposal>, u64) {
         let rng = &mut ChaCha8Rng::seed_from_u64(round.seed);
         match round.part {
             Part::Shifts | Part::Edges => self.propose_matrix(round, rng),
@@ -181,13 +182,15 @@ impl Workshop {
         }
     }
 
-    fn propose_matrix(&mut self, round: &Round, rng: &mut ChaCha8Rng) -> (Option<Design>, u64) {
+    fn propose_matrix(&mut self, round: &Round, rng: &mut ChaCha8Rng) -> (Option<Proposal>, u64) {
+        let start = Instant::now();
         let best = &round.best.design;
-        let blank = |design: &Design| Matrices::new(design.tuning.clone(), self.original.s2);
         let kept = self.matrices.take();
-        let mut matrices = kept.unwrap_or_else(|| blank(&round.first.design));
         let lifting = self.lifting(round.part);
         let bench = self.bench(round);
+        let blank = |design: &Design| Matrices::new(design.tuning.clone(), lifting, bench);
+        let kept = kept.filter(|kept| kept.block_size == lifting.size());
+        let mut matrices = kept.unwrap_or_else(|| blank(&round.first.design));
         let first_sets = matrices.learn(round.first, lifting, bench, rng);
         if matrices.tuning != best.tuning {
             matrices = blank(best);
@@ -201,13 +204,14 @@ impl Workshop {
             most_edits: self.most_edits,
             rank: self.rank,
         };
-        let proposal = matrices.propose(best, freedom, bench, rng);
+        let proposal = matrices.propose(best, freedom, bench.left_since(start), rng);
         self.first_sets = self.first_sets.take().or(first_sets);
         self.matrices = Some(matrices);
         proposal
     }
 
-    fn propose_tuning(&mut self, round: &Round, rng: &mut ChaCha8Rng) -> (Option<Design>, u64) {
+    fn propose_tuning(&mut self, round: &Round, rng: &mut ChaCha8Rng) -> (Option<Proposal>, u64) {
+        let start = Instant::now();
         let best = &round.best.design;
         let kept = self.tuner.take().filter(|tuner| tuner.edits == best.edits);
         let mut tuner = kept.unwrap_or_else(|| Tuner::new(best.edits.clone()));
@@ -215,7 +219,8 @@ impl Workshop {
         for trial in round.refused.into_iter().chain([round.best]) {
             tuner.learn(trial, bench, rng);
         }
-        let proposal = tuner.propose(round.part, best, round.tolerable, bench, rng);
+        let bench = bench.left_since(start);
+        let proposal = tuner.propose(round.part, best, round.excess, bench, rng);
         self.tuner = Some(tuner);
         proposal
     }

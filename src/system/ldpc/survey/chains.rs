@@ -76,6 +76,10 @@ impl Chains {
         self.prices[check as usize]
     }
 
+    pub fn has_way_out(&self, check: u32) -> bool {
+        self.price(check) < ODD_CHECK
+    }
+
     /// The cost of a bit that shares no check with its set.
     pub fn alone(&self, bit: u32) -> i32 {
         self.alone[bit as usize]
