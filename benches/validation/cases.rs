@@ -148,7 +148,7 @@ fn from_formulas() -> Vec<Case> {
         Case::new(
             "Tanner, Gallager A",
             "channel.kind=bsc; decoder.rule=gallager-a; decoder.iterations=50",
-            5e6,
+            3e7,
         )
         .exactly(Unit::FlipRate, &[1e-5], |flip| 155.0 * flip.powi(3)),
     ]
@@ -163,7 +163,7 @@ fn from_publications() -> Vec<Case> {
             Case::new(
                 "WiMAX 576, min-sum",
                 "code.source=wimax-576-1-2; decoder.iterations=100",
-                4e7,
+                1e7,
             ),
             &[(3.0, 1.12e-4), (3.5, 3.06e-6), (4.0, 3.80e-7)],
         ),
@@ -236,6 +236,8 @@ fn from_other_runs() -> Vec<Case> {
             .about(Unit::S2, &[(6.0, 2.7e-16)], HUNDRED_ERRORS),
         Case::new("LTE turbo code of 40 bits", "code.source=lte-40; decoder.rule=max-log-map; decoder.iterations=6; decoder.scale=0.75; decoder.early_stop=false", 5e6)
             .about(Unit::S2, &[(2.0, 4.4e-6), (4.0, 3.5e-11), (6.0, 6.7e-16)], HUNDRED_ERRORS),
+        Case::new("AR4JA, 4 bits", "code.source=ar4ja-1024-1-2; decoder.iterations=20; decoder.schedule=layered; decoder.offset=1; decoder.quantize={bits=4,step=1,posterior_bits=7}", 1.5e6)
+            .about(Unit::Ebn0Db, &[(3.5, 4.56e-5)], HUNDRED_ERRORS),
         Case::new("array code of 2,209 bits", "code.source=array-3-47-47", 1e7).about(Unit::S2, &[(10.0, 3.1e-7), (12.0, 1.2e-9)], HUNDRED_ERRORS),
         Case::new("802.3an, 6 bits", "code.source=10gbase-t; code.counted=all; decoder.iterations=20; decoder.offset=1; decoder.quantize={bits=6,step=0.25}", 1e7)
             .about(Unit::Ebn0Db, &[(5.0, 1.84e-9)], LONG_RUN),

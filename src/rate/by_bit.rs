@@ -13,6 +13,8 @@ use crate::surface::Surface;
 /// What a likelihood ratio must exceed, beyond twice the logarithm of the number of bits. Chance alone then
 /// splits about one table in a thousand.
 const EVIDENCE: f64 = 14.0;
+/// A bit stands out only with this many times the most weight that one sample can have.
+const FLUKE: f64 = 1.5;
 /// Bounds the time that a table takes.
 const MOST_CUTS: usize = 200;
 /// The share of the failures, and their least number, at which those on spare bits alone earn a warning.
@@ -193,6 +195,7 @@ impl BitErrors {
         let judge = Judge {
             burst: (self.norms[2] / self.norms[1]).powi(2).max(1.0),
             threshold: 2.0 * (bits.len() as f64).ln() + EVIDENCE,
+            fluke: FLUKE * self.norms[0] / total * effective,
         };
         let whole = Mass::of(&errors);
         let share = |(mass, runs): (Mass, Vec<Range<usize>>)| {
@@ -217,6 +220,8 @@ struct Judge {
     /// The mean number of bits that a wrong bit is wrong together with, itself included.
     burst: f64,
     threshold: f64,
+    /// So few errors may come from one or two heavy samples.
+    fluke: f64,
 }
 
 impl Judge {
@@ -257,6 +262,7 @@ impl Judge {
         let alone = (Mass::of(&errors[worst..=worst]), worst..worst + 1);
         starts
             .chain((errors.len() > 1).then_some(alone))
+            .filter(|(part, _)| part.errors > self.fluke || part.rate() < whole.rate())
             .map(|(part, range)| (self.evidence(part, whole.less(part)), range))
             .filter(|(evidence, _)| *evidence > self.threshold)
             .max_by(|a, b| a.0.total_cmp(&b.0))
@@ -347,6 +353,16 @@ mod tests {
             assert_eq!(shares.len(), 1, "{shares:?}");
             assert_eq!(shares[0].ranges, [(0, BITS - 1)]);
         }
+    }
+
+    #[test]
+    fn one_heavy_sample_ranks_no_bit() {
+        let mut errors = sample(0, 3000, |rng| {
+            let first = rng.random_range(0..BITS);
+            (1.0, (first..first + 12).map(|bit| bit % BITS).collect())
+        });
+        errors.add(&roles(), 300.0, &[36]);
+        assert_eq!(errors.shares(&roles()).len(), 1);
     }
 
     #[test]
