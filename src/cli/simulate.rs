@@ -1,15 +1,13 @@
 //! `instanton simulate`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::files::{self, ResultArgs};
 use super::levels::LevelArgs;
 use super::live::supervise;
 use super::options::{ConfigArgs, MachineArgs, count, seconds};
 use super::output::{Failure, note, print, print_json};
-use crate::base::files::parent;
-use crate::base::input::{InputError, printable};
-use crate::store::Counts;
+use crate::base::input::printable;
 use crate::study::simulate::Frame;
 use crate::study::{self, SimulateOptions, SimulationReport};
 use crate::ui::rates::{Live, report};
@@ -75,7 +73,6 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         };
     }
     files::make_room(args.out.as_deref());
-    spare_the_counts(&args)?;
     args.results.check(&args.failures)?;
     let outlasts = [
         &args.out,
@@ -88,28 +85,6 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
     let work = || study::simulate(&config, &options, control);
     let counted = supervise(args.results.plain, outlasts, work, Live::of)??;
     print_report(&args, &counted)
-}
-
-/// Refuses a result that would go to the file of counts, which need not exist yet.
-fn spare_the_counts(args: &Args) -> Result<(), InputError> {
-    let Some(dir) = &args.out else {
-        return Ok(());
-    };
-    files::protect(dir);
-    let place = |path: &Path| Some(parent(path).canonicalize().ok()?.join(path.file_name()?));
-    let counts = place(&Counts::file(dir));
-    let results = [&args.failures, &args.results.csv, &args.results.svg];
-    match results
-        .into_iter()
-        .flatten()
-        .find(|path| counts.is_some() && place(path) == counts)
-    {
-        Some(path) => {
-            let cause = "the counts are kept in this file, and the result would overwrite them";
-            Err(InputError::new(cause, "give the result another name").in_file(path))
-        }
-        None => Ok(()),
-    }
 }
 
 /// Prints the points, the bits that fail at the deepest, and the warnings.
