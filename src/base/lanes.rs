@@ -3,6 +3,7 @@
 //! Lanes never mix and no fused multiply-add is used, so every instruction set gives the same bits.
 
 use std::ops::Div;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, f64x8, i16x16, u32x16, u64x8};
@@ -46,6 +47,15 @@ pub(crate) trait Block: Copy + 'static {
     /// The non-negative `size` with the sign of `sign`.
     fn signed<S: Simd>(size: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;
     fn set(&mut self, lane: usize, value: Self::Scalar);
+
+    /// Stores only these `lanes` of a vector.
+    #[inline(always)]
+    fn store_in<S: Simd>(&mut self, lanes: Mask<Self, S>, vector: Self::Vector<S>) {
+        let blend = lanes.select(vector, self.load(vector.token()));
+        // Otherwise the compiler makes this a masked store, which is very slow on AMD's AVX2.
+        compiler_fence(Ordering::SeqCst);
+        self.store::<S>(blend);
+    }
 }
 
 pub(crate) type Mask<B, S> = <<B as Block>::Vector<S> as SimdBase<S>>::Mask;

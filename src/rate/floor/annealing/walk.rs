@@ -237,7 +237,7 @@ fn redraw(
 ) {
     let bar = -2.0 * stride.ln();
     dispatch!(Level::new(), simd => for ((point, phi), die) in points.iter_mut().zip(current).zip(dice) {
-        point.store(die.load(simd).abs().simd_ge(bar).select(point.load(simd), phi.load(simd)));
+        point.store_in(!die.load(simd).abs().simd_ge(bar), phi.load(simd));
     });
 }
 
@@ -259,7 +259,7 @@ fn keep(proposals: &[Pack<f32>], lanes: LaneSet, points: &mut [Pack<f32>]) {
     dispatch!(Level::new(), simd => {
         let mask = mask32x16::from_bitmask(simd, lanes.into());
         for (point, proposal) in points.iter_mut().zip(proposals) {
-            point.store(mask.select(proposal.load(simd), point.load(simd)));
+            point.store_in(mask, proposal.load(simd));
         }
     });
 }

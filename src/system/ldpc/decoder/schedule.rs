@@ -187,8 +187,8 @@ impl<'a, R: CheckRule> Messages<'a, R> {
         let mask = Mask::<R::Block, S>::from_bitmask(simd, lanes.into());
         for ((field, total), value) in self.fields.iter_mut().zip(&mut self.totals).zip(fields) {
             let value = convert(value).load(simd);
-            field.store(mask.select(value, field.load(simd)));
-            total.store(mask.select(value, total.load(simd)));
+            field.store_in::<S>(mask, value);
+            total.store_in::<S>(mask, value);
         }
         self.fresh |= lanes;
     }

@@ -89,7 +89,7 @@ impl<B: Floats> SumProduct<B> {
         if self.approximate {
             for (input, outgoing) in inputs.iter().zip(&mut self.outgoing) {
                 let is_weakest = input.load(simd).abs().min(self.clip).simd_eq(least.first);
-                outgoing.store(is_weakest.select(outgoing.load(simd), before));
+                outgoing.store_in::<S>(!is_weakest, before);
             }
         }
         Lowered {
