@@ -23,6 +23,8 @@ const LONGEST_REACH: f64 = 40.0;
 const SLACK: f64 = 1.05;
 /// What the annealing over cores cannot see may be at most this share of its estimate.
 const UNSEEN_SHARE: f64 = 0.1;
+/// Thinning by itself confirms no smaller chance. Below it, its replicas have agreed on far too little.
+const DEEPEST_THINNED: f64 = 1e-7;
 /// With more further clauses on an instanton's own variables, instantons overlap and their sum is too high.
 const MOST_CROWDING: f64 = 0.1;
 /// The solver does not typically succeed if it fails on this share of the random surroundings.
@@ -183,6 +185,7 @@ struct Candidate {
 }
 
 const MORE_TIME: &str = "Raise --seconds.";
+const TOO_DEEP: &str = "Compare with a higher density, and with a lower one.";
 const OUT_OF_REACH: &str = "No rare-event method reaches formulas this large and dense: compare with `simulate`, or with 100 variables or fewer.";
 
 struct Judge<'a> {
@@ -327,8 +330,7 @@ impl Judge<'_> {
             );
             return Some(confirmed(interval, evidence));
         }
-        let outsized = listing.outsized.mean().map_or(0.0, |mean| mean.value);
-        if self.ensemble.chance_of_large_core().max(outsized) > UNSEEN_SHARE * interval.fer {
+        if self.may_miss_large_cores(interval) {
             let advice = if self.ensemble.can_be_thinned() {
                 MORE_TIME
             } else {
@@ -347,7 +349,8 @@ impl Judge<'_> {
             );
         };
         let ratio = annealed.fer / summed.fer;
-        if !annealed.agrees_with(summed) {
+        // A wide interval would hide a shortfall, which the unlisted cores are likely to share.
+        if !annealed.agrees_with(summed) || ratio < 1.0 / SURE_REACH {
             let words = format!(
                 "Annealing gives the listed instantons {ratio:.2} times their sum, so it may miss others too."
             );
@@ -358,6 +361,16 @@ impl Judge<'_> {
             "Annealing over cores, with no list, gives the listed instantons {ratio:.2} times their sum, in {replicas}. They make {share:.0}% of the rate."
         );
         Some(confirmed(interval, evidence))
+    }
+
+    /// Whether cores that the annealing cannot reach may add to its estimate. Thinning starts among those.
+    fn may_miss_large_cores(&self, annealed: Interval) -> bool {
+        let negligible = UNSEEN_SHARE * annealed.fer;
+        let outsized = self.evidence.listing.outsized.mean();
+        let is_cramped = outsized.is_some_and(|mean| mean.value > negligible);
+        let thinned = self.steady_thinning();
+        let thinning_finds_less = thinned.is_some_and(|own| own.fer_high <= annealed.fer_high);
+        is_cramped || (self.ensemble.chance_of_large_core() > negligible && !thinning_finds_less)
     }
 
     /// The estimate of thinning, if it is narrow enough to check another.
@@ -381,6 +394,10 @@ impl Judge<'_> {
                 "Thinning may miss small cores, and annealing over cores has not yet confirmed it."
                     .into(),
             );
+        }
+        if interval.fer < DEEPEST_THINNED {
+            let words = "Thinning may miss small failing parts, and nothing checks it this deep.";
+            return Some(self.unconfirmed(interval, words.into(), TOO_DEEP));
         }
         let evidence = format!(
             "{replicas} of thinning agree with each other, and with the bounds from every other method."
@@ -446,5 +463,33 @@ fn confirmed(interval: Interval, evidence: String) -> Candidate {
         trust: Trust::Confirmed,
         evidence,
         advice: "",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The verdict on ten replicas of thinning that are all near `chance`.
+    fn after_thinning(density: f64, chance: f64) -> DensityPoint {
+        let settings = SatSettings {
+            variables: 30,
+            ..SatSettings::default()
+        };
+        let mut evidence = Evidence::new(1, density);
+        for replica in 0..10 {
+            evidence
+                .thinning
+                .add(chance * (1.0 + 0.01 * f64::from(replica)));
+        }
+        DensityPoint::of(settings, &evidence, &Listed::default())
+    }
+
+    #[test]
+    fn thinning_alone_confirms_neither_a_sparse_point_nor_a_deep_one() {
+        assert_eq!(after_thinning(2.5, 1e-5).trust, Trust::Confirmed);
+        for point in [after_thinning(1.0, 1e-5), after_thinning(2.5, 1e-9)] {
+            assert_eq!((point.trust, point.fer_high), (Trust::LowerBound, 1.0));
+        }
     }
 }
