@@ -23,7 +23,9 @@ class Table(dict[str, NDArray[Any]]):
         """
         flat = [_flattened(row) for row in rows]
         names = dict.fromkeys(name for row in flat for name in row) if rows else blank
-        return cls((name, _column([row.get(name) for row in flat])) for name in names)
+        # A record that is null in some rows needs no column beside those of its fields.
+        nested = {name for row in rows for name, value in row.items() if isinstance(value, dict)}
+        return cls((name, _column([row.get(name) for row in flat])) for name in names if name not in nested)
 
     def only(self, names: Sequence[str]) -> "Table":
         """Those of these columns that it has, in this order."""

@@ -74,6 +74,12 @@ def test_a_point_with_no_error_has_no_rate() -> None:
     assert np.isnan(counted.table["fer"][0])
 
 
+def test_a_record_that_some_rows_lack_has_only_the_columns_of_its_fields() -> None:
+    table = instanton.Table.of([{"counted": {"fer": 0.5}}, {"counted": None}])
+    assert list(table) == ["counted.fer"]
+    assert np.array_equal(table["counted.fer"], [0.5, np.nan], equal_nan=True)
+
+
 def test_a_floor_meets_an_exact_rate_and_carries_on_from_its_directory() -> None:
     problem = Problem(REPETITION)
     estimated = problem.floor(s2=np.array([8, 16]), work=1e6, out="floor")
