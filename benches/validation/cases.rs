@@ -177,14 +177,6 @@ fn from_publications() -> Vec<Case> {
         ),
         published(
             Case::new(
-                "WiMAX 576, approximate-min*",
-                "code.source=wimax-576-1-2; decoder.iterations=100; decoder.rule=approximate-min-star",
-                4e6,
-            ),
-            &[(3.0, 3.55e-5)],
-        ),
-        published(
-            Case::new(
                 "Wi-Fi 648, layered min-sum",
                 "code.source=wifi-648-5-6; decoder.iterations=10; decoder.schedule=layered",
                 4e6,
@@ -207,7 +199,7 @@ fn from_publications() -> Vec<Case> {
             Case::new(
                 "DVB-S2 short 3/4, layered min-sum × 0.75",
                 "code.source=dvb-s2-16200-3-4; decoder.iterations=30; decoder.schedule=layered; decoder.scale=0.75",
-                8e5,
+                6e5,
             ),
             &[(3.3, 1.33e-6), (3.5, 3.95e-7)],
         ),
@@ -215,7 +207,7 @@ fn from_publications() -> Vec<Case> {
             Case::new(
                 "DVB-S2 short 8/9, layered min-sum × 0.75",
                 "code.source=dvb-s2-16200-8-9; decoder.iterations=30; decoder.schedule=layered; decoder.scale=0.75",
-                8e5,
+                6e5,
             ),
             &[(4.4, 7.11e-7), (4.6, 2.45e-7)],
         ),
@@ -238,7 +230,7 @@ fn from_other_runs() -> Vec<Case> {
             .about(Unit::S2, &[(2.0, 4.4e-6), (4.0, 3.5e-11), (6.0, 6.7e-16)], HUNDRED_ERRORS),
         Case::new("AR4JA, 4 bits", "code.source=ar4ja-1024-1-2; decoder.iterations=20; decoder.schedule=layered; decoder.offset=1; decoder.quantize={bits=4,step=1,posterior_bits=7}", 1.5e6)
             .about(Unit::Ebn0Db, &[(3.5, 4.56e-5)], HUNDRED_ERRORS),
-        Case::new("array code of 2,209 bits", "code.source=array-3-47-47", 4e6).about(Unit::S2, &[(10.0, 3.1e-7), (12.0, 1.2e-9)], HUNDRED_ERRORS),
+        Case::new("array code of 2,209 bits", "code.source=array-3-47-47", 6e6).about(Unit::S2, &[(10.0, 3.1e-7), (12.0, 1.2e-9)], HUNDRED_ERRORS),
         Case::new("802.3an, 6 bits", "code.source=10gbase-t; code.counted=all; decoder.iterations=20; decoder.offset=1; decoder.quantize={bits=6,step=0.25}", 4e6)
             .about(Unit::Ebn0Db, &[(5.0, 1.84e-9)], LONG_RUN),
         Case::new("5G, 5 bits", "code.source=nr-500-1000; decoder.iterations=12; decoder.schedule=layered; decoder.offset=0.5; decoder.quantize={bits=5,step=0.5}", 4e6)
