@@ -35,6 +35,12 @@ fn coded() -> Vec<Case> {
             (7.0, 1.70e-6),
         ),
         counted(
+            "coded page",
+            "code.source=array-3-6-7; decoder.rounds=4; decoder.iterations=2; \
+             channel.taps=[[1,0.5],[0.5,0.25]]; channel.width=7",
+            (22.0, 9.28e-6),
+        ),
+        counted(
             "coded levels, uneven noise",
             "code.source=array-3-6-7; decoder.rounds=2; decoder.iterations=3; channel.s2=5; \
              channel.levels=[1,-0.7,0.9,-1]; channel.deviations=[1,1.3,1.3,1]",
