@@ -169,6 +169,15 @@ impl Call<'_> {
         let locate = |counter: Counter| counter.locate(terms.plan.waterfall);
         let waterfall = terms.counting(&problem, seed, terms.plan.locating_end, locate);
 
+        if waterfall
+            .as_ref()
+            .is_some_and(|own| own.snr.s2 >= terms.snr().s2)
+        {
+            let note =
+                "note: this level lies in the waterfall, above any floor; choose a quieter one";
+            terms.control.note(note.to_owned());
+        }
+
         terms.announce("measuring the floor");
         let others = waterfall
             .as_ref()

@@ -19,6 +19,8 @@ const SHORT_ROUNDS: f64 = 3.0;
 const WATERFALL: f64 = 0.12;
 const QUICK_LOOK: f64 = 0.04;
 const SHORTEST_ROUND: f64 = 1.4;
+/// The least multiple that a late candidate gets for its floor.
+const HURRIED: f64 = 0.2;
 /// A quick look keeps this many standard errors in hand, or this share of the allowed loss if that is less.
 const QUICK_MARGIN: (f64, f64) = (2.5, 0.6);
 /// More dB than any design could lose.
@@ -227,7 +229,11 @@ impl<'a, 'b> Rounds<'a, 'b> {
             return Ok(false);
         }
         terms.announce("measuring a candidate's floor");
-        let measurement = self.measure(&design, &problem, proposal.suspects)?;
+        // After a slow proposal, the winner's own measurement must not go short.
+        let seconds = self.left().clamp(HURRIED * self.unit, self.unit);
+        let measurement = self
+            .job
+            .measure(&design, &problem, proposal.suspects, &[], seconds)?;
         // A measurement that was cut short has missed sets.
         if terms.control.is_stopped() {
             return Ok(false);

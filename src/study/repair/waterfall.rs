@@ -17,9 +17,12 @@ const WIDEST: f64 = 5.0;
 /// It may lie this far outside them, as a share of their distance.
 const OUTSIDE: f64 = 0.4;
 const BRACKET_TRIES: usize = 5;
-/// The levels that are searched, to this precision, and the errors that decide each step.
+/// The levels that are searched, and the precision of the first.
 const SEARCHED: [f64; 2] = [-20.0, 25.0];
 const PRECISION: f64 = 0.01;
+/// The distance between the two levels is found to this share.
+const PRECISION_SHARE: f64 = 0.25;
+/// The errors that decide each step.
 const DECIDING_ERRORS: u64 = 16;
 /// The errors at each level of a measurement, and of a quick look.
 const ERRORS: u64 = 5000;
@@ -79,13 +82,17 @@ impl Counter<'_> {
         (!(self.halt)() && tallies.iter().all(|tally| tally.frames > 0)).then_some(tallies)
     }
 
-    /// About the level in this range that has this rate.
-    fn bisect(&self, [mut low, mut high]: [f64; 2], rate: f64) -> Option<f64> {
+    fn exceeds(&self, level: f64, rate: f64) -> Option<bool> {
         let frames = (DECIDING_ERRORS as f64 / rate) as u64;
-        while high - low > PRECISION {
+        let tallies = self.count(&[level], DECIDING_ERRORS, frames, f64::INFINITY)?;
+        Some(tallies[0].frame_errors >= DECIDING_ERRORS)
+    }
+
+    /// About the level in this range that has this rate. It may be rougher the further it lies past `from`.
+    fn bisect(&self, [mut low, mut high]: [f64; 2], rate: f64, from: f64) -> Option<f64> {
+        while high - low > PRECISION.max(PRECISION_SHARE * (low - from)) {
             let middle = (low + high) / 2.0;
-            let tallies = self.count(&[middle], DECIDING_ERRORS, frames, f64::INFINITY)?;
-            if tallies[0].frame_errors >= DECIDING_ERRORS {
+            if self.exceeds(middle, rate)? {
                 low = middle;
             } else {
                 high = middle;
@@ -96,8 +103,14 @@ impl Counter<'_> {
 
     /// Finds the crossing from nothing, and then counts for about this long.
     pub fn locate(&self, seconds: f64) -> Option<Crossing> {
-        let noisy = self.bisect(SEARCHED, self.rate() * BRACKET)?;
-        let quiet = self.bisect([noisy + NARROWEST, noisy + WIDEST], self.rate() / BRACKET)?;
+        let noisy = self.bisect(SEARCHED, self.rate() * BRACKET, f64::INFINITY)?;
+        // A count is cheap where errors are common, so the second level is approached from that side.
+        let rate = self.rate() / BRACKET;
+        let mut width = 2.0 * NARROWEST;
+        while width < WIDEST && self.exceeds(noisy + width, rate)? {
+            width *= 2.0;
+        }
+        let quiet = self.bisect([noisy + width / 2.0, noisy + width], rate, noisy)?;
         self.cross([noisy, quiet], seconds)
     }
 

@@ -253,12 +253,11 @@ impl Matrices {
             is_late: &|| (bench.halt)() || Instant::now() > end,
             judged: AtomicU64::new(0),
         };
-        let found = search(&rewirer, &incumbent, fresh.as_ref(), rng);
-        // The incumbent has had a close look, so its rival must have one too.
-        let found = found.and_then(|mut wiring| {
-            wiring.survey_closely(&rewirer.finder, rng.random())?;
-            Some(wiring)
-        });
+        let mut found = search(&rewirer, &incumbent, fresh.as_ref(), rng);
+        // The incumbent has had a close look, so its rival gets one too, unless the time is up.
+        if let Some(wiring) = &mut found {
+            wiring.survey_closely(&rewirer.finder, rng.random());
+        }
         let judged = rewirer.judged.into_inner();
 
         let found = found.filter(|wiring| wiring.harm() <= WORTH_MEASURING * incumbent.harm());

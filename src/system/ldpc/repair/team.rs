@@ -53,7 +53,9 @@ pub(super) fn search(
     };
     let mut record: Option<Wiring> = None;
     while !(rewirer.is_late)() && attempts.failures < MOST_FAILURES {
-        let wiring = attempts.attempt(start.clone())?;
+        let Some(wiring) = attempts.attempt(start.clone()) else {
+            break;
+        };
         attempts.failures += 1;
         let beats = |record: &Wiring| wiring.harm() < record.harm();
         if rewirer.is_new(&wiring) && record.as_ref().is_none_or(beats) {

@@ -134,7 +134,7 @@ impl Walk<'_> {
     fn keep_if_best(&mut self) {
         if self.beats_record() && self.rewirer.is_new(&self.now) {
             let surveyed = self.now.survey(&self.rewirer.finder, self.rng.random());
-            if surveyed.is_some() && self.beats_record() {
+            if (surveyed.is_some() || self.record.is_none()) && self.beats_record() {
                 self.record = Some(self.now.clone());
             }
         }
