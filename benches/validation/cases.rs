@@ -1,5 +1,8 @@
 //! Problems whose error rates are known without `floor`.
 
+#[path = "channels.rs"]
+mod channels;
+
 use instanton::study::Unit;
 use statrs::function::erf::erfc;
 
@@ -76,10 +79,15 @@ impl Case {
 }
 
 pub fn cases() -> Vec<Case> {
-    [from_formulas(), from_publications(), from_other_runs()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        from_formulas(),
+        from_publications(),
+        from_other_runs(),
+        channels::cases(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// The Gaussian tail.
