@@ -31,7 +31,7 @@ fn changes(report: &Value) -> &[Value] {
 
 /// The stages share out seconds, so a starved machine may get nowhere. Each call carries on, with more.
 fn until_improved(dir: &Path, line: &str) -> Value {
-    for seconds in [1.5, 4.0, 12.0, 40.0] {
+    for seconds in [4.0, 12.0, 40.0, 120.0, 360.0] {
         let report = run(
             dir,
             &format!("{line} --seconds {seconds} --threads 1 --json"),
