@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,12 @@ import instanton
 def in_an_empty_directory(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PYTHONPATH", str(Path(instanton.__file__).parent.parent), prepend=os.pathsep)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def with_ctrl_c() -> None:
+    """A job in the background inherits an ignored SIGINT, and the tests of Ctrl-C would then never end."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def command(line: str) -> subprocess.CompletedProcess[str]:
