@@ -1,6 +1,6 @@
 //! All that is known of one problem's error rates, for a screen or a figure to draw.
 
-use super::{Estimate, Floor, Measured, Trust};
+use super::{Estimate, Family, Floor, Measured, Trust};
 use crate::surface::ChannelKind;
 use crate::surface::Law;
 use crate::surface::Scale;
@@ -68,7 +68,7 @@ impl Curve {
             .families
             .iter()
             .filter(|family| family.s2.is_none());
-        let weight = families.map(|family| family.weight).reduce(f64::min)?;
+        let weight = Family::lightest(families)?;
         let (deepest, fer) = *self.estimates().last()?;
         let anchor = Law {
             kind: self.scale.kind,

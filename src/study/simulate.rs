@@ -18,7 +18,7 @@ use crate::base::words;
 use crate::rate::{
     self, BitRoles, BitShare, Curve, Floor, Limits, MAX_FRAMES, Measured, Simulation, Tally,
 };
-use crate::store::vectors::noise_lines;
+use crate::store::vectors::{noise_lines, sent_remark};
 use crate::store::{Config, Counts, CountsFile};
 use crate::surface::{Snr, Sparse, Surface, Unit, split_signs};
 use crate::system::Subject;
@@ -391,11 +391,8 @@ impl Frame {
         let Self {
             s2, seed, frame, ..
         } = self;
-        let mut comment = format!("s2={s2} seed={seed} frame={frame}{remark}");
-        if !self.sent.is_empty() {
-            let bits: Vec<String> = self.sent.iter().map(u32::to_string).collect();
-            comment += &format!(" sent={}", bits.join(","));
-        }
+        let sent = sent_remark(&self.sent);
+        let comment = format!("s2={s2} seed={seed} frame={frame}{remark}{sent}");
         noise_lines(&comment, &self.noise, self.samples)
     }
 

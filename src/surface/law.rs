@@ -2,7 +2,7 @@
 //!
 //! On every channel its density is exp(−s²·energy(φ)) / Z(s²), so the same annealing serves them all.
 
-use std::f64::consts::{LN_2, SQRT_2};
+use std::f64::consts::{LN_2, PI, SQRT_2};
 
 use statrs::function::erf::erfc;
 
@@ -12,6 +12,11 @@ use super::kind::{ChannelKind, flip_rate};
 const STEP_SPREAD: f64 = 0.45;
 /// Failures keep a spread of flips after ordinary frames have none, which limits a step at high s².
 const LONGEST_FLIP_STEP: f64 = 0.15;
+
+/// The logarithm of the Gaussian tail beyond z, to a few percent.
+pub(crate) fn ln_gaussian_tail(z: f64) -> f64 {
+    -z * z / 2.0 - ((PI / 2.0).sqrt() * (z + (z * z + 8.0 / PI).sqrt())).ln()
+}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Law {

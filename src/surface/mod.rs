@@ -20,7 +20,7 @@ pub(crate) use finder::{Finder, Glimpse};
 pub(crate) use hints::{Hints, Pattern};
 pub use kind::ChannelKind;
 pub(crate) use kind::flip_rate;
-pub(crate) use law::Law;
+pub(crate) use law::{Law, ln_gaussian_tail};
 pub use noise::Instanton;
 pub(crate) use noise::{CERTAIN, Sparse, exactly};
 pub(crate) use prober::Prober;

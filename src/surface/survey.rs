@@ -36,6 +36,11 @@ pub(crate) trait Survey: Send + Sync {
     /// The patterns that best explain a failure which ended with these bits wrong, the likeliest first.
     fn patterns_in(&self, wrong: &[u32]) -> Vec<Pattern>;
 
+    /// The checks that hold an odd number of these bits, where the problem has checks.
+    fn odd_checks(&self, _bits: &[u32]) -> usize {
+        0
+    }
+
     /// Patterns that share most of their bits with this one.
     fn neighbours(&self, _pattern: &Pattern) -> Vec<Pattern> {
         Vec::new()

@@ -126,6 +126,15 @@ impl Turns {
         &self.orbits[orbit].members
     }
 
+    /// For each orbit, whether its bits differ in their `colors`.
+    pub fn mixed_orbits(&self, colors: &[u32]) -> Vec<bool> {
+        let is_mixed = |BitOrbit { members, .. }: &BitOrbit| {
+            let first = colors[members[0] as usize];
+            members.iter().any(|&bit| colors[bit as usize] != first)
+        };
+        self.orbits.iter().map(is_mixed).collect()
+    }
+
     /// The permutation that takes the root of this bit's orbit to it.
     pub fn outward(&self, bit: u32) -> &[u32] {
         &self.forward[self.places[bit as usize].1 as usize]

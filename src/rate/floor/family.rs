@@ -39,6 +39,12 @@ pub struct Family {
 }
 
 impl Family {
+    /// The least weight among some families.
+    pub(crate) fn lightest<'a>(families: impl IntoIterator<Item = &'a Self>) -> Option<f64> {
+        let weights = families.into_iter().map(|family| family.weight);
+        weights.reduce(f64::min)
+    }
+
     pub(super) fn holds(&self, weight: f64, noise: &[(u32, f64)]) -> bool {
         let sorted = |noise: &[(u32, f64)]| {
             let mut sizes: Vec<f64> = noise.iter().map(|(_, value)| value.abs()).collect();

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::budget::{Account, Deadline};
+use super::family::Family;
 use super::request::{Descend, Request};
 use crate::base::control::{Halt, Halted};
 use crate::base::input::SettingError;
@@ -83,12 +84,7 @@ impl<'a> Job<'a> {
             });
         }
         points.sort_by(|a, b| a.law.s2.total_cmp(&b.law.s2));
-        let lightest = request
-            .families
-            .iter()
-            .map(|family| family.weight)
-            .reduce(f64::min)
-            .unwrap_or(0.0);
+        let lightest = Family::lightest(request.families).unwrap_or(0.0);
         if let Some(Point { law, .. }) = points
             .iter()
             .find(|point| point.law.ln_density(lightest) < DEEPEST.ln())

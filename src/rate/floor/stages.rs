@@ -7,11 +7,12 @@
 use super::annealing::{Arrival, LEAST_MIXING, Plan, Pool, Routes, pools};
 use super::breakdown::groups;
 use super::budget::Deadline;
-use super::catalogue::{Class, Extent};
+use super::catalogue::Class;
 use super::counting::{Counts, rate};
 use super::discovery::{
     Knowledge, add_means, add_signed_means, descend_from_failures, grow, lengthen, list, screen,
 };
+use super::family::Family;
 use super::job::{Job, Purpose};
 use super::ledger::Ledger;
 use super::measure::{Measurement, Scouted, Target};
@@ -299,10 +300,7 @@ impl<'a, 'b> Stages<'a, 'b> {
             self.rungs = rungs;
         }
         let catalogue = &mut self.knowledge.catalogue;
-        let origin = Extent {
-            listed: 0,
-            ..catalogue.extent
-        };
+        let origin = catalogue.extent.without_list();
         for pattern in endings {
             self.job.check_halt()?;
             catalogue.add_set(pattern, origin);
@@ -339,12 +337,16 @@ impl<'a, 'b> Stages<'a, 'b> {
             && !self.guess(point).is_some_and(is_past)
     }
 
+    /// The higher of the rates that the waterfall and the known sets suggest at a point.
+    fn likely_rate(&self, point: usize) -> f64 {
+        let expected = self.counts.expected(self.job.points[point].law.s2);
+        expected.max(self.guess(point).unwrap_or(0.0))
+    }
+
     /// Whether Monte Carlo can confirm a point for less than annealing would take.
     fn is_countable(&self, point: usize) -> bool {
-        let expected = self.counts.expected(self.job.points[point].law.s2);
-        let fer = expected.max(self.guess(point).unwrap_or(0.0));
         let frames = RESCUE_SHARE * self.left() / self.counts.frame_cost;
-        fer * frames >= 2.0 * CONVINCING as f64
+        self.likely_rate(point) * frames >= 2.0 * CONVINCING as f64
     }
 
     /// Whether sampling at a point rests on clouds.
@@ -441,9 +443,8 @@ impl<'a, 'b> Stages<'a, 'b> {
         );
         for point in 0..self.job.points.len() {
             let scouted = annealing.and_then(|annealing| annealing.scouted(point, 1));
-            let expected = self.counts.expected(self.job.points[point].law.s2);
-            let guesses = [self.guess(point), scouted.map(|scouted| scouted.fer)];
-            let fer = guesses.into_iter().flatten().fold(expected, f64::max);
+            let annealed = scouted.map_or(0.0, |scouted| scouted.fer);
+            let fer = self.likely_rate(point).max(annealed);
             let errors = |end: Deadline| fer * account.until(end) / self.counts.frame_cost;
             let enough = 2 * CONVINCING;
             let is_rescued = if self.is_clouded(point) {
@@ -484,8 +485,7 @@ impl<'a, 'b> Stages<'a, 'b> {
         };
         let targets: Vec<Target> = tunings.iter().enumerate().map(target).collect();
 
-        let weights = catalogue.families.iter().map(|family| family.weight);
-        let lightest = weights.reduce(f64::min).unwrap_or(0.0);
+        let lightest = Family::lightest(&catalogue.families).unwrap_or(0.0);
         let unseen = |point: usize| plan.as_ref()?.unseen(job, point, lightest);
         let is_sketchy = self.is_sketchy();
         let blank = |(point, target): (usize, &Target)| Sums {

@@ -88,6 +88,14 @@ impl Conditions {
         self.mixing.is_some_and(|mixing| mixing >= LEAST_MIXING)
     }
 
+    /// The warning where annealing is needed, and has not mixed.
+    fn want_of_annealing(&self) -> Warning {
+        match self.mixing {
+            Some(_) => Warning::Hurried,
+            None => Warning::NoAnnealing,
+        }
+    }
+
     /// Whether the list explains most failures at a level that Monte Carlo reached.
     fn explains_the_count(&self) -> bool {
         self.waterfall.rung.is_some_and(|rung| {
@@ -199,10 +207,7 @@ impl Findings {
             let words =
                 "under interference only Monte Carlo, or annealing that has mixed, can confirm";
             verdict.evidence.push(words.into());
-            verdict.warnings.push(match self.conditions.mixing {
-                Some(_) => Warning::Hurried,
-                None => Warning::NoAnnealing,
-            });
+            verdict.warnings.push(self.conditions.want_of_annealing());
         } else {
             self.judge_the_list_alone(joint.value, &mut verdict);
         }
@@ -351,12 +356,7 @@ impl Findings {
                 (_, None) => "Monte Carlo did not get far enough to follow the waterfall".into(),
             });
         if !conditions.is_past_the_waterfall(fer) {
-            let is_hurried = conditions.mixing.is_some();
-            verdict.warnings.push(if is_hurried {
-                Warning::Hurried
-            } else {
-                Warning::NoAnnealing
-            });
+            verdict.warnings.push(conditions.want_of_annealing());
         }
         verdict.missing += waterfall.unwrap_or(0.0).min(MOST_WATERFALL);
     }

@@ -19,10 +19,10 @@ pub(super) fn read(
     vectors: usize,
     signs: usize,
 ) -> Result<Vec<Vec<u32>>, InputError> {
-    let text = input::decode_text(bytes).unwrap_or_default();
-    if signs == 0 || !text.contains(KEY) {
+    let text = (signs > 0).then(|| input::decode_text(bytes).unwrap_or_default());
+    let Some(text) = text.filter(|text| text.contains(KEY)) else {
         return Ok(vec![Vec::new(); vectors]);
-    }
+    };
     let mut by_line = Vec::new();
     let mut noted = Vec::new();
     for (number, line) in (1..).zip(text.lines().map(str::trim)) {

@@ -64,16 +64,12 @@ impl FloorCurve {
 
     /// What to tell the user if sampling found an instanton lighter than any on the leaderboard.
     pub(crate) fn incomplete_leaderboard(&self) -> Option<String> {
-        let best = self
-            .families
-            .iter()
-            .map(|family| family.weight)
-            .fold(f64::MAX, f64::min);
+        let best = Family::lightest(&self.families).unwrap_or(f64::MAX);
         let comparable = self
             .new_instantons
             .iter()
             .filter(|family| family.s2.is_none() || family.s2 == self.system.s2());
-        let weight = comparable.map(|family| family.weight).reduce(f64::min)?;
+        let weight = Family::lightest(comparable)?;
         let advice =
             "Search for longer; --found FILE saves the new instantons for `search --start-from`.";
         (self.has_leaderboard && weight < best * (1.0 - 1e-4)).then(|| {

@@ -21,7 +21,7 @@ use crate::system::Subject;
 /// The share of a curve's time that goes to the search on a config, by the most coordinates that get it.
 /// On a long code the floor is a sum over more classes than a search can meet.
 const SEARCH_SHARES: [(usize, f64); 3] = [(400, 0.15), (4000, 0.05), (usize::MAX, 0.02)];
-/// Past this many coordinates, one restart under a budget of work is worth its cost only if it is afforded.
+/// Up to this many coordinates, a budget of work that affords no restart still gets one.
 const ALWAYS_SEARCHED: usize = 4000;
 /// The longest that search takes, so that the first estimate comes early.
 const LONGEST_SEARCH: f64 = 6.0;

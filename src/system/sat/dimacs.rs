@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use crate::base::input::{Allowance, InputError, decode_numbers, printable, read_bytes};
+use crate::base::input::{
+    Allowance, GZIP_MAGIC, InputError, decode_numbers, printable, read_bytes,
+};
 use crate::base::words::plural;
 
 /// The most characters of a bad word that a message quotes.
 const LONGEST_QUOTE: usize = 24;
 const HEADER_CURE: &str = "write the header as `p cnf VARIABLES CLAUSES`, or leave it out";
-/// The first bytes of gzip, and those of xz, bzip2 and zip.
-const GZIP: &[u8] = b"\x1f\x8b";
+/// The first bytes of xz, bzip2 and zip.
 const OTHER_PACKINGS: [&[u8]; 3] = [b"\xfd7zXZ", b"BZh", b"PK\x03\x04"];
 
 /// The content of a file.
@@ -44,7 +45,7 @@ pub(crate) fn read(path: &Path) -> Result<Dimacs, InputError> {
 }
 
 fn text_of(mut bytes: Vec<u8>) -> Result<String, InputError> {
-    if bytes.starts_with(GZIP) {
+    if bytes.starts_with(GZIP_MAGIC) {
         bytes = Allowance::default().gunzip(&bytes)?;
     }
     if OTHER_PACKINGS.iter().any(|magic| bytes.starts_with(magic)) {

@@ -135,7 +135,7 @@ fn clipped(mut words: String) -> String {
 
 /// The instantons that the leaderboard lacked, grouped by the sets that they lie on.
 fn new_instantons(new: &[Family]) -> Option<String> {
-    let lightest = new.iter().map(|family| family.weight).reduce(f64::min)?;
+    let lightest = Family::lightest(new)?;
     let mut sets: BTreeMap<(usize, usize), usize> = BTreeMap::new();
     for set in new.iter().filter_map(|family| family.size.zip(family.odd)) {
         *sets.entry(set).or_default() += 1;

@@ -27,7 +27,7 @@ pub(in crate::rate::floor) fn mean_failure(
     feeder: &mut Feeder,
     start: &[f64],
     (law, stream): (Law, Stream),
-    is_late: impl Fn(&Feeder) -> bool,
+    is_late: &dyn Fn(&Feeder) -> bool,
 ) -> Result<Option<Vec<f64>>, Halted> {
     mean_over(feeder, start, (law, stream), COUNTED, is_late)
 }
@@ -37,7 +37,7 @@ pub(in crate::rate::floor) fn shared_part(
     feeder: &mut Feeder,
     start: &[f64],
     (law, stream): (Law, Stream),
-    is_late: impl Fn(&Feeder) -> bool,
+    is_late: &dyn Fn(&Feeder) -> bool,
 ) -> Result<Option<Vec<f64>>, Halted> {
     let Some(mut mean) = mean_over(feeder, start, (law, stream), BRIEFLY_COUNTED, is_late)? else {
         return Ok(None);
@@ -48,14 +48,16 @@ pub(in crate::rate::floor) fn shared_part(
             *value = 0.0;
         }
     }
-    for sign in signs {
-        *sign = if sign.abs() < SHARED_SIGN {
-            0.0
-        } else {
-            sign.signum()
-        };
-    }
+    round_signs(signs, SHARED_SIGN);
     Ok(Some(mean))
+}
+
+/// Makes each mean sign 1 or −1 if it is at least this far from 0, and otherwise 0.
+pub(in crate::rate::floor) fn round_signs(signs: &mut [f64], least: f64) {
+    for sign in signs {
+        let is_needed = sign.abs() >= least;
+        *sign = if is_needed { sign.signum() } else { 0.0 };
+    }
 }
 
 fn mean_over(
@@ -63,7 +65,7 @@ fn mean_over(
     start: &[f64],
     (law, stream): (Law, Stream),
     (least, most): (f64, f64),
-    is_late: impl Fn(&Feeder) -> bool,
+    is_late: &dyn Fn(&Feeder) -> bool,
 ) -> Result<Option<Vec<f64>>, Halted> {
     let mut walkers = Population::zeros(start.len(), LANES);
     for (lanes, &value) in walkers.group_mut(0).iter_mut().zip(start) {

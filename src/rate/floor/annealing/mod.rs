@@ -12,7 +12,7 @@ use super::population::Population;
 use crate::base::control::{Halt, Halted};
 use crate::rate::random::Stream;
 use crate::surface::Law;
-pub(super) use mean::{mean_failure, shared_part};
+pub(super) use mean::{mean_failure, round_signs, shared_part};
 pub(super) use path::Arrival;
 use path::{Effort, Path};
 use pilot::Pilot;

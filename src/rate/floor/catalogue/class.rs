@@ -45,6 +45,11 @@ pub(in crate::rate::floor) struct Extent {
 }
 
 impl Extent {
+    /// The origin of a class that is found now, and not through a list.
+    pub fn without_list(self) -> Self {
+        Self { listed: 0, ..self }
+    }
+
     fn is_within(self, other: Self) -> bool {
         self.listed <= other.listed && self.rounds <= other.rounds
     }

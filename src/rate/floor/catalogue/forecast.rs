@@ -5,10 +5,10 @@
 //! rests on it.
 
 use std::collections::HashMap;
-use std::f64::consts::{LN_2, PI};
+use std::f64::consts::LN_2;
 
 use super::class::{Class, Outcome, Trial};
-use crate::surface::{ChannelKind, Law, flip_rate};
+use crate::surface::{ChannelKind, Law, flip_rate, ln_gaussian_tail};
 
 /// The height that is assumed for a kind of set that has had no trial.
 const HEIGHT: f64 = 1.15;
@@ -222,10 +222,7 @@ fn ln_tail(class: &Class, law: Law, height: f64) -> f64 {
     let centre = &class.orbits[0].centre;
     let (squares, sizes) = centre.norms();
     match law.kind {
-        ChannelKind::Awgn => {
-            let z = height * (law.s2 * squares).sqrt();
-            -z * z / 2.0 - ((PI / 2.0).sqrt() * (z + (z * z + 8.0 / PI).sqrt())).ln()
-        }
+        ChannelKind::Awgn => ln_gaussian_tail(height * (law.s2 * squares).sqrt()),
         ChannelKind::Laplace => -law.s2 * height * sizes,
         ChannelKind::Bsc => {
             let count = centre.entries.len() as f64;

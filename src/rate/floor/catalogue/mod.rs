@@ -123,31 +123,39 @@ impl Catalogue {
             family.odd = family.odd.or(set.as_ref().map(|set| set.odd));
             family.key()
         });
+        let centre = InstantonCentre {
+            point,
+            family,
+            cloud_weight: None,
+        };
+        let pattern = set.unwrap_or_else(|| Pattern {
+            odd: self
+                .survey
+                .as_ref()
+                .map_or(0, |survey| survey.odd_checks(&bits)),
+            bits,
+        });
+        self.add_centre(pattern, centre, origin)
+    }
+
+    pub fn add_cloud(&mut self, cloud: Cloud) {
+        let centre = InstantonCentre {
+            point: cloud.point,
+            family: None,
+            cloud_weight: Some(cloud.weight),
+        };
+        self.add_centre(cloud.pattern, centre, Extent::default());
+    }
+
+    /// Adds a class that has a centre of its own, and no neighbours to try.
+    fn add_centre(&mut self, pattern: Pattern, centre: InstantonCentre, origin: Extent) -> bool {
         self.add(Record {
-            pattern: set.unwrap_or(Pattern { bits, odd: 0 }),
-            instanton: Some(InstantonCentre {
-                point,
-                family,
-                cloud_weight: None,
-            }),
+            pattern,
+            instanton: Some(centre),
             origins: vec![origin],
             trials: Vec::new(),
             is_expanded: true,
         })
-    }
-
-    pub fn add_cloud(&mut self, cloud: Cloud) {
-        self.add(Record {
-            pattern: cloud.pattern,
-            instanton: Some(InstantonCentre {
-                point: cloud.point,
-                family: None,
-                cloud_weight: Some(cloud.weight),
-            }),
-            origins: vec![Extent::default()],
-            trials: Vec::new(),
-            is_expanded: true,
-        });
     }
 
     /// Returns whether the class was new, and was taken.

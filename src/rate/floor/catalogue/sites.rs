@@ -51,12 +51,7 @@ impl Sites {
         let own = survey.and_then(Survey::colors).unwrap_or(vec![0; bits]);
         let color = |(own, load): (u32, u32)| own * (layers as u32 + 1) + load;
         let colors: Vec<u32> = own.into_iter().zip(loads).map(color).collect();
-        let differ = |orbit: usize| {
-            let members = turns.members(orbit);
-            let first = colors[members[0] as usize];
-            members.iter().any(|&bit| colors[bit as usize] != first)
-        };
-        let is_mixed: Vec<bool> = (0..turns.orbit_count()).map(differ).collect();
+        let is_mixed = turns.mixed_orbits(&colors);
         Self {
             colors_are_kept: !is_mixed.contains(&true),
             is_mixed,

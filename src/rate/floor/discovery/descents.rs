@@ -9,7 +9,6 @@ use super::knowledge::Knowledge;
 use crate::base::control::Halted;
 use crate::base::lanes::LANES;
 use crate::rate::floor::annealing::Pool;
-use crate::rate::floor::catalogue::Extent;
 use crate::rate::floor::family::Family;
 use crate::rate::floor::job::{Job, Purpose};
 use crate::rate::floor::population::Population;
@@ -98,10 +97,7 @@ pub(in crate::rate::floor) fn descend_from_failures(
         let mut found: Vec<Family> = found.filter(matters).collect();
         found.sort_by(|a, b| a.weight.total_cmp(&b.weight));
         let s2 = job.decoders_differ.then_some(job.points[point].law.s2);
-        let origin = Extent {
-            listed: 0,
-            ..knowledge.catalogue.extent
-        };
+        let origin = knowledge.catalogue.extent.without_list();
         quiet += 1;
         for family in found {
             if learn(

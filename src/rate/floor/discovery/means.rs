@@ -8,12 +8,12 @@ use rayon::prelude::*;
 use super::knowledge::Knowledge;
 use crate::base::control::Halted;
 use crate::rate::feeder::Feeder;
-use crate::rate::floor::annealing::mean_failure;
-use crate::rate::floor::catalogue::Extent;
+use crate::rate::floor::annealing::{mean_failure, round_signs};
 use crate::rate::floor::job::{Job, Purpose};
 use crate::rate::floor::population::Population;
 use crate::rate::floor::sampling::Failure;
 use crate::rate::random::Stream;
+use crate::surface::Law;
 
 /// The samples that the starts are chosen from, and the most starts.
 const SAMPLES: usize = 1024;
@@ -25,6 +25,14 @@ const SIGNIFICANT: f64 = 4.5;
 /// A hidden sign is needed if its mean is this far from 0. A certain one has 1.
 const NEEDED_SIGN: f64 = 0.75;
 
+/// Walks from a failure until it has enough or is late, and gives a centre unless that was too soon.
+type Averaging = fn(
+    &mut Feeder,
+    &[f64],
+    (Law, Stream),
+    &dyn Fn(&Feeder) -> bool,
+) -> Result<Option<Vec<f64>>, Halted>;
+
 /// Walks from the heaviest failures at a point, and adds the mean of each walk as a centre.
 pub(in crate::rate::floor) fn add_means(
     job: &Job,
@@ -32,7 +40,7 @@ pub(in crate::rate::floor) fn add_means(
     point: usize,
     allowance: f64,
 ) -> Result<(), Halted> {
-    let (law, deadline) = (job.points[point].law, job.account.after(allowance));
+    let deadline = job.account.after(allowance);
     let stream = job.stream(Purpose::Mean, knowledge.catalogue.extent.rounds);
     let starts = heaviest_failures(job, knowledge, point, stream.branch(0))?;
     let each = WALK_SHARE * allowance / job.account.parallelism() as f64;
@@ -41,29 +49,37 @@ pub(in crate::rate::floor) fn add_means(
         if job.account.until(deadline) < each / 2.0 {
             break;
         }
-        let walk = |(number, start): &(u64, Vec<f64>)| {
-            let end = job.account.reading(0) + each;
-            let is_late = |feeder: &Feeder| job.account.reading(feeder.work) >= end;
-            job.decoding(point, job.halt, |feeder| {
-                mean_failure(feeder, start, (law, stream.branch(*number)), is_late)
-            })
-        };
-        let means: Vec<Option<Vec<f64>>> =
-            wave.par_iter().map(walk).collect::<Result<_, Halted>>()?;
+        let means = walk_from(job, point, wave, (stream, each), mean_failure)?;
         // Where one walk is too slow, the next is too.
         if means.iter().all(Option::is_none) {
             break;
         }
         let catalogue = &mut knowledge.catalogue;
-        let origin = Extent {
-            listed: 0,
-            ..catalogue.extent
-        };
+        let origin = catalogue.extent.without_list();
         for mean in means.into_iter().flatten() {
             catalogue.add_instanton(&significant(mean, job.surface.hidden()), None, origin);
         }
     }
     Ok(())
+}
+
+/// Walks from all the starts at once. Each has the branch of `stream` with its number, and may cost `each`.
+pub(super) fn walk_from(
+    job: &Job,
+    point: usize,
+    starts: &[(u64, Vec<f64>)],
+    (stream, each): (Stream, f64),
+    average: Averaging,
+) -> Result<Vec<Option<Vec<f64>>>, Halted> {
+    let law = job.points[point].law;
+    let walk = |(number, start): &(u64, Vec<f64>)| {
+        let end = job.account.reading(0) + each;
+        let is_late = |feeder: &Feeder| job.account.reading(feeder.work) >= end;
+        job.decoding(point, job.halt, |feeder| {
+            average(feeder, start, (law, stream.branch(*number)), &is_late)
+        })
+    };
+    starts.par_iter().map(walk).collect()
 }
 
 /// The points of the heaviest failures, each near another class.
@@ -115,9 +131,6 @@ fn significant(mut mean: Vec<f64>, hidden: usize) -> Vec<f64> {
     {
         *value = 0.0;
     }
-    for sign in signs {
-        let is_needed = sign.abs() >= NEEDED_SIGN;
-        *sign = if is_needed { sign.signum() } else { 0.0 };
-    }
+    round_signs(signs, NEEDED_SIGN);
     mean
 }

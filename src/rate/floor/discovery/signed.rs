@@ -3,14 +3,10 @@
 //! An instanton there is fitted to dozens of signs, most of which help it only a little. Hardly any frame has
 //! them all, so it is a poor centre. The failures round it show which signs and which noise they share.
 
-use rayon::prelude::*;
-
 use super::knowledge::Knowledge;
-use super::means::heaviest_failures;
+use super::means::{heaviest_failures, walk_from};
 use crate::base::control::Halted;
-use crate::rate::feeder::Feeder;
 use crate::rate::floor::annealing::{Pool, shared_part};
-use crate::rate::floor::catalogue::Extent;
 use crate::rate::floor::family::Family;
 use crate::rate::floor::job::{Job, Purpose};
 use crate::rate::floor::sampling::Failure;
@@ -59,22 +55,10 @@ pub(in crate::rate::floor) fn add_signed_means(
                 unexplained(job, knowledge, &mut pools[index], count)?
             }
         };
-        let law = job.points[point].law;
-        let walk = |(number, start): (usize, &Vec<f64>)| {
-            let end = job.account.reading(0) + each;
-            let is_late = |feeder: &Feeder| job.account.reading(feeder.work) >= end;
-            let stream = stream.branch(1 + number as u64);
-            job.decoding(point, job.halt, |feeder| {
-                shared_part(feeder, start, (law, stream), is_late)
-            })
-        };
-        let centres = starts.par_iter().enumerate().map(walk);
-        let centres: Vec<Option<Vec<f64>>> = centres.collect::<Result<_, Halted>>()?;
+        let numbered: Vec<(u64, Vec<f64>)> = (1..).zip(starts).collect();
+        let centres = walk_from(job, point, &numbered, (stream, each), shared_part)?;
         let catalogue = &mut knowledge.catalogue;
-        let origin = Extent {
-            listed: 0,
-            ..catalogue.extent
-        };
+        let origin = catalogue.extent.without_list();
         for centre in centres.into_iter().flatten() {
             catalogue.add_instanton(&centre, None, origin);
         }

@@ -184,12 +184,8 @@ impl Survey for GraphSurvey {
         let colors = self.colors().unwrap_or_default();
         let orbits = (0..self.turns.orbit_count()).map(|orbit| self.turns.members(orbit));
         let seed = |bits: &[u32]| bits.iter().copied().find(|&bit| self.counts(bit));
-        let seeds: Vec<u32> = orbits.clone().filter_map(seed).collect();
-        let differs = |bits: &[u32]| {
-            let first = colors[bits[0] as usize];
-            bits.iter().any(|&bit| colors[bit as usize] != first)
-        };
-        let is_mixed: Vec<bool> = orbits.map(differs).collect();
+        let seeds: Vec<u32> = orbits.filter_map(seed).collect();
+        let is_mixed = self.turns.mixed_orbits(&colors);
         let patterns = beam::list(self.ground(), &self.turns, &seeds, count, halt);
         let patterns = patterns.into_iter().take_while(|_| !halt());
         patterns
@@ -210,6 +206,10 @@ impl Survey for GraphSurvey {
             sets.extend([set, peeled]);
         }
         self.worth_trying(sets)
+    }
+
+    fn odd_checks(&self, bits: &[u32]) -> usize {
+        self.ground().set_of(bits).odd.len()
     }
 
     fn neighbours(&self, pattern: &Pattern) -> Vec<Pattern> {

@@ -107,6 +107,13 @@ impl Survey for LinkSurvey {
         Some(self.places.colors.clone())
     }
 
+    fn odd_checks(&self, bits: &[u32]) -> usize {
+        match &self.source {
+            Source::Code(code) => code.plain.odd_checks(bits),
+            Source::Channel(_) => 0,
+        }
+    }
+
     fn locate(&self, pattern: &Pattern) -> Option<String> {
         match &self.source {
             Source::Code(code) => code.plain.locate(pattern),
