@@ -95,6 +95,7 @@ def repair(
     seconds: float | None,
     lock: list[int],
     lock_blocks: list[int],
+    lock_step: bool,
     max_changes: int | None,
     allow_loss: float | None,
     out: str,

@@ -293,6 +293,7 @@ class Problem:
         seconds: float | None = None,
         lock: Iterable[int] = (),
         lock_blocks: Iterable[int] = (),
+        lock_step: bool = False,
         max_changes: int | None = None,
         allow_loss: float | None = None,
         out: FilePath | None = None,
@@ -303,7 +304,8 @@ class Problem:
         """Lowers the floor at one level, within 60 `seconds` by default.
 
         `change` has any of "shifts", "edges", "order" and "decoder". The bits in `lock` and the blocks in
-        `lock_blocks` stay as they are. `allow_loss` is the most that the waterfall may lose, in dB.
+        `lock_blocks` stay as they are, and with `lock_step` so does the quantizer's step. `allow_loss` is the
+        most that the waterfall may lose, in dB.
         """
         scratch = Scratch()
         directory = scratch.path("repair") if out is None else os.fspath(out)
@@ -314,6 +316,7 @@ class Problem:
             seconds=check.duration("seconds", seconds),
             lock=check.indices("lock", lock),
             lock_blocks=check.indices("lock_blocks", lock_blocks),
+            lock_step=lock_step,
             max_changes=check.count("max_changes", max_changes),
             allow_loss=allow_loss,
             out=directory,

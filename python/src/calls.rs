@@ -150,6 +150,7 @@ pub fn repair(
     seconds: Option<f64>,
     lock: Vec<u32>,
     lock_blocks: Vec<u32>,
+    lock_step: bool,
     max_changes: Option<usize>,
     allow_loss: Option<f64>,
     out: PathBuf,
@@ -162,6 +163,7 @@ pub fn repair(
     options.seconds = seconds.unwrap_or(options.seconds);
     options.lock = runs(&lock);
     options.lock_blocks = runs(&lock_blocks);
+    options.lock_step = lock_step;
     options.max_changes = max_changes;
     options.allow_loss = allow_loss.unwrap_or(options.allow_loss);
     options.out = Some(out);

@@ -50,6 +50,9 @@ pub(super) struct Args {
     /// The same by the numbers of the blocks, or of a DVB-style code's groups
     #[arg(long, value_name = "BLOCKS", value_delimiter = ',', value_parser = range)]
     lock_blocks: Vec<RangeInclusive<u32>>,
+    /// Keep the quantizer's step, and tune only the scales and offsets
+    #[arg(long)]
+    lock_step: bool,
     /// Change at most this many circulants or addresses, or make this many swaps
     #[arg(long, value_name = "N")]
     max_changes: Option<usize>,
@@ -90,6 +93,7 @@ pub(super) fn run(args: Args) -> Result<(), Failure> {
         out: args.out,
         lock: args.lock,
         lock_blocks: args.lock_blocks,
+        lock_step: args.lock_step,
         max_changes: args.max_changes,
         allow_loss: args.allow_loss,
         ..RepairOptions::new(args.change)

@@ -154,6 +154,10 @@ fn wrong_calls_are_refused_and_overwrite_nothing() {
         ),
         ("--change decoder --s2 4 --set decoder.rule=lp", "no scale"),
         (
+            "--change decoder --s2 4 --lock-step --set decoder.rule=sum-product --set decoder.quantize={bits=6,step=0.5}",
+            "only its step",
+        ),
+        (
             "--change shifts --s2 4 --lock-blocks 0-4",
             "every column is locked",
         ),

@@ -24,6 +24,8 @@ const LOCATING_SHARE: f64 = 0.3;
 /// budget: a fixed number, and some for each edge.
 const POINT_SECONDS: (f64, f64) = (50.0, 0.01);
 const MOST_OTHER_POINTS: usize = 3;
+/// The part of a design's floor that goes to those points.
+const CURVE: f64 = 0.25;
 
 /// All in seconds of the clock.
 #[derive(Debug, Clone, Copy)]
@@ -63,6 +65,12 @@ impl Plan {
             other_points: (points as usize).min(MOST_OTHER_POINTS),
             after,
         }
+    }
+
+    /// Parts the time of a design's floor between the level of the repair and the rest of its curve.
+    pub fn split(&self, seconds: f64) -> (f64, f64) {
+        let curve = if self.other_points > 0 { CURVE } else { 0.0 };
+        ((1.0 - curve) * seconds, curve * seconds)
     }
 
     /// The winner's floor, when the call has spent this much.

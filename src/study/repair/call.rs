@@ -13,7 +13,7 @@ use super::waterfall::{Counter, Crossing};
 use crate::base::control::{Activity, Control};
 use crate::base::input::InputError;
 use crate::base::threads::granted_threads;
-use crate::rate::{Curve, Estimate};
+use crate::rate::{Curve, Estimate, Floor, Trust};
 use crate::store::{Config, Repairs, RepairsFile};
 use crate::study::error::Error;
 use crate::study::rates::title;
@@ -179,28 +179,25 @@ impl Call<'_> {
         }
 
         terms.announce("measuring the floor");
-        let others = waterfall
-            .as_ref()
-            .map_or(Vec::new(), |own| self.other_levels(own));
-        let seconds = terms.plan.before;
+        let (seconds, curve_seconds) = terms.plan.split(terms.plan.before);
         let mut before = self
             .job
-            .measure(&self.chosen, &problem, Vec::new(), &others, seconds)?;
+            .measure(&self.chosen, &problem, Vec::new(), seconds)?;
         // Nothing could be compared with a floor that has no error bar. A second try starts from its sets.
         let has_time = terms.spent() + seconds < terms.plan.search_end - terms.plan.proposal;
         if before.estimate.relative_error.is_none() && has_time && !terms.control.is_stopped() {
-            let again =
-                self.job
-                    .measure(&self.chosen, &problem, before.suspects(), &[], seconds)?;
+            let again = self
+                .job
+                .measure(&self.chosen, &problem, before.suspects(), seconds)?;
             if again.estimate.relative_error.is_some() {
                 before = again;
             }
         }
         self.report.before = before.estimate.clone();
         self.report.after = before.estimate.clone();
-        self.draw("before", &before, waterfall.as_ref());
         terms.standing().before = before.estimate.fer;
         terms.standing().classes = before.estimate.classes.clone();
+        self.draw("before", &before, waterfall.as_ref(), curve_seconds)?;
         let Some(waterfall) = waterfall.filter(|_| before.estimate.fer.is_some()) else {
             return Ok(());
         };
@@ -220,7 +217,7 @@ impl Call<'_> {
             true if self.job.repairs.measured == 0 => Outcome::WaterfallLoss,
             _ => Outcome::NothingBetter,
         };
-        self.verify(&best, &waterfall, &others)
+        self.verify(&best, &waterfall)
     }
 
     /// Levels from the waterfall toward that of the repair, in the user's unit.
@@ -235,31 +232,50 @@ impl Call<'_> {
         (1..=count).map(|at| from + at as f64 * step).collect()
     }
 
-    fn draw(&mut self, name: &str, measurement: &Measurement, waterfall: Option<&Crossing>) {
-        let mut floor = measurement.floor.clone();
-        // The slopes of their lightest instantons would crowd the two curves.
-        floor.families.clear();
+    /// Adds a design's curve to the figure, and spends these seconds on its points above the level of the repair.
+    fn draw(
+        &mut self,
+        name: &str,
+        measurement: &Measurement,
+        waterfall: Option<&Crossing>,
+        seconds: f64,
+    ) -> Result<(), Error> {
+        let terms = self.job.terms;
+        let levels = waterfall.map_or(Vec::new(), |own| self.other_levels(own));
+        let problem = self.workshop.problem(&measurement.trial.design);
+        let mut points = Vec::new();
+        if let Some(problem) = problem.filter(|_| !levels.is_empty() && !terms.control.is_stopped())
+        {
+            terms.announce("measuring the rest of the curve");
+            let floor = self
+                .job
+                .floor(&problem, measurement.suspects(), &levels, seconds)?;
+            points = floor.points;
+        }
+        points.push(measurement.estimate.clone());
         self.report.curves.push(Curve {
             name: name.into(),
-            scale: self.job.terms.points.scale,
+            scale: terms.points.scale,
             simulated: waterfall.map_or(Vec::new(), |own| own.points.clone()),
-            floor,
+            floor: Floor {
+                points,
+                ..Floor::default()
+            },
         });
+        Ok(())
     }
 
     /// Measures the winner with new seeds and a new list of sets, so that its choice cannot flatter it.
-    fn verify(&mut self, best: &Measurement, near: &Crossing, others: &[f64]) -> Result<(), Error> {
+    fn verify(&mut self, best: &Measurement, near: &Crossing) -> Result<(), Error> {
         let terms = self.job.terms;
         let Some((design, problem, waterfall)) = self.finalist(near) else {
             return Ok(());
         };
         terms.announce("measuring the winner afresh");
-        let seconds = terms.plan.after(terms.spent());
+        let (seconds, curve_seconds) = terms.plan.split(terms.plan.after(terms.spent()));
         let mut suspects = best.suspects();
         suspects.retain(|_| design.eq(&best.trial.design));
-        let after = self
-            .job
-            .measure(&design, &problem, suspects, others, seconds)?;
+        let after = self.job.measure(&design, &problem, suspects, seconds)?;
         if terms.control.is_stopped() {
             return Ok(());
         }
@@ -268,7 +284,7 @@ impl Call<'_> {
         if self.report.outcome == Outcome::NothingBetter {
             self.report.refused = Some(after.estimate);
         } else {
-            self.draw("after", &after, Some(&waterfall));
+            self.draw("after", &after, Some(&waterfall), curve_seconds)?;
             self.report.after = after.estimate;
             self.chosen = design;
         }
@@ -371,15 +387,42 @@ fn shift(before: &Crossing, after: &Crossing) -> WaterfallShift {
     }
 }
 
-/// What the fresh floor of a winner shows. A floor without a standard error shows nothing.
+/// What the fresh floor of a winner shows. One that is unreliable, or has no standard error, bears out no gain.
 fn compare(after: &Estimate, before: &Estimate) -> Outcome {
     let errors = after.relative_error.zip(before.relative_error);
-    let Some(((after, before), errors)) = after.fer.zip(before.fer).zip(errors) else {
+    let Some(((new, old), errors)) = after.fer.zip(before.fer).zip(errors) else {
         return Outcome::Unverified;
     };
-    if (before / after).ln() > CLEAR * errors.0.hypot(errors.1) {
-        Outcome::Improved
-    } else {
-        Outcome::NothingBetter
+    let is_lower = (old / new).ln() > CLEAR * errors.0.hypot(errors.1);
+    match after.trust {
+        _ if !is_lower => Outcome::NothingBetter,
+        Trust::Unreliable => Outcome::Unverified,
+        _ => Outcome::Improved,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::surface::{ChannelKind, Scale};
+
+    fn floor(fer: f64, trust: Trust) -> Estimate {
+        let snr = Scale::binary(ChannelKind::Awgn, 0.5).at(4.0);
+        Estimate {
+            fer: Some(fer),
+            relative_error: Some(0.1),
+            trust,
+            ..Estimate::blank(snr)
+        }
+    }
+
+    #[test]
+    fn only_a_clear_and_reliable_gain_is_an_improvement() {
+        let before = floor(1e-8, Trust::Confirmed);
+        let outcome = |fer, trust| compare(&floor(fer, trust), &before);
+        assert_eq!(outcome(1e-9, Trust::Confirmed), Outcome::Improved);
+        assert_eq!(outcome(1e-9, Trust::LowerBound), Outcome::Improved);
+        assert_eq!(outcome(1e-9, Trust::Unreliable), Outcome::Unverified);
+        assert_eq!(outcome(9e-9, Trust::Confirmed), Outcome::NothingBetter);
     }
 }

@@ -48,8 +48,6 @@ pub(crate) struct Standing {
 pub(super) struct Measurement {
     pub trial: Trial,
     pub estimate: Estimate,
-    /// With the other points that were asked for.
-    pub floor: Floor,
 }
 
 impl Measurement {
@@ -142,36 +140,37 @@ impl Job<'_> {
         self.unsaved = failure.map(|error| error.cause);
     }
 
-    /// Runs `floor` from nothing, at the level of the repair and at these others. It lists its own sets, and
-    /// the suspects can only add to what it finds.
+    /// Runs `floor` from nothing, at levels in the user's unit. It lists its own sets, and the suspects can only
+    /// add to what it finds.
+    pub fn floor(
+        &mut self,
+        problem: &Problem,
+        suspects: Vec<Pattern>,
+        levels: &[f64],
+        seconds: f64,
+    ) -> Result<Floor, Error> {
+        let control = self.terms.control;
+        let levels = Levels::new(self.terms.points.unit, levels.to_vec());
+        let source = Source::from(Config::from_problem(problem)?);
+        let opened = Opened::new(&source, Some(&levels), control)?;
+        let mut opened = opened.with_machine(Some(self.draw_seed()), Some(self.terms.threads));
+        opened.suspects = suspects;
+        opened.estimate(Budget::Seconds(seconds), control, &|_| ())
+    }
+
+    /// The floor at the level of the repair alone, since points near the waterfall would take most of its time.
     pub fn measure(
         &mut self,
         design: &Design,
         problem: &Problem,
         suspects: Vec<Pattern>,
-        others: &[f64],
         seconds: f64,
     ) -> Result<Measurement, Error> {
-        let Terms {
-            points, control, ..
-        } = self.terms;
         let snr = self.terms.snr();
-        let values: Vec<f64> = others
-            .iter()
-            .copied()
-            .chain([points.unit.of(&snr)])
-            .collect();
-        let levels = Levels::new(points.unit, values);
-        let source = Source::from(Config::from_problem(problem)?);
-        let opened = Opened::new(&source, Some(&levels), control)?;
-        let mut opened = opened.with_machine(Some(self.draw_seed()), Some(self.terms.threads));
-        opened.suspects = suspects;
-        let floor = opened.estimate(Budget::Seconds(seconds), control, &|_| ())?;
-        let place = floor.points.iter().position(|point| point.snr.s2 == snr.s2);
-        let estimate = place.map(|place| floor.points[place].clone());
-        let estimate = estimate.unwrap_or_else(|| Estimate::blank(snr));
-        let harms = place.and_then(|place| floor.harms.get(place));
-        let harms = harms.into_iter().flatten();
+        let level = self.terms.points.unit.of(&snr);
+        let mut floor = self.floor(problem, suspects, &[level], seconds)?;
+        let estimate = floor.points.pop().unwrap_or_else(|| Estimate::blank(snr));
+        let harms = floor.harms.iter().flatten();
         let suspects = harms.map(|harm| Suspect {
             pattern: harm.pattern.clone(),
             copies: harm.copies,
@@ -184,7 +183,6 @@ impl Job<'_> {
                 errors: worth(&estimate),
             },
             estimate,
-            floor,
         })
     }
 

@@ -26,6 +26,8 @@ pub struct RepairOptions {
     pub lock: Vec<RangeInclusive<u32>>,
     /// The same by the numbers of their blocks, which are the groups of a DVB-style code.
     pub lock_blocks: Vec<RangeInclusive<u32>>,
+    /// Whether the quantizer's step must stay.
+    pub lock_step: bool,
     /// The most circulants, addresses or swaps that may differ.
     pub max_changes: Option<usize>,
     /// The most that the waterfall may lose, in dB.
@@ -42,6 +44,7 @@ impl RepairOptions {
             out: None,
             lock: Vec::new(),
             lock_blocks: Vec::new(),
+            lock_step: false,
             max_changes: None,
             allow_loss: 0.05,
         }
@@ -67,6 +70,7 @@ impl RepairOptions {
             locked_bits: self.lock.clone(),
             locked_blocks: self.lock_blocks.clone(),
             most_changes: self.max_changes,
+            is_step_locked: self.lock_step,
         })
     }
 }

@@ -167,7 +167,7 @@ impl<'a, 'b> Rounds<'a, 'b> {
         problem: &Problem,
         suspects: Vec<Pattern>,
     ) -> Result<Measurement, Error> {
-        self.job.measure(design, problem, suspects, &[], self.unit)
+        self.job.measure(design, problem, suspects, self.unit)
     }
 
     /// The best of many measurements is too low, and may keep out designs that are truly better.
@@ -233,7 +233,7 @@ impl<'a, 'b> Rounds<'a, 'b> {
         let seconds = self.left().clamp(HURRIED * self.unit, self.unit);
         let measurement = self
             .job
-            .measure(&design, &problem, proposal.suspects, &[], seconds)?;
+            .measure(&design, &problem, proposal.suspects, seconds)?;
         // A measurement that was cut short has missed sets.
         if terms.control.is_stopped() {
             return Ok(false);

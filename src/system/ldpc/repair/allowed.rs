@@ -48,6 +48,9 @@ pub(crate) struct Allowed {
     pub locked_blocks: Vec<RangeInclusive<u32>>,
     /// The most circulants or swaps.
     pub most_changes: Option<usize>,
+    /// Whether the quantizer keeps its step.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_step_locked: bool,
 }
 
 impl Allowed {

@@ -9,9 +9,10 @@ use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
 use super::design::{Bench, Suspect};
-use super::harm::{LEAK, Shape, ln_tail, low_mean};
+use super::harm::{LEAK, Shape, low_mean};
 use super::heights::{Gauge, Probes};
 use super::weak::shape_of;
+use crate::surface::ln_gaussian_tail;
 use crate::system::ldpc::Problem;
 
 /// A design's leading shapes each get a focus, up to this many and down to this share. The rest share one.
@@ -68,7 +69,7 @@ impl Focus {
         let leg = Leg::new(&foci, &vec![FIRST_TRIALS; foci.len()], problem, bench, rng);
         let distances = leg.distances(&mut Gauge::new(problem, bench.noise, bench.halt))?;
         for (focus, distances) in foci.iter_mut().zip(distances) {
-            focus.ln_count = rate(&focus.suspects).ln() - ln_tail(low_mean(distances));
+            focus.ln_count = rate(&focus.suspects).ln() - ln_gaussian_tail(low_mean(distances));
         }
         Some(foci)
     }
@@ -78,7 +79,7 @@ impl Focus {
     }
 
     fn foretell(&self, distances: Vec<f64>) -> f64 {
-        (self.ln_count + ln_tail(low_mean(distances))).exp()
+        (self.ln_count + ln_gaussian_tail(low_mean(distances))).exp()
     }
 }
 

@@ -5,7 +5,8 @@
 //! would say.
 
 use std::collections::{BTreeMap, HashMap};
-use std::f64::consts::PI;
+
+use crate::surface::ln_gaussian_tail;
 
 /// What is assumed before any trial: the height rises this much with the odd checks for each bit.
 const RISE: f64 = 0.6;
@@ -61,11 +62,6 @@ pub(super) fn low_mean(mut values: Vec<f64>) -> f64 {
     values.sort_by(f64::total_cmp);
     values.truncate(values.len().div_ceil(LOW_PART));
     values.iter().sum::<f64>() / values.len() as f64
-}
-
-/// The logarithm of the Gaussian tail beyond z, to a few percent.
-pub(super) fn ln_tail(z: f64) -> f64 {
-    -z * z / 2.0 - ((PI / 2.0).sqrt() * (z + (z * z + 8.0 / PI).sqrt())).ln()
 }
 
 /// The sets of one shape in a design that `floor` has measured.
@@ -185,7 +181,7 @@ impl Harm {
     }
 
     fn modelled(&self, shape: Shape) -> f64 {
-        ln_tail(self.height(shape) * shape.deviations(self.s2, self.leak)).exp()
+        ln_gaussian_tail(self.height(shape) * shape.deviations(self.s2, self.leak)).exp()
     }
 
     fn height(&self, shape: Shape) -> f64 {

@@ -35,7 +35,7 @@ const TRIALS_PER_ROOT: f64 = 1000.0;
 const WORTH_MEASURING: f64 = 1.15;
 /// The sets that a proposal names to `floor`.
 const SUSPECTS: usize = 600;
-/// The wirings that are kept beside the first, the latest last.
+/// The most wirings that are kept. The oldest gives way.
 const KEPT_WIRINGS: usize = 4;
 
 /// What is known of the harm of sets under one tuning.

@@ -45,6 +45,7 @@ fn workshop(code: Code) -> Workshop {
         locked_bits: Vec::new(),
         locked_blocks: Vec::new(),
         most_changes: None,
+        is_step_locked: false,
     };
     Workshop::new(&plain(code), 4.0, &allowed, 1).unwrap()
 }
@@ -314,7 +315,9 @@ fn tweaks_keep_the_widths_and_stay_on_the_grids() {
     let mut decoder = first.clone();
     let mut has_list = false;
     for round in 0..2000 {
-        let new = tweak::decoder(if round % 8 == 0 { &first } else { &decoder }, rng);
+        let old = if round % 8 == 0 { &first } else { &decoder };
+        assert_eq!(tweak::decoder(old, true, rng).quantize, old.quantize);
+        let new = tweak::decoder(old, false, rng);
         let quantize = new.quantize.unwrap();
         assert_eq!((new.iterations, quantize.bits), (12, 6));
         assert!((new.clip.unwrap() / quantize.step - 20.0).abs() < 1e-6);

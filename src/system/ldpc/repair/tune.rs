@@ -54,15 +54,17 @@ impl Judged {
 /// What is known of the sets of one matrix.
 pub(super) struct Tuner {
     pub edits: Vec<Edit>,
+    is_step_locked: bool,
     /// The latest last.
     foci: Vec<Focus>,
     learnt: Vec<Tuning>,
 }
 
 impl Tuner {
-    pub fn new(edits: Vec<Edit>) -> Self {
+    pub fn new(edits: Vec<Edit>, is_step_locked: bool) -> Self {
         Self {
             edits,
+            is_step_locked,
             foci: Vec::new(),
             learnt: Vec::new(),
         }
@@ -145,7 +147,7 @@ impl Tuner {
             for _ in 0..rayon::current_num_threads() {
                 let candidate = milder
                     .pop()
-                    .unwrap_or_else(|| tweaked(part, &now.tuning, rng));
+                    .unwrap_or_else(|| self.tweaked(part, &now.tuning, rng));
                 if candidate != now.tuning && !tried.contains(&candidate) {
                     tried.push(candidate.clone());
                     candidates.push(candidate);
@@ -182,13 +184,13 @@ impl Tuner {
         }
         Some(lowest / first)
     }
-}
 
-fn tweaked(part: Part, tuning: &Tuning, rng: &mut ChaCha8Rng) -> Tuning {
-    let mut tweaked = tuning.clone();
-    match part {
-        Part::Order => tweaked.order = tweak::order(&tuning.order, rng),
-        _ => tweaked.decoder = tweak::decoder(&tuning.decoder, rng),
+    fn tweaked(&self, part: Part, tuning: &Tuning, rng: &mut ChaCha8Rng) -> Tuning {
+        let mut tweaked = tuning.clone();
+        match part {
+            Part::Order => tweaked.order = tweak::order(&tuning.order, rng),
+            _ => tweaked.decoder = tweak::decoder(&tuning.decoder, self.is_step_locked, rng),
+        }
+        tweaked
     }
-    tweaked
 }

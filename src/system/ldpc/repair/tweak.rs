@@ -26,12 +26,17 @@ const ANOTHER_CHANCE: f64 = 0.4;
 const SHUFFLE_CHANCE: f64 = 0.2;
 
 /// Whether the decoder has anything to tune.
-pub(super) fn is_tunable(decoder: &DecoderSettings) -> bool {
-    decoder.rule == Rule::MinSum || decoder.quantize.is_some()
+pub(super) fn is_tunable(decoder: &DecoderSettings, is_step_locked: bool) -> bool {
+    decoder.rule == Rule::MinSum || decoder.quantize.is_some() && !is_step_locked
 }
 
-/// The settings may be out of range, or the same as before.
-pub(super) fn decoder(old: &DecoderSettings, rng: &mut ChaCha8Rng) -> DecoderSettings {
+/// Of a tunable decoder. The settings may be out of range, or the same as before.
+pub(super) fn decoder(
+    old: &DecoderSettings,
+    is_step_locked: bool,
+    rng: &mut ChaCha8Rng,
+) -> DecoderSettings {
+    let may_step = old.quantize.is_some() && !is_step_locked;
     let iterations = old.iterations as usize;
     let mut new = old.clone();
     let mut scales = spread(old.scale, &old.scales, iterations);
@@ -39,7 +44,7 @@ pub(super) fn decoder(old: &DecoderSettings, rng: &mut ChaCha8Rng) -> DecoderSet
     let span = span(iterations, rng);
     loop {
         let grid = new.quantize.map_or(OFFSET_GRID, |quantize| quantize.step);
-        if old.rule != Rule::MinSum || old.quantize.is_some() && rng.random_bool(STEP_CHANCE) {
+        if old.rule != Rule::MinSum || may_step && rng.random_bool(STEP_CHANCE) {
             change_step(&mut new, &mut offsets, rng);
         } else if rng.random() {
             shift(

@@ -44,6 +44,7 @@ pub(crate) struct Workshop {
     /// The blocks of size 1, on which edges are swapped.
     singles: Lifting,
     is_locked: Vec<bool>,
+    is_step_locked: bool,
     most_edits: usize,
     rank: Option<usize>,
     noise: Noise,
@@ -74,6 +75,7 @@ impl Workshop {
         let singles = Lifting::none(code);
         Ok(Self {
             is_locked: allowed.locks(code, circulants.as_ref())?,
+            is_step_locked: allowed.is_step_locked,
             most_edits: allowed.most_changes.unwrap_or(usize::MAX),
             rank: code.rank().ok(),
             noise: Noise::new(problem, s2, &mut ChaCha8Rng::seed_from_u64(seed)),
@@ -116,7 +118,12 @@ impl Workshop {
             Part::Order if self.original.layers.len() < 2 => {
                 ("the matrix has a single layer", "change another part")
             }
-            Part::Decoder if !is_tunable(decoder) => (
+            Part::Decoder if is_tunable(decoder, self.is_step_locked) => return None,
+            Part::Decoder if decoder.quantize.is_some() => (
+                "this decoder has only its step to tune, and that is locked",
+                "leave out --lock-step, or change the matrix",
+            ),
+            Part::Decoder => (
                 "this decoder has no scale, offset or quantizer to tune",
                 "set decoder.rule to \"min-sum\", or change the matrix",
             ),
@@ -214,7 +221,7 @@ impl Workshop {
         let start = Instant::now();
         let best = &round.best.design;
         let kept = self.tuner.take().filter(|tuner| tuner.edits == best.edits);
-        let mut tuner = kept.unwrap_or_else(|| Tuner::new(best.edits.clone()));
+        let mut tuner = kept.unwrap_or_else(|| Tuner::new(best.edits.clone(), self.is_step_locked));
         let bench = self.bench(round);
         for trial in round.refused.into_iter().chain([round.best]) {
             tuner.learn(trial, bench, rng);
