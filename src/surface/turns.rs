@@ -135,6 +135,18 @@ impl Turns {
         self.orbits.iter().map(is_mixed).collect()
     }
 
+    /// The stored permutation with the longest cycle through the root of the largest orbit.
+    pub fn longest(&self) -> &[u32] {
+        let largest = self.orbits.iter().max_by_key(|orbit| orbit.members.len());
+        let root = largest.map(|orbit| orbit.members[0]);
+        let cycle = |turn: &&Permutation| {
+            let next = |&bit: &u32| Some(turn[bit as usize]).filter(|&image| Some(image) != root);
+            std::iter::successors(root, next).count()
+        };
+        let longest = self.forward.iter().max_by_key(cycle);
+        longest.unwrap_or(&self.forward[0])
+    }
+
     /// The permutation that takes the root of this bit's orbit to it.
     pub fn outward(&self, bit: u32) -> &[u32] {
         &self.forward[self.places[bit as usize].1 as usize]

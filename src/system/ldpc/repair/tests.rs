@@ -24,7 +24,7 @@ use crate::surface::Surface;
 use crate::system::ldpc::Problem;
 use crate::system::ldpc::code::{Code, shuffled};
 use crate::system::ldpc::decoder::{DecoderSettings, Quantize, Schedule};
-use crate::system::ldpc::survey::Circulants;
+use crate::system::ldpc::survey::{Circulants, code_with_repeating_words};
 
 fn rng() -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(1)
@@ -124,6 +124,16 @@ fn the_beam_finds_all_the_worst_sets_of_the_tanner_code() {
         let own = sets.iter().filter(|set| set.shape == Shape { sent, odd });
         assert_eq!(own.map(|set| set.copies).sum::<usize>(), count);
     }
+}
+
+#[test]
+fn the_score_sees_words_that_repeat_within_their_blocks() {
+    let code = code_with_repeating_words();
+    let (lifting, harm) = (lifting(&code), Harm::new(4.0));
+    let wiring = surveyed(&code, &Finder::new(&lifting, &harm, &|| false));
+    let is_word = |set: &&Weak| set.shape == Shape { sent: 14, odd: 0 };
+    let words = wiring.sets().iter().filter(is_word);
+    assert_eq!(words.map(|set| set.copies).sum::<usize>(), 12);
 }
 
 /// A repetition code fails just when its mean noise passes 1, so its harm is Q(s·√n): Q(4) here.

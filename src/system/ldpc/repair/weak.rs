@@ -13,7 +13,7 @@ use crate::base::control::Halt;
 use crate::base::hash::mix;
 use crate::surface::Pattern;
 use crate::system::ldpc::code::Code;
-use crate::system::ldpc::survey::{Ground, Move, Scratch, Set};
+use crate::system::ldpc::survey::{Ground, Move, Scratch, Set, symmetric_sets};
 
 /// A set's *depth* is the bits of its seed and the moves since.
 const MOST_DEPTH: usize = 20;
@@ -237,6 +237,17 @@ impl<'a> Finder<'a> {
             beam = next;
         }
         Some(())
+    }
+
+    /// Catches the sets that repeat within their blocks, which [`Self::search`] passes by.
+    pub fn search_symmetric(&self, ground: Ground, width: usize, catch: &mut Catch) -> Option<()> {
+        let bits = 0..ground.code.bits() as u32;
+        let turn: Vec<u32> = bits
+            .map(|bit| self.lifting.columns.turned(bit, 1))
+            .collect();
+        let sets = symmetric_sets(ground, &turn, width, self.halt);
+        sets.iter()
+            .try_for_each(|set| self.judge(ground, set, catch))
     }
 
     /// The cheapest `kept` moves from the beam, in order.

@@ -166,6 +166,7 @@ impl Wiring {
             code: &self.code,
             chains: &Chains::new(&self.code),
         };
+        finder.search_symmetric(ground, width, &mut catch)?;
         finder.search(ground, &seeds, width, salt, &mut catch)?;
         let least = NEGLIGIBLE * catch.harm;
         catch.sets.retain(|set| set.harm >= least);

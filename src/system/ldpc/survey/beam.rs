@@ -34,44 +34,87 @@ struct Offer {
 }
 
 /// About `count` patterns that each hold one of `seeds`, in the order in which they are worth trying.
+/// `others` gives more sets to choose from, to go with a beam of some width.
 pub(super) fn list(
     ground: Ground,
     turns: &Turns,
     seeds: &[u32],
     count: usize,
+    others: impl FnOnce(usize) -> Vec<Set>,
     halt: Halt,
 ) -> Vec<Pattern> {
-    let width = (WIDTH_PER_PATTERN * count).max(NARROWEST);
-    let mut beam: Vec<Set> = seeds.iter().map(|&bit| ground.set_of(&[bit])).collect();
-    let mut seen = HashSet::new();
+    let beam = Beam {
+        ground,
+        turns,
+        width: (WIDTH_PER_PATTERN * count).max(NARROWEST),
+        most_moves: MOST_MOVES,
+        salt: count,
+    };
+    let others = others(beam.width);
     let mut found = Found::new(count);
-    for moves in 0..=MOST_MOVES {
-        let worthy = beam.iter().filter(|set| set.is_closed || moves <= SMALL);
+    let mut seen = beam.grow(seeds, halt, |moves, sets| {
+        let worthy = sets.iter().filter(|set| set.is_closed || moves <= SMALL);
         for set in worthy.take(count) {
             found.add(ground.settled(set.clone()));
         }
-        if moves == MOST_MOVES || halt() {
-            break;
+    });
+    for set in others {
+        if seen.insert(beam.fingerprint(&set)) {
+            found.add(set);
         }
-        let salt = mix((count * MOST_MOVES + moves) as u64);
-        let offers = best_offers(ground, &beam, MOVES_PER_PLACE * width, salt, halt);
-        let make = |offer: &Offer| {
-            let set = ground.after(&beam[offer.parent as usize], offer.change);
-            (turns.fingerprint(&set.bits, &[], set.bits.len()), set)
-        };
-        let mut next = Vec::new();
-        for wave in offers.chunks(WAVE).take_while(|_| !halt()) {
-            let made: Vec<(u64, Set)> = wave.par_iter().map(make).collect();
-            let fresh = made.into_iter().filter(|(print, _)| seen.insert(*print));
-            next.extend(fresh.map(|(_, set)| set));
-            if next.len() >= width {
-                break;
-            }
-        }
-        next.sort_by_key(|set| set.cost);
-        beam = next;
     }
     found.best()
+}
+
+pub(super) struct Beam<'a> {
+    pub ground: Ground<'a>,
+    pub turns: &'a Turns,
+    pub width: usize,
+    pub most_moves: usize,
+    /// It decides among moves of one cost.
+    pub salt: usize,
+}
+
+impl Beam<'_> {
+    /// Shows `visit` the sets after each number of moves, the cheapest first. Returns their fingerprints.
+    pub fn grow(
+        &self,
+        seeds: &[u32],
+        halt: Halt,
+        mut visit: impl FnMut(usize, &[Set]),
+    ) -> HashSet<u64> {
+        let (ground, width) = (self.ground, self.width);
+        let mut sets: Vec<Set> = seeds.iter().map(|&bit| ground.set_of(&[bit])).collect();
+        let mut seen = HashSet::new();
+        for moves in 0..=self.most_moves {
+            visit(moves, &sets);
+            if moves == self.most_moves || halt() {
+                break;
+            }
+            let salt = mix((self.salt * self.most_moves + moves) as u64);
+            let offers = best_offers(ground, &sets, MOVES_PER_PLACE * width, salt, halt);
+            let make = |offer: &Offer| {
+                let set = ground.after(&sets[offer.parent as usize], offer.change);
+                (self.fingerprint(&set), set)
+            };
+            let mut next = Vec::new();
+            for wave in offers.chunks(WAVE).take_while(|_| !halt()) {
+                let made: Vec<(u64, Set)> = wave.par_iter().map(make).collect();
+                let fresh = made.into_iter().filter(|(print, _)| seen.insert(*print));
+                next.extend(fresh.map(|(_, set)| set));
+                if next.len() >= width {
+                    break;
+                }
+            }
+            next.sort_by_key(|set| set.cost);
+            sets = next;
+        }
+        seen
+    }
+
+    fn fingerprint(&self, set: &Set) -> u64 {
+        self.turns.fingerprint(&set.bits, &[], set.bits.len())
+    }
 }
 
 /// The cheapest `kept` moves from a beam, in order.

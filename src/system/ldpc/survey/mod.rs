@@ -3,6 +3,7 @@
 mod beam;
 mod chains;
 mod circulants;
+mod folded;
 mod moves;
 mod near;
 
@@ -15,6 +16,9 @@ use crate::base::control::Halt;
 use crate::surface::{Pattern, Sparse, Survey, Turns};
 pub(super) use chains::Chains;
 pub(crate) use circulants::Circulants;
+#[cfg(test)]
+pub(super) use folded::code_with_repeating_words;
+pub(super) use folded::symmetric_sets;
 pub(super) use moves::{Ground, Move, Scratch, Set};
 
 /// More wrong bits than this are an avalanche, and show no set.
@@ -99,26 +103,6 @@ impl GraphSurvey {
         patterns.map(Set::pattern).collect()
     }
 
-    /// The parts of a set that share no check, the largest first.
-    fn parts(&self, bits: &[u32]) -> Vec<Vec<u32>> {
-        let share_a_check = |a: u32, b: u32| {
-            let theirs = self.code.checks_of(b as usize);
-            let mut ours = self.code.checks_of(a as usize).iter();
-            ours.any(|check| theirs.binary_search(check).is_ok())
-        };
-        let (mut left, mut parts) = (bits.to_vec(), Vec::new());
-        while let Some(first) = left.pop() {
-            let (mut part, mut next) = (vec![first], 0);
-            while let Some(&bit) = part.get(next) {
-                next += 1;
-                part.extend(left.extract_if(.., |other| share_a_check(bit, *other)));
-            }
-            parts.push(part);
-        }
-        parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
-        parts
-    }
-
     /// The set that scattered bits make with those that they would turn, if it holds most of them. A decoder
     /// that swings is wrong on one half of a set at a time, and the noise may lie on one half alone.
     fn bridged(&self, scattered: &[u32]) -> Option<Set> {
@@ -133,7 +117,7 @@ impl GraphSurvey {
         let turned = near.chunk_by(u32::eq).filter(is_turned);
         let mut bits = set.bits.clone();
         bits.extend(turned.map(|meetings| meetings[0]).take(LARGEST_SET));
-        let largest = self.parts(&bits).into_iter().next()?;
+        let largest = self.ground().parts(&bits).into_iter().next()?;
         let held = largest.iter().filter(|&&bit| set.holds(bit)).count();
         (2 * held > scattered.len()).then(|| self.ground().set_of(&largest))
     }
@@ -169,11 +153,13 @@ impl GraphSurvey {
         other
     }
 
+    fn is_worth_trying(&self, set: &Set) -> bool {
+        set.bits.len() <= LARGEST_SET && set.bits.iter().any(|&bit| self.counts(bit))
+    }
+
     fn worth_trying(&self, sets: Vec<Set>) -> Vec<Pattern> {
-        let matters = |set: &Set| set.bits.iter().any(|&bit| self.counts(bit));
-        let sets = sets.into_iter().filter(matters);
-        let small = sets.filter(|set| set.bits.len() <= LARGEST_SET);
-        let mut patterns: Vec<Pattern> = small.map(Set::pattern).collect();
+        let sets = sets.into_iter().filter(|set| self.is_worth_trying(set));
+        let mut patterns: Vec<Pattern> = sets.map(Set::pattern).collect();
         patterns.dedup();
         patterns
     }
@@ -186,7 +172,12 @@ impl Survey for GraphSurvey {
         let seed = |bits: &[u32]| bits.iter().copied().find(|&bit| self.counts(bit));
         let seeds: Vec<u32> = orbits.filter_map(seed).collect();
         let is_mixed = self.turns.mixed_orbits(&colors);
-        let patterns = beam::list(self.ground(), &self.turns, &seeds, count, halt);
+        let symmetric = |width| {
+            let mut sets = symmetric_sets(self.ground(), self.turns.longest(), width, halt);
+            sets.retain(|set| self.is_worth_trying(set));
+            sets
+        };
+        let patterns = beam::list(self.ground(), &self.turns, &seeds, count, symmetric, halt);
         let patterns = patterns.into_iter().take_while(|_| !halt());
         patterns
             .flat_map(|pattern| self.recolored(pattern, &colors, &is_mixed))
@@ -197,7 +188,7 @@ impl Survey for GraphSurvey {
         if wrong.len() > MOST_WRONG {
             return Vec::new();
         }
-        let parts = self.parts(wrong);
+        let parts = self.ground().parts(wrong);
         let is_scattered = parts.iter().all(|part| 2 * part.len() <= wrong.len());
         let mut sets = Vec::from_iter(is_scattered.then(|| self.bridged(wrong)).flatten());
         for part in parts.iter().take(PARTS) {

@@ -103,6 +103,26 @@ impl<'a> Ground<'a> {
         }
     }
 
+    /// The parts of a set that share no check, the largest first.
+    pub fn parts(self, bits: &[u32]) -> Vec<Vec<u32>> {
+        let share_a_check = |a: u32, b: u32| {
+            let theirs = self.code.checks_of(b as usize);
+            let mut ours = self.code.checks_of(a as usize).iter();
+            ours.any(|check| theirs.binary_search(check).is_ok())
+        };
+        let (mut left, mut parts) = (bits.to_vec(), Vec::new());
+        while let Some(first) = left.pop() {
+            let (mut part, mut next) = (vec![first], 0);
+            while let Some(&bit) = part.get(next) {
+                next += 1;
+                part.extend(left.extract_if(.., |other| share_a_check(bit, *other)));
+            }
+            parts.push(part);
+        }
+        parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
+        parts
+    }
+
     /// The steps from a check that stay outside a set.
     fn outside(self, set: &'a Set, check: u32, side: usize) -> impl Iterator<Item = Step> + 'a {
         let steps = self.chains.walk(self.code, check, side);

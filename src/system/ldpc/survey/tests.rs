@@ -88,6 +88,15 @@ fn chains_lead_to_the_light_words_of_a_long_code() {
 }
 
 #[test]
+fn the_shortest_list_has_words_that_repeat_within_their_blocks_in_any_numbering() {
+    let code = code_with_repeating_words();
+    for code in [scrambled(&code), code] {
+        let list = survey(code).list(50, &|| false);
+        assert!(list.iter().any(|set| (set.bits.len(), set.odd) == (14, 0)));
+    }
+}
+
+#[test]
 fn wrong_bits_are_split_into_sets_and_peeled() {
     let survey = survey(built_in("tanner"));
     let list = survey.list(100, &|| false);
