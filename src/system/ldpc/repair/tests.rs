@@ -129,7 +129,9 @@ fn the_beam_finds_all_the_worst_sets_of_the_tanner_code() {
 #[test]
 fn the_score_sees_words_that_repeat_within_their_blocks() {
     let code = code_with_repeating_words();
-    let (lifting, harm) = (lifting(&code), Harm::new(4.0));
+    let (lifting, mut harm) = (lifting(&code), Harm::new(4.0));
+    // A good decoder, which small sets seldom trap.
+    harm.add_heights(Shape { sent: 4, odd: 4 }, &[3.0; 100]);
     let wiring = surveyed(&code, &Finder::new(&lifting, &harm, &|| false));
     let is_word = |set: &&Weak| set.shape == Shape { sent: 14, odd: 0 };
     let words = wiring.sets().iter().filter(is_word);
