@@ -22,7 +22,7 @@ fn coded() -> Vec<Case> {
         counted(
             "coded PAM4",
             "code.source=array-3-6-7; decoder.iterations=8; channel.modulation=pam4",
-            (26.0, 2.41e-6),
+            (26.0, 1.91e-6),
         ),
         counted(
             "coded PAM4, correlated noise",
