@@ -16,6 +16,8 @@ const NARROWEST: usize = 500;
 /// A set is reached from several parents, so this many moves are kept for each place in the beam.
 const MOVES_PER_PLACE: usize = 3;
 const MOST_MOVES: usize = 18;
+/// One set from elsewhere is added for this many patterns. Some codes have so many that they would fill the list.
+const PATTERNS_PER_OTHER: usize = 50;
 /// Sets of this few moves are listed even if they end in a leaf.
 const SMALL: usize = 1;
 /// The parents that are expanded between two looks at the halt, and by one task.
@@ -34,7 +36,7 @@ struct Offer {
 }
 
 /// About `count` patterns that each hold one of `seeds`, in the order in which they are worth trying.
-/// `others` gives more sets to choose from, to go with a beam of some width.
+/// `others` gives more sets to go with a beam of some width, and the cheapest few of them are added.
 pub(super) fn list(
     ground: Ground,
     turns: &Turns,
@@ -50,7 +52,7 @@ pub(super) fn list(
         most_moves: MOST_MOVES,
         salt: count,
     };
-    let others = others(beam.width);
+    let mut others = others(beam.width);
     let mut found = Found::new(count);
     let mut seen = beam.grow(seeds, halt, |moves, sets| {
         let worthy = sets.iter().filter(|set| set.is_closed || moves <= SMALL);
@@ -58,10 +60,11 @@ pub(super) fn list(
             found.add(ground.settled(set.clone()));
         }
     });
-    for set in others {
-        if seen.insert(beam.fingerprint(&set)) {
-            found.add(set);
-        }
+    others.sort_by_key(|set| set.cost);
+    others.retain(|set| seen.insert(beam.fingerprint(set)));
+    for set in others.into_iter().take(count.div_ceil(PATTERNS_PER_OTHER)) {
+        found.count += 1;
+        found.add(set);
     }
     found.best()
 }
