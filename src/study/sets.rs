@@ -84,6 +84,9 @@ pub struct SetsReport {
     /// The sets that [`SetsOptions::listed`] asks for, in the order of their classes.
     #[serde(skip)]
     pub list: Vec<TrappingSet>,
+    /// Whether the sets are codewords, so that `kind` and `odd` had no effect.
+    #[serde(skip)]
+    pub are_codewords: bool,
 }
 
 /// Counts every set within the limits. The counts do not depend on the decoder, the seed or the threads.
@@ -129,6 +132,7 @@ pub fn sets(
         seconds: seconds(),
         classes: standing.classes(),
         list: Vec::new(),
+        are_codewords: subject.system.sets_are_codewords(),
     };
 
     let halt = || control.is_stopped() || seconds() > budget || census.has_given_up();

@@ -142,6 +142,11 @@ pub(crate) trait System: Any + Send + Sync {
         Err(InputError::new("this problem has no trapping sets", cure))
     }
 
+    /// Whether those sets are its codewords, whatever kind is asked for.
+    fn sets_are_codewords(&self) -> bool {
+        false
+    }
+
     /// Why a row fails, or `None` if the decoder corrects its witness.
     fn explain(&self, row: &Instanton, _halt: Halt) -> Option<Box<dyn Account>> {
         let failure = self.surface().failure(&row.witness)?;

@@ -76,6 +76,12 @@ pub(crate) fn text(report: &SetsReport) -> String {
 }
 
 fn title(report: &SetsReport) -> String {
+    if report.are_codewords {
+        return format!(
+            "{}: codewords of weight at most {}",
+            report.name, report.size
+        );
+    }
     let kind = match report.kind {
         SetKind::Leafless => "leafless",
         SetKind::Absorbing => "absorbing",

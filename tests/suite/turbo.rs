@@ -163,6 +163,8 @@ fn sets_are_the_light_codewords() {
         (&report["complete"], classes),
         (&json!(true), json!([[11, 1], [12, 1], [13, 2]]))
     );
+    let table = run(dir.path(), "sets SAMPLE --size 11 --odd 0").ok();
+    assert!(table.contains("codewords of weight at most 11"), "{table}");
 }
 
 #[test]

@@ -138,6 +138,10 @@ impl System for Link {
         self.plain.sets(request, census, halt)
     }
 
+    fn sets_are_codewords(&self) -> bool {
+        self.plain.sets_are_codewords()
+    }
+
     fn explain(&self, row: &Instanton, halt: Halt) -> Option<Box<dyn Account>> {
         let exact = row.converged.then(|| self.exact(row)).flatten();
         Some(Box::new(LinkAccount::of(self, row, exact, halt)?))

@@ -165,6 +165,10 @@ impl System for TurboProblem {
         Ok(())
     }
 
+    fn sets_are_codewords(&self) -> bool {
+        true
+    }
+
     fn explain(&self, row: &Instanton, halt: Halt) -> Option<Box<dyn Account>> {
         Some(Box::new(Explanation::of(self, row, halt)?))
     }
