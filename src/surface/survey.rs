@@ -41,6 +41,11 @@ pub(crate) trait Survey: Send + Sync {
         0
     }
 
+    /// The bits of a codeword that differs from this pattern by only a bit or two.
+    fn word_near(&self, _pattern: &Pattern) -> Option<Vec<u32>> {
+        None
+    }
+
     /// Patterns that share most of their bits with this one.
     fn neighbours(&self, _pattern: &Pattern) -> Vec<Pattern> {
         Vec::new()

@@ -2,6 +2,8 @@
 //!
 //! No sample here has had any part in choosing the centres, so the estimate is unbiased.
 
+use std::sync::OnceLock;
+
 use rayon::prelude::*;
 
 use super::annealing::{Arrival, Plan};
@@ -53,6 +55,8 @@ pub(super) struct Measurement<'a> {
     /// For each point, the samples in a replica, and the low and the high cap.
     divisions: Vec<(usize, [f64; 2])>,
     effort: f64,
+    /// For each class that a failure has come near, its [`Catalogue::word_of`].
+    words: Vec<OnceLock<Option<usize>>>,
 }
 
 impl<'a> Measurement<'a> {
@@ -85,9 +89,11 @@ impl<'a> Measurement<'a> {
                 caps(target, tried, samples * replicas, replicas),
             )
         };
+        let catalogue = targets[0].proposal.mixture.catalogue;
         Ok(Self {
             job,
-            catalogue: targets[0].proposal.mixture.catalogue,
+            catalogue,
+            words: vec![OnceLock::new(); catalogue.classes.len()],
             roles,
             annealing,
             targets,
@@ -194,7 +200,8 @@ impl<'a> Measurement<'a> {
     }
 
     /// A failure belongs to the listed set that it ends on, if that is most of the nearest centre's size, and
-    /// otherwise to that centre.
+    /// otherwise to that centre. A centre that is nearly a codeword stands for the word: both explain the same
+    /// noise, and chance in the discovery decides which is the nearer.
     fn attribute(&self, sums: &mut Sums, failure: &Failure, weight: f64) {
         let (catalogue, wrong) = (self.catalogue, &failure.wrong_bits);
         sums.all.add(weight);
@@ -204,14 +211,15 @@ impl<'a> Measurement<'a> {
         if let Some(family) = instanton.and_then(|instanton| instanton.family) {
             *sums.families.entry(family).or_default() += weight;
         }
-        let Some((nearest, _)) = failure.nearest else {
+        let Some((class, _)) = failure.nearest else {
             return;
         };
-        let nearest = &catalogue.classes[nearest];
+        let nearest = &catalogue.classes[class];
         let (size, _) = nearest.group();
         let is_a_set = (2 * size..=6 * size).contains(&(3 * wrong.len()));
         let ending = is_a_set.then(|| catalogue.class_of(wrong)).flatten();
-        let cause = ending.map_or(nearest, |class| &catalogue.classes[class]);
+        let word = || *self.words[class].get_or_init(|| catalogue.word_of(class));
+        let cause = &catalogue.classes[ending.or_else(word).unwrap_or(class)];
         sums.group(cause.group()).weights.add(weight);
         if nearest.record.is_late(catalogue.extent) {
             sums.late += weight;

@@ -53,6 +53,25 @@ fn tanner() -> tempfile::TempDir {
 }
 
 #[test]
+fn failures_near_a_codeword_count_for_it_and_not_for_its_parts() {
+    let dir = tempdir().unwrap();
+    let line = "floor --set code.source=wimax-576-1-2 --set decoder.schedule=layered \
+        --set decoder.iterations=10 --set decoder.scale=0.75 --s2 5 --work 6e5 --seed 3 --json";
+    let result = run(dir.path(), line).json();
+    let point = &result["points"][0];
+    let share = |size: u64, odd: u64| {
+        let mut classes = point["classes"].as_array().unwrap().iter();
+        let class = classes.find(|class| class["size"] == size && class["odd"] == odd);
+        class.map_or(0.0, |class| number(class, "share"))
+    };
+    // Even the best decoder fails this often on the 24 words of weight 13.
+    let least = 24.0 * q((13.0_f64 * 5.0).sqrt());
+    assert!(share(13, 0) * number(point, "fer") > least);
+    // About 4% of the failures end on such a word less one bit.
+    assert!(share(12, 2) < 0.065, "{}", share(12, 2));
+}
+
+#[test]
 fn the_tanner_floor_has_its_reference_values() {
     let dir = tanner();
     let result = run(dir.path(), "floor run --s2 4:10:2 --work 2.5e7 --json").json();

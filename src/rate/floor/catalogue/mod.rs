@@ -81,6 +81,12 @@ impl Catalogue {
         self.known.get(&print).map(|&class| class as usize)
     }
 
+    /// The class of the listed codeword that a class lies on, or nearly.
+    pub fn word_of(&self, class: usize) -> Option<usize> {
+        let pattern = &self.classes[class].record.pattern;
+        self.class_of(&self.survey.as_ref()?.word_near(pattern)?)
+    }
+
     pub fn patterns_in(&self, wrong: &[u32]) -> Vec<Pattern> {
         let survey = self.survey.as_ref();
         survey.map_or(Vec::new(), |survey| survey.patterns_in(wrong))

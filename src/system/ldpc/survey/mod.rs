@@ -30,6 +30,9 @@ const PARTS: usize = 2;
 const LARGER: usize = 12;
 const SMALLER: usize = 4;
 const SWAPS_EACH: usize = 4;
+/// A set is nearly a codeword if they differ in at most this many bits, and it has this many for each of those.
+const MOST_FLIPS: usize = 2;
+const BITS_PER_FLIP: usize = 4;
 /// Under correlation, a centre reaches back from each bit until this share is left, or for this many samples.
 const FAINTEST_MEMORY: f64 = 0.1;
 const LONGEST_MEMORY: usize = 12;
@@ -201,6 +204,13 @@ impl Survey for GraphSurvey {
 
     fn odd_checks(&self, bits: &[u32]) -> usize {
         self.ground().set_of(bits).odd.len()
+    }
+
+    fn word_near(&self, pattern: &Pattern) -> Option<Vec<u32>> {
+        let set = self.ground().set_of(&pattern.bits);
+        let most = MOST_FLIPS.min(set.bits.len() / BITS_PER_FLIP);
+        let word = (0..=most).find_map(|flips| self.ground().word_within(&set, flips))?;
+        Some(word.bits)
     }
 
     fn neighbours(&self, pattern: &Pattern) -> Vec<Pattern> {

@@ -103,6 +103,21 @@ impl<'a> Ground<'a> {
         }
     }
 
+    /// A codeword that differs from a set in at most `flips` bits.
+    pub fn word_within(self, set: &Set, flips: usize) -> Option<Set> {
+        let Some(&check) = set.odd.first() else {
+            return Some(set.clone());
+        };
+        let left = flips.checked_sub(1)?;
+        let could_close = |bit: &u32| left > 0 || self.code.checks_of(*bit as usize) == set.odd;
+        let bits = self.code.bits_of(check as usize).iter().copied();
+        bits.filter(could_close).find_map(|bit| {
+            let mut other = set.clone();
+            self.flip(&mut other, bit);
+            self.word_within(&other, left)
+        })
+    }
+
     /// The parts of a set that share no check, the largest first.
     pub fn parts(self, bits: &[u32]) -> Vec<Vec<u32>> {
         let share_a_check = |a: u32, b: u32| {

@@ -88,6 +88,22 @@ fn chains_lead_to_the_light_words_of_a_long_code() {
 }
 
 #[test]
+fn a_set_is_near_a_word_that_is_two_bits_away_and_no_further() {
+    let survey = survey(code_with_repeating_words());
+    let is_a_word = |set: &Pattern| (set.bits.len(), set.odd) == (14, 0);
+    let word = survey.list(50, &|| false).into_iter().find(is_a_word);
+    let word = word.unwrap().bits;
+    let from = |bits: &[u32]| survey.word_near(&survey.ground().set_of(bits).pattern());
+    for lacking in 0..=2 {
+        assert_eq!(from(&word[lacking..]).as_ref(), Some(&word));
+    }
+    assert_eq!(from(&word[3..]), None);
+    let outside = (0..).find(|bit| !word.contains(bit)).unwrap();
+    let swapped = [&word[1..], &[outside]].concat();
+    assert_eq!(from(&swapped), Some(word));
+}
+
+#[test]
 fn the_shortest_list_has_words_that_repeat_within_their_blocks_in_any_numbering() {
     let code = code_with_repeating_words();
     for code in [scrambled(&code), code] {

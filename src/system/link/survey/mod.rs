@@ -107,6 +107,13 @@ impl Survey for LinkSurvey {
         Some(self.places.colors.clone())
     }
 
+    fn word_near(&self, pattern: &Pattern) -> Option<Vec<u32>> {
+        match &self.source {
+            Source::Code(code) => code.plain.word_near(pattern),
+            Source::Channel(_) => None,
+        }
+    }
+
     fn odd_checks(&self, bits: &[u32]) -> usize {
         match &self.source {
             Source::Code(code) => code.plain.odd_checks(bits),
