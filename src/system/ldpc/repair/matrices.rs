@@ -31,7 +31,7 @@ const SHAPE_TRIALS: usize = 8;
 const SHAPES_AT_ONCE: usize = 8;
 /// A shape is measured until it has this many trials for each unit of the root of its share of the harm.
 const TRIALS_PER_ROOT: f64 = 1000.0;
-/// A matrix is worth a measurement if its score is at most this multiple of the best one's.
+/// Except after a long walk, a matrix is measured only if its score is at most this multiple of the best one's.
 const WORTH_MEASURING: f64 = 1.15;
 /// The sets that a proposal names to `floor`.
 const SUSPECTS: usize = 600;
@@ -254,13 +254,16 @@ impl Matrices {
             judged: AtomicU64::new(0),
         };
         let mut found = search(&rewirer, &incumbent, fresh.as_ref(), rng);
+        // A long walk reaches shapes that no measured matrix has, and only a floor can correct their prices.
+        let has_walked_far = fresh.is_none() && (rewirer.is_late)();
         // The incumbent has had a close look, so its rival gets one too, unless the time is up.
         if let Some(wiring) = &mut found {
             wiring.survey_closely(&rewirer.finder, rng.random());
         }
         let judged = rewirer.judged.into_inner();
 
-        let found = found.filter(|wiring| wiring.harm() <= WORTH_MEASURING * incumbent.harm());
+        let scores_well = |wiring: &Wiring| wiring.harm() <= WORTH_MEASURING * incumbent.harm();
+        let found = found.filter(|wiring| has_walked_far || scores_well(wiring));
         let proposal = found.as_ref().map(|wiring| Proposal {
             design: Design {
                 edits: wiring.edits.clone(),
